@@ -1,0 +1,38 @@
+"""Array types, and the check that turns a caller's numbers into them."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from motioncore.errors import MotioncoreError
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+
+#: Beyond this no length or angle means anything, and squares of it would overflow in the kernels.
+LARGEST = 1e12
+
+
+def checked(what: str, values: ArrayLike, *shape: int | None) -> Floats:
+    """A read-only, finite float64 copy of the given shape; None stands for any length."""
+    try:
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise MotioncoreError(f"{what} must be numbers") from None
+    fits = array.ndim == len(shape) and all(n in (None, m) for n, m in zip(shape, array.shape, strict=True))
+    if not fits:
+        wanted = ", ".join("any" if n is None else str(n) for n in shape)
+        raise MotioncoreError(f"{what} must have the shape ({wanted}), not {array.shape}")
+    if array.size and not np.abs(array).max() < LARGEST:
+        raise MotioncoreError(f"{what} must be finite, but holds {array[~(np.abs(array) < LARGEST)].flat[0]}")
+    array.flags.writeable = False
+    return array
+
+
+def positive(what: str, value: float, *, or_zero: bool = False) -> float:
+    number = float(checked(what, value))
+    if number < 0 or (number == 0 and not or_zero):
+        raise MotioncoreError(f"{what} must be {'0 or more' if or_zero else 'above 0'}, not {number:g}")
+    return number

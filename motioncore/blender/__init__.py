@@ -1,0 +1,1 @@
+"""Rigs, actions, the mannequin and rendering: the only package that imports bpy."""

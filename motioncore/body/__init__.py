@@ -1,0 +1,1 @@
+"""Skeletons, motions and what makes them a human body."""

@@ -1,0 +1,61 @@
+"""The skeleton of our own figure, at any stature."""
+
+import math
+
+import numpy as np
+
+from motioncore._arrays import checked
+from motioncore.body.skeleton import Skeleton
+from motioncore.errors import MotioncoreError
+
+DEFAULT_STATURE = 1.75
+STATURES = (0.1, 20.0)
+
+_ARM_DIRECTION = np.array([math.sin(math.radians(45)), 0.0, -math.cos(math.radians(45))])
+_SHOULDER = np.array([0.105, 0.0, 0.806])
+
+# Name, parent, place in statures. Heights and limb lengths follow Drillis and Contini; the shoulder
+# is a joint centre, so it lies 0.012 under their acromion. The spine's joints are our estimate.
+_MIDLINE = (
+    ("hips", None, (0.0, 0.0, 0.545)),
+    ("spine", "hips", (0.0, 0.006, 0.595)),
+    ("chest", "spine", (0.0, 0.006, 0.655)),
+    ("upper_chest", "chest", (0.0, 0.008, 0.720)),
+    ("neck", "upper_chest", (0.0, 0.010, 0.840)),
+    ("head", "neck", (0.0, 0.002, 0.895)),
+)
+_LEFT_SIDE = (
+    ("shoulder", "upper_chest", (0.015, 0.0, 0.810)),
+    ("upper_arm", "shoulder", tuple(_SHOULDER)),
+    ("forearm", "upper_arm", tuple(_SHOULDER + 0.176 * _ARM_DIRECTION)),
+    ("hand", "forearm", tuple(_SHOULDER + 0.322 * _ARM_DIRECTION)),
+    ("thigh", "hips", (0.052, 0.0, 0.525)),
+    ("shin", "thigh", (0.052, 0.0, 0.285)),
+    ("foot", "shin", (0.052, 0.0, 0.042)),
+    ("toe", "foot", (0.052, -0.075, 0.010)),
+)
+_TIPS = {"head": (0.0, 0.0, 0.105), "hand": tuple(0.108 * _ARM_DIRECTION), "toe": (0.0, -0.039, 0.0)}
+
+
+def figure_skeleton(stature: float = DEFAULT_STATURE) -> Skeleton:
+    """A figure in an A-pose, palms down, that stands on Z = 0 and faces -Y as Blender's characters do."""
+    stature = float(checked("the stature", stature))
+    if not STATURES[0] <= stature <= STATURES[1]:
+        raise MotioncoreError(f"the stature is {stature:g}; give metres, from {STATURES[0]} to {STATURES[1]:g}")
+    joints = [(name, parent, np.array(place), np.ones(3)) for name, parent, place in _MIDLINE]
+    midline = {name for name, _, _ in _MIDLINE}
+    for suffix, mirror in ((".L", np.ones(3)), (".R", np.array([-1.0, 1.0, 1.0]))):
+        joints += [
+            (name + suffix, parent if parent in midline else parent + suffix, mirror * place, mirror)
+            for name, parent, place in _LEFT_SIDE
+        ]
+    names = [name for name, _, _, _ in joints]
+    parents = [names.index(parent) if parent else -1 for _, parent, _, _ in joints]
+    places = stature * np.array([place for _, _, place, _ in joints])
+    offsets = [place - places[parent] if parent >= 0 else place for place, parent in zip(places, parents, strict=True)]
+    tips = {
+        joint: stature * mirror * _TIPS[name.split(".")[0]]
+        for joint, (name, _, _, mirror) in enumerate(joints)
+        if name.split(".")[0] in _TIPS
+    }
+    return Skeleton(names, parents, np.array(offsets), tips)

@@ -1,0 +1,16 @@
+"""The one exception and the one warning that motioncore raises for a user's input."""
+
+from collections.abc import Sequence
+
+
+class MotioncoreError(ValueError):
+    """Bad input. The message says what was wrong, where, and what would work."""
+
+
+class MotioncoreWarning(UserWarning):
+    """Input that was used although something in it is off."""
+
+
+def require_choice(what: str, value: object, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise MotioncoreError(f"{what} is {value!r}; choose one of {', '.join(choices)}")

@@ -1,0 +1,36 @@
+"""Compiles the Cython kernels. Everything else is in pyproject.toml."""
+
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"]
+
+kernels = [
+    Extension(
+        f"motioncore._kernels.{source.stem}",
+        [source.as_posix()],
+        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        py_limited_api=True,
+        extra_compile_args=FLAGS,
+    )
+    for source in sorted(Path("motioncore/_kernels").glob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        kernels,
+        build_dir="build/cython",
+        compiler_directives={
+            "language_level": 3,
+            # Each kernel checks its shapes and indices on entry, before it lets go of the GIL.
+            "boundscheck": False,
+            "wraparound": False,
+            "initializedcheck": False,
+            "cdivision": True,
+        },
+    ),
+    options={"build_ext": {"parallel": True}},
+)
