@@ -1,0 +1,65 @@
+"""The parts joined into one skinned mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Flags, Floats, Ints, checked
+from motioncore.body.figure import DEFAULT_STATURE, figure_skeleton
+from motioncore.body.skeleton import Skeleton
+from motioncore.mannequin.limbs import limb_parts
+from motioncore.mannequin.part import DRAWN_STATURE, Part
+from motioncore.mannequin.trunk import trunk_parts
+
+
+@dataclass(frozen=True, eq=False)
+class MannequinMesh:
+    """Closed, overlapping parts with outward normals, at rest.
+
+    Attributes:
+        skeleton: The joints that move the mesh.
+        vertices: (vertices, 3), in metres.
+        faces: (triangles, 3).
+        weights: (vertices, joints). Each row sums to 1.
+        is_joint: (triangles,). The faces in the darker wood.
+    """
+
+    skeleton: Skeleton
+    vertices: Floats
+    faces: Ints
+    weights: Floats
+    is_joint: Flags
+
+    def posed(self, world_rotations: ArrayLike, world_positions: ArrayLike) -> Floats:
+        """(vertices, 3). Linear blend skinning, from each joint's rotation matrix and place in the world."""
+        count = len(self.skeleton)
+        rotations = checked("the joints' rotations", world_rotations, count, 3, 3)
+        positions = checked("the joints' positions", world_positions, count, 3)
+        shifts = positions - np.einsum("jab,jb->ja", rotations, self.skeleton.rest_positions)
+        blended = np.tensordot(self.weights, rotations, axes=1)
+        vertices: Floats = np.einsum("vab,vb->va", blended, self.vertices) + self.weights @ shifts
+        return vertices
+
+
+def mannequin_mesh(stature: float = DEFAULT_STATURE) -> MannequinMesh:
+    """The mannequin for `figure_skeleton(stature)`: soles on Z = 0, the top of the head at `stature`."""
+    skeleton = figure_skeleton(stature)
+    scale = float(stature) / DRAWN_STATURE
+    left = limb_parts(dict(zip(skeleton.names, skeleton.rest_positions / scale, strict=True)))
+    parts = [*trunk_parts(), *left, *(part.mirrored() for part in left)]
+    starts = np.cumsum([0, *(len(part.solid.vertices) for part in parts[:-1])])
+    return MannequinMesh(
+        skeleton,
+        vertices=scale * np.vstack([part.solid.vertices for part in parts]),
+        faces=np.vstack([part.solid.faces + start for part, start in zip(parts, starts, strict=True)]),
+        weights=np.vstack([_weight_table(part, skeleton) for part in parts]),
+        is_joint=np.concatenate([np.full(len(part.solid.faces), part.is_joint) for part in parts]),
+    )
+
+
+def _weight_table(part: Part, skeleton: Skeleton) -> Floats:
+    table = np.zeros((len(part.solid.vertices), len(skeleton)))
+    for name, weight in part.weights.items():
+        table[:, skeleton.index(name)] = weight
+    return table
