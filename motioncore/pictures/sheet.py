@@ -1,0 +1,68 @@
+"""Many pictures on one page."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib
+from PIL import Image, ImageDraw, ImageFont
+
+from motioncore.errors import MotioncoreError
+
+_PAPER, _INK, _SOFT_INK = (255, 255, 255), (28, 32, 38), (62, 68, 78)
+_NARROWEST = 320  # pixels; leaves room for the words over tiny pictures
+
+
+def contact_sheet(rows: Sequence[tuple[str, Sequence[Image.Image]]], title: str) -> Image.Image:
+    """An RGB page with the title, then each row's label over its pictures, which keep their size."""
+    if not rows:
+        raise MotioncoreError("a contact sheet needs at least one row")
+    for label, pictures in rows:
+        if not pictures:
+            raise MotioncoreError(f"the row {label!r} has no pictures")
+    cell = max(picture.width for _, pictures in rows for picture in pictures)
+    columns = max(len(pictures) for _, pictures in rows)
+    em = min(max(columns * cell // 70, 14), 40)
+    gap, margin = em // 3, 3 * em // 2
+    width = max(columns * (cell + gap) - gap, _NARROWEST)
+
+    heading, caption = _font("DejaVuSans-Bold", 3 * em // 2), _font("DejaVuSans", em)
+    words, places, top = [], [], margin
+    for line in _wrapped(title, heading, width):
+        words.append((top, line, heading, _INK))
+        top += 2 * em
+    for label, pictures in rows:
+        top += em
+        for line in _wrapped(label, caption, width):
+            words.append((top, line, caption, _SOFT_INK))
+            top += 3 * em // 2
+        places += [(picture, (margin + i * (cell + gap), top)) for i, picture in enumerate(pictures)]
+        top += max(picture.height for picture in pictures)
+
+    sheet = Image.new("RGB", (width + 2 * margin, top + margin), _PAPER)
+    draw = ImageDraw.Draw(sheet)
+    for y, line, font, ink in words:
+        draw.text((margin, y), line, font=font, fill=ink)
+    for picture, corner in places:
+        layer = picture.convert("RGBA")
+        sheet.paste(layer, corner, layer)
+    return sheet
+
+
+def _font(name: str, size: int) -> ImageFont.FreeTypeFont:
+    """Matplotlib's DejaVu, which unlike Pillow's own font has accents, Greek and Cyrillic."""
+    return ImageFont.truetype(str(Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf")), size)
+
+
+def _wrapped(text: str, font: ImageFont.FreeTypeFont, width: int) -> list[str]:
+    """Lines no wider than `width`, broken at spaces where there are any."""
+    lines = []
+    for paragraph in text.splitlines():
+        line = ""
+        for letter in paragraph:
+            line += letter
+            if font.getlength(line) > width:
+                whole, _, rest = line.rpartition(" ")
+                lines.append(whole or line[:-1])
+                line = rest if whole else letter
+        lines.append(line)
+    return lines
