@@ -110,7 +110,7 @@ def _set_output(undo: ExitStack, scene: Any, path: Path, width: int, height: int
 def _set_workbench(undo: ExitStack, scene: Any) -> None:
     shading = scene.display.shading
     _set(undo, scene.render, engine="BLENDER_WORKBENCH")
-    _set(undo, scene.view_settings, exposure=1.8)  # the studio light is made for a dark viewport
+    _set(undo, scene.view_settings, exposure=1.7)  # the studio light is made for a dark viewport
     # The direction to the light has Y up and Z towards the front.
     _set(undo, scene.display, render_aa="5", light_direction=(-0.3, 0.88, 0.36), shadow_shift=0.05)
     _set(undo, scene.display, matcap_ssao_samples=4)

@@ -17,7 +17,7 @@ _BACKDROP = (0.70, 0.72, 0.75)  # linear RGB
 _TARGET = (0.85, 0.05, 0.035)
 _GRID_STEP, _GRID_SPAN, _FLOOR_SPAN = 0.5, 8.0, 400.0  # metres
 # Name, strength, angular size, degrees from overhead, azimuth.
-_SUNS = (("Key", 2.0, 14, 42, -35), ("Fill", 0.5, 60, 68, 60), ("Rim", 0.9, 40, 60, 165))
+_SUNS = (("Key", 2.6, 14, 42, -35), ("Fill", 0.3, 60, 68, 60), ("Rim", 0.9, 40, 60, 165))
 _LENS, _SENSOR = 85.0, 36.0  # millimetres
 _FILL = 0.88  # the share of the picture that framed points may take
 
@@ -131,7 +131,7 @@ def _world() -> Any:
     world.color = [0.27 * value for value in _BACKDROP]  # as dark as Workbench lights the floor
     background = _node(world, "BACKGROUND")
     background.inputs["Color"].default_value = (*_BACKDROP, 1.0)
-    background.inputs["Strength"].default_value = 0.6
+    background.inputs["Strength"].default_value = 0.4
     return world
 
 
