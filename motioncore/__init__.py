@@ -1,1 +1,66 @@
+"""Turns a recorded human reach into a new one: any target, any humanoid rig."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from motioncore.body.body import Body
+    from motioncore.body.motion import Motion
+    from motioncore.body.reach import Reach
+    from motioncore.body.skeleton import Skeleton
+    from motioncore.errors import MotioncoreError, MotioncoreWarning
+    from motioncore.formats import load
+    from motioncore.formats.bone_map import BoneMap
+    from motioncore.mom.adapt import adapt
+    from motioncore.mom.report import Report, Result
+    from motioncore.structure.smsr import Structure, Thresholds, segment
+    from motioncore.structure.variants import rescale
+
+# Each name is imported when it is first used, so that `motioncore --help` does not wait for NumPy.
+_HOMES = {
+    "body.body": ("Body",),
+    "body.motion": ("Motion",),
+    "body.reach": ("Reach",),
+    "body.skeleton": ("Skeleton",),
+    "errors": ("MotioncoreError", "MotioncoreWarning"),
+    "formats": ("load",),
+    "formats.bone_map": ("BoneMap",),
+    "mom.adapt": ("adapt",),
+    "mom.report": ("Report", "Result"),
+    "structure.smsr": ("Structure", "Thresholds", "segment"),
+    "structure.variants": ("rescale",),
+}
+
+__all__ = [
+    "Body",
+    "BoneMap",
+    "Motion",
+    "MotioncoreError",
+    "MotioncoreWarning",
+    "Reach",
+    "Report",
+    "Result",
+    "Skeleton",
+    "Structure",
+    "Thresholds",
+    "adapt",
+    "load",
+    "rescale",
+    "segment",
+]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"motioncore.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'motioncore' has no attribute {name!r}")

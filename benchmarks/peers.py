@@ -1,0 +1,59 @@
+"""Other people's solutions to the same reach, for comparison."""
+
+import mink
+import mujoco
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+
+class MinkBody:
+    """A motion's skeleton as a MuJoCo model: a free root, and a ball joint for every other joint."""
+
+    def __init__(self, motion):
+        skeleton = motion.skeleton
+        spec = mujoco.MjSpec()
+        bodies = []
+        for joint, parent in enumerate(skeleton.parents):
+            holder = spec.worldbody if parent < 0 else bodies[parent]
+            body = holder.add_body(name=f"j{joint}", pos=skeleton.offsets[joint])
+            body.add_joint(type=mujoco.mjtJoint.mjJNT_FREE if parent < 0 else mujoco.mjtJoint.mjJNT_BALL)
+            body.add_geom(size=[0.03, 0, 0], contype=0, conaffinity=0)
+            bodies.append(body)
+        self.model = spec.compile()
+        self.configuration = mink.Configuration(self.model)
+        self.ids = [self.model.body(f"j{joint}").id for joint in range(len(skeleton))]
+
+    def prepare(self, reach):
+        """What can be done before the target is known, and so is left out of the timing."""
+        motion, roles = reach.motion, reach.motion.body.roles
+        turns = Rotation.from_matrix(motion.rotations.reshape(-1, 3, 3).copy()).as_quat()[:, [3, 0, 1, 2]]
+        self.poses = np.hstack([motion.translations[:, 0], turns.reshape(len(motion), -1)])
+        self.path = reach.path
+        self.hand = mink.FrameTask(f"j{roles[f'{reach.hand}_wrist']}", "body", 10.0, 0.0)
+        ankles = [roles["left_ankle"], roles["right_ankle"]]
+        self.feet = [mink.FrameTask(f"j{ankle}", "body", 10.0, 3.0) for ankle in ankles]
+        self.footprints = [
+            [mink.SE3.from_rotation_and_translation(mink.SO3.from_matrix(turned[j]), places[j]) for j in ankles]
+            for turned, places in zip(motion.world_rotations, motion.positions, strict=True)
+        ]
+        self.posture = mink.PostureTask(self.model, 0.1)
+
+    def solve(self, target):
+        """IK in each frame to the recorded path with the change eased in: to 1 mm, in 10 steps at most."""
+        u = np.linspace(0, 1, len(self.path))[:, None]
+        path = self.path + (10 * u**3 - 15 * u**4 + 6 * u**5) * (target - self.path[-1])
+        tasks, positions = [self.hand, *self.feet, self.posture], []
+        self.configuration.update(self.poses[0])
+        for pose, point, footprints in zip(self.poses, path, self.footprints, strict=True):
+            self.posture.set_target(pose)
+            self.hand.set_target(mink.SE3.from_translation(point))
+            for foot, footprint in zip(self.feet, footprints, strict=True):
+                foot.set_target(footprint)
+            for _ in range(10):
+                velocity = mink.solve_ik(self.configuration, tasks, 1.0, "daqp", damping=1e-6, limits=[])
+                self.configuration.integrate_inplace(velocity, 1.0)
+                places = self.configuration.data.xpos
+                if np.linalg.norm(places[self.model.body(self.hand.frame_name).id] - point) < 1e-3:
+                    break
+            positions.append(places[self.ids])
+        return np.array(positions)

@@ -1,0 +1,339 @@
+"""Where MoM puts the segment boundaries: the final angles that keep a structure, and Eq. 7.
+
+The control points are the boundaries before SMSR's step 4 merges repeats. Were a merged segment
+scaled as one, a short part of it could fall under the angle threshold and change the string.
+"""
+
+import numpy as np
+
+from libc.limits cimport INT_MAX
+from libc.math cimport copysign, fabs
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcmp, memcpy
+
+from motioncore._kernels.geometry cimport clip
+from motioncore._kernels.rescale cimport monotone_slopes, rescale_channel, sample
+from motioncore._kernels.smsr cimport STILL, Thresholds, find_segments, in_frames, merge_repeats
+
+cdef double CLEARANCE = 1.05    # a rise stays this far over the angle threshold, for resampling's sake
+cdef double TIME_FREEDOM = 0.25  # the part of a segment's spare duration that each of its ends may take
+cdef int TIME_SWEEPS = 3
+
+
+cdef struct Segment:
+    double rise, least, most  # as recorded, and the bounds of the new rise
+    double low, high          # bounds of the angle at its end
+    double own, shared, other  # Eq. 7 at gain g is g^2 own - 2 g shared + other
+    double new_rise
+    bint clipped
+
+
+cdef struct Channel:
+    const double* values
+    const double* slopes
+    const int* boundaries
+    const signed char* symbols
+    int frames, count
+    Segment* segments
+    double* times
+    double* angles
+
+
+cdef void integrate(const Channel* channel, int i, double start, double end, Segment* out) noexcept nogil:
+    """The sums of Eq. 7 for segment i laid between the frames `start` and `end`."""
+    cdef int first = channel.boundaries[i], steps = channel.boundaries[i + 1] - first, k
+    cdef double stretch = (end - start) / steps, own = 0.0, shared = 0.0, other = 0.0, step, there
+    cdef double here = sample(channel.values, channel.slopes, channel.frames, start)
+    for k in range(steps):
+        step = channel.values[first + k + 1] - channel.values[first + k]
+        there = sample(channel.values, channel.slopes, channel.frames, start + (k + 1) * stretch)
+        own += step * step
+        shared += step * (there - here)
+        other += (there - here) * (there - here)
+        here = there
+    out.own, out.shared, out.other = own / stretch, shared / stretch, other / stretch
+
+
+cdef void share_rise(Segment* segments, int count, double total) noexcept nogil:
+    """Eq. 7 for fixed times: each gain is (shared + m rise) / own, clipped, for the m that adds up."""
+    cdef double missing, give, excess, bounded
+    cdef Segment* s
+    cdef int i
+    for i in range(count):
+        segments[i].clipped = segments[i].least == segments[i].most
+        segments[i].new_rise = segments[i].least
+    for _ in range(count):
+        missing, give, excess = total, 0.0, 0.0
+        for i in range(count):
+            s = &segments[i]
+            if not s.clipped:
+                s.new_rise = s.rise * s.shared / s.own
+                give += s.rise * s.rise / s.own
+            missing -= s.new_rise
+        for i in range(count):
+            s = &segments[i]
+            if not s.clipped:
+                s.new_rise += missing / give * s.rise * s.rise / s.own
+                excess += s.new_rise - clip(s.new_rise, s.least, s.most)
+        # Bitran and Hax: the side that is overstepped more stays clipped at the optimum.
+        for i in range(count):
+            s = &segments[i]
+            bounded = clip(s.new_rise, s.least, s.most)
+            if (s.new_rise - bounded) * excess > 0 or excess == 0:
+                s.new_rise, s.clipped = bounded, True
+        if excess == 0:
+            return
+
+
+cdef void place_angles(Channel* channel, int first, int last) noexcept nogil:
+    """Sets the angles between two fixed boundaries. The one furthest out of range is pinned, and so on."""
+    cdef double worst, over
+    cdef int i, pinned
+    cdef Segment* segments = channel.segments
+    while last - first > 1:
+        share_rise(&segments[first], last - first, channel.angles[last] - channel.angles[first])
+        worst, pinned = 1e-12, -1
+        for i in range(first, last - 1):
+            channel.angles[i + 1] = channel.angles[i] + segments[i].new_rise
+            over = max(channel.angles[i + 1] - segments[i].high, segments[i].low - channel.angles[i + 1])
+            if over > worst:
+                worst, pinned = over, i + 1
+        if pinned < 0:
+            return
+        channel.angles[pinned] = clip(channel.angles[pinned], segments[pinned - 1].low,
+                                      segments[pinned - 1].high)
+        if pinned - first < last - pinned:  # recurse into the shorter part, to bound the depth
+            place_angles(channel, first, pinned)
+            first = pinned
+        else:
+            place_angles(channel, pinned, last)
+            last = pinned
+
+
+cdef double cost_around(Channel* channel, int i, double time, bint measure) noexcept nogil:
+    """Eq. 7 over the two segments that meet at boundary i, with that boundary at `time`."""
+    cdef double cost = 0.0, gain
+    cdef Segment* s
+    cdef int k
+    if measure:
+        integrate(channel, i - 1, channel.times[i - 1], time, &channel.segments[i - 1])
+        integrate(channel, i, time, channel.times[i + 1], &channel.segments[i])
+    for k in range(i - 1, i + 1):
+        s = &channel.segments[k]
+        gain = 1.0 if channel.symbols[k] == STILL else (channel.angles[k + 1] - channel.angles[k]) / s.rise
+        cost += gain * (gain * s.own - 2 * s.shared) + s.other
+    return cost
+
+
+cdef bint move_time(Channel* channel, int i, double shortest) noexcept nogil:
+    """One Newton step of boundary i along the time axis, kept if it lowers Eq. 7."""
+    cdef const int* at = channel.boundaries
+    cdef double earliest = at[i] - TIME_FREEDOM * max(at[i] - at[i - 1] - shortest, 0.0)
+    cdef double latest = at[i] + TIME_FREEDOM * max(at[i + 1] - at[i] - shortest, 0.0)
+    cdef double time = channel.times[i], probe = min(0.25, 0.5 * (latest - earliest))
+    cdef double here = cost_around(channel, i, time, False), early, late, bend, moved
+    cdef Segment[2] kept
+    if probe < 1e-3 or here < 1e-10:
+        return False
+    memcpy(kept, &channel.segments[i - 1], sizeof(kept))
+    early, late = cost_around(channel, i, time - probe, True), cost_around(channel, i, time + probe, True)
+    bend = max(early - 2 * here + late, 1e-3 * here * probe * probe)
+    moved = clip(time + 0.5 * probe * (early - late) / bend, earliest, latest)
+    for _ in range(3):
+        if fabs(moved - time) < 0.02:
+            break
+        if cost_around(channel, i, moved, True) < here:
+            channel.times[i] = moved
+            return True
+        moved = 0.5 * (moved + time)
+    memcpy(&channel.segments[i - 1], kept, sizeof(kept))
+    return False
+
+
+cdef void keep_rests(const double* source, double* values, int frames, double flat) noexcept nogil:
+    """Puts each step back on its side of the slope threshold, where a gain has carried it across.
+
+    At the paper's threshold that moves an angle by thousandths of a degree, but saves its landmarks.
+    """
+    cdef double drift = 0.0, previous = values[0], largest = 0.0, step, recorded
+    cdef int k, fastest = frames
+    for k in range(1, frames):
+        step, recorded, previous = values[k] - previous, source[k] - source[k - 1], values[k]
+        if fabs(recorded) <= flat:
+            drift += recorded - step
+        elif fabs(step) < 1.1 * flat:
+            drift += copysign(1.1 * flat, recorded) - step
+        elif fabs(step) > largest:
+            largest, fastest = fabs(step), k
+        values[k] += drift
+    for k in range(fastest, frames):  # the largest step absorbs the drift, so that the end stays
+        values[k] -= drift
+
+
+cdef class Boundaries:
+    """The segments of (channels, frames) values, ready to be led to new final angles."""
+
+    cdef double[:, ::1] values, slopes, bends
+    cdef int[:, ::1] boundaries
+    cdef signed char[:, ::1] symbols, strings
+    cdef int[::1] counts, lengths
+    cdef double[::1] lower, upper
+    cdef Thresholds thresholds
+    cdef int channels, frames
+
+    def __cinit__(self, values, double frame_time, double slope, double time, double angle, int stride,
+                  lower, upper):
+        """`lower` and `upper` are the ranges; second differences are taken over `stride` frames."""
+        self.thresholds = in_frames(frame_time, slope, time, angle)
+        self.values = np.array(values, dtype=float, order="C")
+        if not 2 <= self.values.shape[1] < INT_MAX // 256 or stride < 1:
+            raise ValueError("a channel needs at least two frames")
+        self.channels, self.frames = self.values.shape[0], self.values.shape[1]
+        shape = (self.channels, self.frames)
+        self.lower = np.array(lower, dtype=float).reshape(self.channels)
+        self.upper = np.array(upper, dtype=float).reshape(self.channels)
+        self.slopes, self.bends = np.empty(shape), np.zeros(shape)
+        self.boundaries = np.empty(shape, np.intc)
+        self.symbols, self.strings = np.empty(shape, np.int8), np.empty(shape, np.int8)
+        self.counts, self.lengths = np.empty(self.channels, np.intc), np.empty(self.channels, np.intc)
+        cdef int[::1] merged = np.empty(self.frames, np.intc)
+        cdef int c, i, k, start, end
+        cdef const double* v
+        with nogil:
+            for c in range(self.channels):
+                v = &self.values[c, 0]
+                monotone_slopes(v, self.frames, &self.slopes[c, 0])
+                self.counts[c] = find_segments(v, self.frames, &self.thresholds, False,
+                                               &self.boundaries[c, 0], &self.symbols[c, 0])
+                memcpy(&merged[0], &self.boundaries[c, 0], (self.counts[c] + 1) * sizeof(int))
+                memcpy(&self.strings[c, 0], &self.symbols[c, 0], self.counts[c])
+                self.lengths[c] = merge_repeats(self.counts[c], &merged[0], &self.strings[c, 0])
+                for i in range(self.counts[c]):
+                    # The sharpest bend that scaling this segment alone would add, its two joints included.
+                    start, end = self.boundaries[c, i], self.boundaries[c, i + 1]
+                    for k in range(max(start, stride), min(end + 1, self.frames - stride)):
+                        self.bends[c, i] = max(self.bends[c, i], fabs(
+                            v[max(k - stride, start)] - 2 * v[k] + v[min(k + stride, end)]))
+
+    cdef void bound(self, int c, double budget, bint ranged, Segment* segments) noexcept nogil:
+        """Bounds each segment's rise, and with them the angle that each boundary can get to."""
+        cdef const double* v = &self.values[c, 0]
+        cdef double low = v[0], high = v[0], least, most, top, bottom, gain, end
+        cdef Segment* s
+        cdef int i, k
+        for i in range(self.counts[c]):
+            s = &segments[i]
+            end = v[self.boundaries[c, i + 1]]
+            s.rise = end - v[self.boundaries[c, i]]
+            least = most = gain = 1.0
+            if self.symbols[c, i] != STILL:
+                least = min(CLEARANCE * self.thresholds.angle / fabs(s.rise), 1.0)
+                most = 1.0 + budget / (self.bends[c, i] + 1e-12)
+                gain = (self.upper[c] - low if s.rise > 0 else self.lower[c] - high) / s.rise
+                gain = clip(gain, 1.0, most)
+            s.least, s.most = min(least * s.rise, most * s.rise), max(least * s.rise, most * s.rise)
+            low, high = low + s.least, high + s.most
+            if ranged:
+                # A segment may overshoot its end; leave room for that at the largest gain.
+                top = bottom = end
+                for k in range(self.boundaries[c, i], self.boundaries[c, i + 1]):
+                    if self.symbols[c, i] == STILL or (v[k] - end) * s.rise > 0:
+                        top, bottom = max(top, v[k]), min(bottom, v[k])
+                low = min(max(low, self.lower[c] + gain * (end - bottom)), end)
+                high = max(min(high, self.upper[c] - gain * (top - end)), end)
+            s.low, s.high = low, high
+
+    def box(self, const double[::1] budgets, bint ranged=True):
+        """Each channel's lowest and highest final angle. `budgets` limits the added second difference."""
+        if budgets.shape[0] != self.channels:
+            raise ValueError("each channel needs a budget")
+        box = np.empty((2, self.channels))
+        cdef double[:, ::1] out = box
+        cdef Segment* segments = <Segment*>malloc(self.frames * sizeof(Segment))
+        cdef int c
+        if segments == NULL:
+            raise MemoryError
+        with nogil:
+            for c in range(self.channels):
+                self.bound(c, budgets[c], ranged, segments)
+                out[0, c], out[1, c] = segments[self.counts[c] - 1].low, segments[self.counts[c] - 1].high
+        free(segments)
+        return box
+
+    cdef bint same_string(self, int c, const double* values, int* frames, signed char* symbols) noexcept nogil:
+        cdef int length = find_segments(values, self.frames, &self.thresholds, True, frames, symbols)
+        return length == self.lengths[c] and memcmp(symbols, &self.strings[c, 0], length) == 0
+
+    def kept(self, const double[:, ::1] values):
+        """Whether SMSR finds the recorded string in each channel of other (channels, frames) values."""
+        if values.shape[0] != self.channels or values.shape[1] != self.frames:
+            raise ValueError("the values do not fit the structure")
+        flags = np.empty(self.channels, np.uint8)
+        cdef unsigned char[::1] out = flags
+        cdef int[::1] frames = np.empty(self.frames, np.intc)
+        cdef signed char[::1] symbols = np.empty(self.frames, np.int8)
+        cdef int c
+        with nogil:
+            for c in range(self.channels):
+                out[c] = self.same_string(c, &values[c, 0], &frames[0], &symbols[0])
+        return flags.view(bool)
+
+    cdef void lay_out(self, Channel* channel, double final, bint move_times) noexcept nogil:
+        cdef int i, count = channel.count
+        cdef bint moved = move_times
+        for i in range(count + 1):
+            channel.times[i] = channel.boundaries[i]
+        channel.angles[0], channel.angles[count] = channel.values[0], final
+        if count == 1:
+            return
+        for i in range(count):
+            integrate(channel, i, channel.times[i], channel.times[i + 1], &channel.segments[i])
+        place_angles(channel, 0, count)
+        for _ in range(TIME_SWEEPS):
+            if not moved:
+                return
+            moved = False
+            for i in range(1, count):
+                moved |= move_time(channel, i, self.thresholds.frames + 1)
+            place_angles(channel, 0, count)
+
+    def lead_to(self, const double[::1] finals, const double[::1] budgets, bint move_times):
+        """New (channels, frames) values that end at `finals`, which lie in the box.
+
+        Where moved times would change a channel's string, its boundaries keep their times; if it
+        changes even so, its rests are put back.
+        """
+        if finals.shape[0] != self.channels or budgets.shape[0] != self.channels:
+            raise ValueError("each channel needs a final angle and a budget")
+        led = np.array(self.values)
+        cdef double[:, ::1] out = led
+        cdef double[:, ::1] points = np.empty((2, self.frames))
+        cdef int[::1] frames = np.empty(self.frames, np.intc)
+        cdef signed char[::1] symbols = np.empty(self.frames, np.int8)
+        cdef Channel channel
+        cdef int c, k, attempt
+        channel.frames, channel.times, channel.angles = self.frames, &points[0, 0], &points[1, 0]
+        channel.segments = <Segment*>malloc(self.frames * sizeof(Segment))
+        if channel.segments == NULL:
+            raise MemoryError
+        with nogil:
+            for c in range(self.channels):
+                if not fabs(finals[c] - self.values[c, self.frames - 1]) > 1e-12:
+                    continue
+                channel.values, channel.slopes = &self.values[c, 0], &self.slopes[c, 0]
+                channel.boundaries, channel.symbols = &self.boundaries[c, 0], &self.symbols[c, 0]
+                channel.count = self.counts[c]
+                self.bound(c, budgets[c], True, channel.segments)
+                for attempt in range(not move_times, 3):
+                    self.lay_out(&channel, finals[c], attempt == 0)
+                    rescale_channel(channel.values, channel.slopes, self.frames, channel.count,
+                                    channel.boundaries, channel.symbols, channel.times, channel.angles,
+                                    &out[c, 0], self.frames)
+                    if attempt == 2:
+                        keep_rests(channel.values, &out[c, 0], self.frames, self.thresholds.step)
+                    for k in range(self.frames):
+                        out[c, k] = clip(out[c, k], self.lower[c], self.upper[c])
+                    if self.same_string(c, &out[c, 0], &frames[0], &symbols[0]):
+                        break
+        free(channel.segments)
+        return led

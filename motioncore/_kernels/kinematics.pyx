@@ -1,0 +1,104 @@
+"""Forward kinematics, and Euler angles as files store them."""
+
+import numpy as np
+
+from libc.math cimport M_PI, fabs, rint, sqrt
+from libc.string cimport memcpy
+
+from motioncore._kernels.geometry cimport dot, euler_angles, euler_matrix, multiply, place
+
+
+def forward(const int[::1] parents, const double[:, :, :, ::1] rotations,
+            const double[:, :, ::1] translations):
+    """World rotations and positions of every joint in every frame."""
+    cdef Py_ssize_t frames = rotations.shape[0], joints = parents.shape[0], f, j, p
+    if (rotations.shape[1], rotations.shape[2], rotations.shape[3]) != (joints, 3, 3) or (
+            translations.shape[0], translations.shape[1], translations.shape[2]) != (frames, joints, 3):
+        raise ValueError("rotations and translations do not fit the skeleton")
+    for j in range(joints):
+        if parents[j] >= j:
+            raise ValueError("a joint comes before its parent")
+    turned, placed = np.empty((frames, joints, 3, 3)), np.empty((frames, joints, 3))
+    cdef double[:, :, :, ::1] world = turned
+    cdef double[:, :, ::1] at = placed
+    with nogil:
+        for f in range(frames):
+            for j in range(joints):
+                p = parents[j]
+                if p < 0:
+                    memcpy(&world[f, j, 0, 0], &rotations[f, j, 0, 0], 9 * sizeof(double))
+                    memcpy(&at[f, j, 0], &translations[f, j, 0], 3 * sizeof(double))
+                else:
+                    multiply(&world[f, p, 0, 0], &rotations[f, j, 0, 0], &world[f, j, 0, 0])
+                    place(&world[f, p, 0, 0], &at[f, p, 0], &translations[f, j, 0], &at[f, j, 0])
+    return turned, placed
+
+
+def sharpest_turns(const double[:, :, ::1] positions, Py_ssize_t stride):
+    """The largest second difference of any joint over steps of `stride` frames, for each first frame."""
+    if stride < 1 or positions.shape[2] != 3:
+        raise ValueError("positions must be (frames, joints, 3) and the stride positive")
+    turns = np.zeros(stride)
+    cdef double[::1] largest = turns
+    cdef double[3] bend
+    cdef Py_ssize_t f, j, i
+    with nogil:
+        for f in range(stride, positions.shape[0] - stride):
+            for j in range(positions.shape[1]):
+                for i in range(3):
+                    bend[i] = positions[f - stride, j, i] - 2 * positions[f, j, i] + positions[f + stride, j, i]
+                largest[f % stride] = max(largest[f % stride], dot(bend, bend))
+        for f in range(stride):
+            largest[f] = sqrt(largest[f])
+    return turns
+
+
+cdef _check_orders(const int[:, ::1] orders, Py_ssize_t joints):
+    if (orders.shape[0], orders.shape[1]) != (joints, 3) or (np.sort(orders) != (0, 1, 2)).any():
+        raise ValueError("each joint needs an order of the axes 0, 1 and 2")
+
+
+def from_euler(const int[:, ::1] orders, const double[:, :, ::1] angles):
+    """Matrices from intrinsic Euler angles, each joint in its own order of axes."""
+    cdef Py_ssize_t f, j
+    _check_orders(orders, angles.shape[1])
+    if angles.shape[2] != 3:
+        raise ValueError("angles must be (frames, joints, 3)")
+    matrices = np.empty((angles.shape[0], angles.shape[1], 3, 3))
+    cdef double[:, :, :, ::1] out = matrices
+    with nogil:
+        for f in range(angles.shape[0]):
+            for j in range(angles.shape[1]):
+                euler_matrix(orders[j, 0], orders[j, 1], orders[j, 2], &angles[f, j, 0], &out[f, j, 0, 0])
+    return matrices
+
+
+cdef inline double _move_near(double* angles, const double* previous) noexcept nogil:
+    cdef double distance = 0.0
+    cdef int i
+    for i in range(3):
+        angles[i] -= 2 * M_PI * rint((angles[i] - previous[i]) / (2 * M_PI))
+        distance += fabs(angles[i] - previous[i])
+    return distance
+
+
+def to_euler(const int[:, ::1] orders, const double[:, :, :, ::1] rotations):
+    """The inverse of from_euler. Of the equivalent triples, each frame takes the nearest to the last."""
+    cdef Py_ssize_t f, j
+    cdef double[3] other
+    cdef double* angles
+    _check_orders(orders, rotations.shape[1])
+    if (rotations.shape[2], rotations.shape[3]) != (3, 3):
+        raise ValueError("rotations must be (frames, joints, 3, 3)")
+    triples = np.empty((rotations.shape[0], rotations.shape[1], 3))
+    cdef double[:, :, ::1] out = triples
+    with nogil:
+        for f in range(rotations.shape[0]):
+            for j in range(rotations.shape[1]):
+                angles = &out[f, j, 0]
+                euler_angles(orders[j, 0], orders[j, 1], orders[j, 2], &rotations[f, j, 0, 0], angles)
+                if f > 0:
+                    other[0], other[1], other[2] = angles[0] + M_PI, M_PI - angles[1], angles[2] + M_PI
+                    if _move_near(other, &out[f - 1, j, 0]) < _move_near(angles, &out[f - 1, j, 0]):
+                        memcpy(angles, other, 3 * sizeof(double))
+    return triples

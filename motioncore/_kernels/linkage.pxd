@@ -1,0 +1,25 @@
+cdef enum:
+    MOST_SUPPORT_POINTS = 24
+
+
+cdef struct Outline:
+    # A convex polygon. Inside it, normal . point >= offset holds for every edge.
+    int edges
+    double[MOST_SUPPORT_POINTS][2] normal
+    double[MOST_SUPPORT_POINTS] offset
+
+
+cdef class Linkage:
+    cdef readonly int joints, slots
+    cdef int[::1] parents, slot_of, slot_joint, swings
+    cdef double[:, :, ::1] before, after
+    cdef double[:, ::1] signs, zeros, moments, support_points
+    cdef double[::1] masses
+    cdef int[::1] support_joints
+    cdef double contact_height
+    cdef tuple arguments
+
+    cdef int check_frames(self, const double[:, :, :, ::1] rotations,
+                          const double[:, :, ::1] vectors) except -1
+    cdef void compose(self, int slot, const double* angles, double* rotation, double* axes) noexcept nogil
+    cdef void outline(self, const double* world, const double* positions, Outline* out) noexcept nogil

@@ -1,0 +1,213 @@
+"""A body as the solver sees it: anatomical angles, masses and the points it stands on."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, M_PI, cos, hypot, rint, sin, sqrt
+
+from motioncore._kernels.geometry cimport (
+    euler_angles,
+    euler_matrix,
+    multiply,
+    place,
+    swing_twist_angles,
+    swing_twist_matrix,
+    transpose,
+    turn,
+)
+
+
+cdef object _indices(values, int low, int count):
+    array = np.array(values, dtype=np.intc).reshape(-1)
+    if ((array < low) | (array >= count)).any():
+        raise ValueError("a joint index is out of range")
+    return array
+
+
+cdef class Linkage:
+    """Each slot is a joint with three angles a: its local rotation is before . T(sign (a - zero)) . after.
+
+    T is a swing about x and y and then a twist about z where `swings` is set, else Euler's x, y, z.
+    `moments` holds each joint's mass times its centre, in the joint's own axes; the masses sum to 1.
+    """
+
+    def __cinit__(self, parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
+                  support_joints, support_points, double contact_height):
+        self.joints, self.slots = len(parents), len(slot_joints)
+        self.parents = _indices(parents, -1, self.joints)
+        self.slot_joint = _indices(slot_joints, 0, self.joints)
+        self.support_joints = _indices(support_joints, 0, self.joints)
+        if (np.asarray(self.parents) >= np.arange(self.joints)).any():
+            raise ValueError("a joint comes before its parent")
+        if self.slots == 0 or len(set(slot_joints)) != self.slots:
+            raise ValueError("each slot needs a joint of its own")
+        if not 0 < len(support_joints) <= MOST_SUPPORT_POINTS:
+            raise ValueError(f"a body stands on 1 to {MOST_SUPPORT_POINTS} points")
+        slot_of = np.full(self.joints, -1, dtype=np.intc)
+        slot_of[np.asarray(self.slot_joint)] = np.arange(self.slots)
+        self.slot_of = slot_of
+        self.swings = np.array(swings, dtype=np.intc).reshape(self.slots)
+        self.before = np.array(before, dtype=float, order="C").reshape(self.slots, 3, 3)
+        self.after = np.array(after, dtype=float, order="C").reshape(self.slots, 3, 3)
+        self.signs = np.array(signs, dtype=float, order="C").reshape(self.slots, 3)
+        self.zeros = np.array(zeros, dtype=float, order="C").reshape(self.slots, 3)
+        self.masses = np.array(masses, dtype=float).reshape(self.joints)
+        self.moments = np.array(moments, dtype=float, order="C").reshape(self.joints, 3)
+        self.support_points = np.array(support_points, dtype=float, order="C").reshape(len(support_joints), 3)
+        self.contact_height = contact_height
+        self.arguments = (parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
+                          support_joints, support_points, contact_height)
+
+    def __reduce__(self):
+        return Linkage, self.arguments
+
+    cdef int check_frames(self, const double[:, :, :, ::1] rotations,
+                          const double[:, :, ::1] vectors) except -1:
+        if (rotations.shape[1] != self.joints or rotations.shape[2] != 3 or rotations.shape[3] != 3
+                or vectors.shape[0] != rotations.shape[0] or vectors.shape[1] != self.joints
+                or vectors.shape[2] != 3):
+            raise ValueError("the frames do not fit the linkage")
+        return 0
+
+    cdef void compose(self, int slot, const double* angles, double* rotation, double* axes) noexcept nogil:
+        """The local rotation; and, unless `axes` is NULL, each angle's axis in the parent's frame."""
+        cdef double[3] a
+        cdef double[9] m, raw
+        cdef double square, swing, v = 0.5, w = 1.0 / 6
+        cdef int i, k
+        for i in range(3):
+            a[i] = self.signs[slot, i] * (angles[i] - self.zeros[slot, i])
+        if self.swings[slot]:
+            swing_twist_matrix(a, m)
+        else:
+            euler_matrix(0, 1, 2, a, m)
+        if axes != NULL:
+            if self.swings[slot]:
+                # The left Jacobian of the exponential map, I + v [a] + w [a]^2, at (a0, a1, 0).
+                square = a[0] * a[0] + a[1] * a[1]
+                if square > 1e-8:
+                    swing = sqrt(square)
+                    v, w = (1 - m[8]) / square, (swing - sin(swing)) / (square * swing)
+                raw[0], raw[1], raw[2] = 1 - w * a[1] * a[1], w * a[0] * a[1], -v * a[1]
+                raw[3], raw[4], raw[5] = w * a[0] * a[1], 1 - w * a[0] * a[0], v * a[0]
+            else:
+                raw[0], raw[1], raw[2] = 1.0, 0.0, 0.0
+                raw[3], raw[4], raw[5] = 0.0, cos(a[0]), sin(a[0])
+            raw[6], raw[7], raw[8] = m[2], m[5], m[8]
+            for i in range(3):
+                turn(&self.before[slot, 0, 0], &raw[3 * i], &axes[3 * i])
+                for k in range(3):
+                    axes[3 * i + k] *= self.signs[slot, i]
+        multiply(&self.before[slot, 0, 0], m, raw)
+        multiply(raw, &self.after[slot, 0, 0], rotation)
+
+    def angles(self, const double[:, :, :, ::1] rotations):
+        """(frames, 3 slots). The angles of local rotations, unwrapped in time."""
+        if (rotations.shape[1], rotations.shape[2], rotations.shape[3]) != (self.joints, 3, 3):
+            raise ValueError("the frames do not fit the linkage")
+        table = np.empty((rotations.shape[0], 3 * self.slots))
+        cdef double[:, ::1] out = table
+        cdef double[9] before, after, half, m
+        cdef double[3] a
+        cdef Py_ssize_t f
+        cdef int slot, i, c
+        with nogil:
+            for slot in range(self.slots):
+                transpose(&self.before[slot, 0, 0], before)
+                transpose(&self.after[slot, 0, 0], after)
+                for f in range(rotations.shape[0]):
+                    multiply(before, &rotations[f, self.slot_joint[slot], 0, 0], half)
+                    multiply(half, after, m)
+                    if self.swings[slot]:
+                        swing_twist_angles(m, a)
+                    else:
+                        euler_angles(0, 1, 2, m, a)
+                    for i in range(3):
+                        c = 3 * slot + i
+                        out[f, c] = self.zeros[slot, i] + self.signs[slot, i] * a[i]
+                        # A swing is a vector, not a pair of turns: it has no period.
+                        if f > 0 and (i == 2 or not self.swings[slot]):
+                            if not -M_PI <= out[f, c] - out[f - 1, c] <= M_PI:
+                                out[f, c] -= 2 * M_PI * rint((out[f, c] - out[f - 1, c]) / (2 * M_PI))
+        return table
+
+    def rotations(self, const double[:, ::1] angles, const double[:, :, :, ::1] others):
+        """A copy of the local rotations `others`, with the slots' joints set from `angles`."""
+        if (others.shape[1], others.shape[2], others.shape[3]) != (self.joints, 3, 3) or (
+                angles.shape[0], angles.shape[1]) != (others.shape[0], 3 * self.slots):
+            raise ValueError("the frames do not fit the linkage")
+        matrices = np.array(others)
+        cdef double[:, :, :, ::1] out = matrices
+        cdef Py_ssize_t f
+        cdef int slot
+        with nogil:
+            for f in range(angles.shape[0]):
+                for slot in range(self.slots):
+                    self.compose(slot, &angles[f, 3 * slot], &out[f, self.slot_joint[slot], 0, 0], NULL)
+        return matrices
+
+    cdef void outline(self, const double* world, const double* positions, Outline* out) noexcept nogil:
+        """The base of support: the hull of the support points near the lowest, by Andrew's chain."""
+        cdef double[MOST_SUPPORT_POINTS][3] points
+        cdef double[MOST_SUPPORT_POINTS] xs, ys
+        cdef int[2 * MOST_SUPPORT_POINTS] hull
+        cdef double lowest = INFINITY, dx, dy, length
+        cdef int count = 0, size = 0, kept, i, k, j, a, b, side
+        for i in range(self.support_joints.shape[0]):
+            j = self.support_joints[i]
+            place(&world[9 * j], &positions[3 * j], &self.support_points[i, 0], points[i])
+            lowest = min(lowest, points[i][2])
+        for i in range(self.support_joints.shape[0]):
+            if points[i][2] <= lowest + self.contact_height:
+                k = count
+                while k > 0 and (xs[k - 1] > points[i][0]
+                                 or (xs[k - 1] == points[i][0] and ys[k - 1] > points[i][1])):
+                    xs[k], ys[k] = xs[k - 1], ys[k - 1]
+                    k -= 1
+                xs[k], ys[k] = points[i][0], points[i][1]
+                count += 1
+        for side in range(2):
+            kept = size
+            for k in range(count):
+                i = count - 1 - k if side else k
+                while size >= kept + 2:
+                    a, b = hull[size - 2], hull[size - 1]
+                    if (xs[b] - xs[a]) * (ys[i] - ys[a]) - (ys[b] - ys[a]) * (xs[i] - xs[a]) > 1e-12:
+                        break
+                    size -= 1
+                hull[size] = i
+                size += 1
+            size = max(size - 1, 0)  # each half ends where the other begins
+        out.edges = 0
+        for k in range(min(size, <int>MOST_SUPPORT_POINTS)):
+            a, b = hull[k], hull[(k + 1) % size]
+            dx, dy = xs[b] - xs[a], ys[b] - ys[a]
+            length = hypot(dx, dy)
+            if length > 1e-9:
+                out.normal[out.edges][0], out.normal[out.edges][1] = -dy / length, dx / length
+                out.offset[out.edges] = (dx * ys[a] - dy * xs[a]) / length
+                out.edges += 1
+
+    def balance(self, const double[:, :, :, ::1] world, const double[:, :, ::1] positions):
+        """The centre of mass in each frame, and how far inside the base of support it lies."""
+        self.check_frames(world, positions)
+        centres, margins = np.zeros((world.shape[0], 3)), np.zeros(world.shape[0])
+        cdef double[:, ::1] centre = centres
+        cdef double[::1] margin = margins
+        cdef double[3] moment
+        cdef double inside
+        cdef Outline base
+        cdef Py_ssize_t f
+        cdef int j, i
+        with nogil:
+            for f in range(world.shape[0]):
+                for j in range(self.joints):
+                    if self.masses[j] > 0:
+                        turn(&world[f, j, 0, 0], &self.moments[j, 0], moment)
+                        for i in range(3):
+                            centre[f, i] += moment[i] + self.masses[j] * positions[f, j, i]
+                self.outline(&world[f, 0, 0, 0], &positions[f, 0, 0], &base)
+                for i in range(base.edges):
+                    inside = (base.normal[i][0] * centre[f, 0] + base.normal[i][1] * centre[f, 1]
+                              - base.offset[i])
+                    margin[f] = inside if i == 0 else min(margin[f], inside)
+        return centres, margins

@@ -1,0 +1,357 @@
+"""The posture nearest to a wanted one that holds its pins, its balance and the floor.
+
+Sequential quadratic programming with analytic Jacobians. The variables are the linkage's angles
+and then a shift of the whole body, which costs nothing.
+"""
+
+import numpy as np
+
+from libc.math cimport fabs, sqrt
+from libc.string cimport memcpy, memset
+
+from motioncore._kernels.geometry cimport clip, cross, dot, multiply, place, rotation_between, turn
+from motioncore._kernels.linkage cimport MOST_SUPPORT_POINTS, Linkage, Outline
+from motioncore._kernels.qp cimport Program, solve_program, spread_force
+
+cdef double LEVER = 0.2        # metres that a radian of a pin's orientation counts as
+cdef double LONGEST_STEP = 0.3  # radians or metres
+cdef double SHIFT_DAMPING = 1e-2
+cdef double FIRM = 1e-10       # the slack of a firm pin; balance and the floor give way before it
+cdef double YIELDING = 1e-7
+cdef double NEAR = 0.04        # metres within which a one-sided row enters the program
+cdef double SETTLED = 1e-3     # radians
+cdef double HELD = 2e-6        # metres
+cdef double WITHIN_REACH = 1e-3  # metres: a pin that is further off at the optimum is left there
+cdef int MOST_STEPS = 120
+cdef int MOST_CORRECTIONS = 8
+
+
+cdef class Solver:
+    """One solve at a time: a thread needs a solver of its own.
+
+    `places` are (joint, point, strength) pins on a point's position, and `turns` (joint, strength)
+    pins on a joint's rotation. A strength is the largest multiplier that a pin may exert, or 0 for
+    no limit: a pin that cannot be had then ends as near as the rest allows. `lifted` are
+    (joint, point) pairs that stay above their heights.
+    """
+
+    cdef Linkage linkage
+    cdef Program program
+    cdef Outline base
+    cdef int size, places, pins, lifts, count, pin_rows
+    cdef int[::1] point_joints, free_list, order
+    cdef double[:, ::1] points, world, at, axes, moments, vectors, row_vectors, jacobian
+    cdef double[::1] strengths, subtree_mass, scratch
+    cdef char[:, ::1] carries, flags
+    cdef char[::1] needed, live
+    cdef const double* rotations
+    cdef const double* translations
+    cdef const double* goals
+    cdef const double* goal_rotations
+    cdef const double* heights
+    cdef double margin, firm_error, soft_error
+
+    def __cinit__(self, Linkage linkage not None, places, turns, lifted):
+        cdef int joints = linkage.joints, j, k, rows
+        self.linkage, self.size = linkage, 3 * linkage.slots + 3
+        self.places, self.pins, self.lifts = len(places), len(places) + len(turns), len(lifted)
+        indices = np.array([item[0] for item in (*places, *turns, *lifted)], dtype=np.intc)
+        if not (places and turns and lifted) or indices.min() < 0 or indices.max() >= joints:
+            raise ValueError("pins and lifted points must name joints")
+        self.point_joints = indices
+        points = [pin[1] for pin in places] + [(0, 0, 0)] * len(turns) + [point for _, point in lifted]
+        self.points = np.array(points, dtype=float).reshape(len(indices), 3)
+        self.strengths = np.array([pin[2] for pin in places] + [pin[1] for pin in turns], dtype=float)
+        self.pin_rows = 3 * self.pins
+        rows = self.pin_rows + self.lifts + MOST_SUPPORT_POINTS
+        self.carries = np.zeros((len(indices), joints), np.int8)
+        self.needed, self.live = np.zeros(joints, np.int8), np.zeros(joints, np.int8)
+        self.subtree_mass = np.array(linkage.masses)
+        for k in range(self.pins + self.lifts):
+            j = self.point_joints[k]
+            while j >= 0:
+                self.carries[k, j] = self.needed[j] = True
+                j = linkage.parents[j]
+        for j in range(joints - 1, -1, -1):
+            self.needed[j] |= self.subtree_mass[j] > 0 or linkage.slot_of[j] >= 0
+            if linkage.parents[j] >= 0:
+                self.subtree_mass[linkage.parents[j]] += self.subtree_mass[j]
+                self.needed[linkage.parents[j]] |= self.needed[j]
+        self.world, self.at, self.moments = np.zeros((joints, 9)), np.zeros((joints, 3)), np.zeros((joints, 3))
+        self.axes = np.zeros((self.size, 3))
+        self.free_list, self.order = np.zeros(self.size, np.intc), np.zeros(rows, np.intc)
+        self.vectors, self.row_vectors = np.zeros((8, self.size)), np.zeros((3, rows))
+        self.jacobian, self.flags = np.zeros((rows, self.size)), np.zeros((2, rows), np.int8)
+        self.scratch = np.zeros(rows * (rows + 2) + 2 * self.size)
+        self.program = Program(
+            variables=0, rows=rows, jacobian=&self.jacobian[0, 0], error=&self.row_vectors[0, 0],
+            slack=&self.row_vectors[1, 0], force=&self.row_vectors[2, 0], one_sided=&self.flags[0, 0],
+            in_use=&self.flags[1, 0], centre=&self.vectors[0, 0], give=&self.vectors[1, 0],
+            low=&self.vectors[2, 0], high=&self.vectors[3, 0], step=&self.vectors[4, 0],
+            pull=&self.vectors[5, 0], scratch=&self.scratch[0], order=&self.order[0])
+        for k in range(rows):
+            self.program.one_sided[k] = k >= self.pin_rows
+            self.program.in_use[k] = k < self.pin_rows
+            self.program.slack[k] = YIELDING
+
+    cdef void choose_variables(self, const double* lower, const double* upper) noexcept nogil:
+        """Lists the variables with room to move, the shift last, and the joints that they turn."""
+        cdef int i, j, parent
+        self.count = 0
+        memset(&self.live[0], 0, self.linkage.joints)
+        for i in range(self.size):
+            if i >= self.size - 3 or upper[i] > lower[i]:
+                self.free_list[self.count] = i
+                self.count += 1
+                if i < self.size - 3:
+                    self.live[self.linkage.slot_joint[i // 3]] = True
+        for j in range(self.linkage.joints):
+            parent = self.linkage.parents[j]
+            self.live[j] = self.needed[j] and (self.live[j] or (parent >= 0 and self.live[parent]))
+        self.program.variables = self.count
+
+    cdef void pose(self, const double* x, const char* which) noexcept nogil:
+        """Forward kinematics without the shift, and the first moment of mass of each subtree."""
+        cdef double[9] local, axes
+        cdef const double* rotation
+        cdef int j, i, parent, slot
+        for j in range(self.linkage.joints):
+            if which[j]:
+                parent, slot, rotation = self.linkage.parents[j], self.linkage.slot_of[j], &self.rotations[9 * j]
+                if slot >= 0:
+                    self.linkage.compose(slot, &x[3 * slot], local, &axes[0] if self.live[j] else NULL)
+                    rotation = local
+                if parent < 0:
+                    memcpy(&self.world[j, 0], rotation, sizeof(local))
+                    memcpy(&self.at[j, 0], &self.translations[3 * j], 3 * sizeof(double))
+                else:
+                    multiply(&self.world[parent, 0], rotation, &self.world[j, 0])
+                    place(&self.world[parent, 0], &self.at[parent, 0], &self.translations[3 * j], &self.at[j, 0])
+                if slot >= 0 and self.live[j]:
+                    for i in range(3):
+                        if parent < 0:
+                            memcpy(&self.axes[3 * slot + i, 0], &axes[3 * i], 3 * sizeof(double))
+                        else:
+                            turn(&self.world[parent, 0], &axes[3 * i], &self.axes[3 * slot + i, 0])
+            if self.needed[j]:
+                turn(&self.world[j, 0], &self.linkage.moments[j, 0], &self.moments[j, 0])
+                for i in range(3):
+                    self.moments[j, i] += self.linkage.masses[j] * self.at[j, i]
+        for j in range(self.linkage.joints - 1, 0, -1):
+            if self.needed[j] and self.linkage.parents[j] >= 0:
+                for i in range(3):
+                    self.moments[self.linkage.parents[j], i] += self.moments[j, i]
+
+    cdef void point_rows(self, int k, const double* point, int row, int first) noexcept nogil:
+        """The Jacobian of point k's coordinates, from the one numbered `first` to z."""
+        cdef int n = self.count, v, i, j
+        cdef double* out = &self.program.jacobian[row * n]
+        cdef double[3] arm, velocity
+        memset(out, 0, (3 - first) * n * sizeof(double))
+        for v in range(n - 3):
+            j = self.linkage.slot_joint[self.free_list[v] // 3]
+            if self.carries[k, j]:
+                for i in range(3):
+                    arm[i] = point[i] - self.at[j, i]
+                cross(&self.axes[self.free_list[v], 0], arm, velocity)
+                for i in range(first, 3):
+                    out[(i - first) * n + v] = velocity[i]
+        for i in range(first, 3):
+            out[(i - first) * n + n - 3 + i] = 1.0
+
+    cdef void rotation_rows(self, int k) noexcept nogil:
+        cdef int n = self.count, v, i
+        cdef double* out = &self.program.jacobian[3 * k * n]
+        memset(out, 0, 3 * n * sizeof(double))
+        for v in range(n - 3):
+            if self.carries[k, self.linkage.slot_joint[self.free_list[v] // 3]]:
+                for i in range(3):
+                    out[i * n + v] = LEVER * self.axes[self.free_list[v], i]
+
+    cdef void pin_rows_at(self, const double* shift, bint firm) noexcept nogil:
+        cdef double[3] point
+        cdef double* error
+        cdef double miss, strength
+        cdef int k, i, j
+        self.firm_error = self.soft_error = 0.0
+        for k in range(self.pins):
+            j, strength, error = self.point_joints[k], self.strengths[k], &self.program.error[3 * k]
+            if k < self.places:
+                place(&self.world[j, 0], &self.at[j, 0], &self.points[k, 0], point)
+                self.point_rows(k, point, 3 * k, 0)
+                for i in range(3):
+                    error[i] = self.goals[3 * k + i] - point[i] - shift[i]
+            else:
+                rotation_between(&self.world[j, 0], &self.goal_rotations[9 * (k - self.places)], error)
+                self.rotation_rows(k)
+                for i in range(3):
+                    error[i] *= LEVER
+            miss = sqrt(dot(error, error))
+            if strength > 0:
+                self.soft_error = max(self.soft_error, miss)
+            else:
+                self.firm_error = max(self.firm_error, miss)
+            for i in range(3):
+                # A slack of miss / strength makes the pin's cost its distance, not the square of it.
+                self.program.slack[3 * k + i] = FIRM + (miss / strength if strength > 0 else 0.0)
+                if firm and strength > 0 and miss > WITHIN_REACH:
+                    error[i] = 0.0
+
+    cdef bint one_sided_row(self, int row, double error) noexcept nogil:
+        cdef Program* p = &self.program
+        p.error[row], p.in_use[row] = error, error > -NEAR or p.force[row] > 0
+        self.firm_error = max(self.firm_error, error)
+        if not p.in_use[row] or p.force[row] < 0:
+            p.force[row] = 0.0
+        return p.in_use[row]
+
+    cdef void linearise(self, const double* x, bint firm) noexcept nogil:
+        cdef const double* shift = &x[self.size - 3]
+        cdef double[3] point, arm, velocity
+        cdef double* out
+        cdef double nx, ny
+        cdef int row = self.pin_rows, n = self.count, k, i, j, v
+        self.pin_rows_at(shift, firm)
+        for k in range(self.pins, self.pins + self.lifts):
+            j = self.point_joints[k]
+            place(&self.world[j, 0], &self.at[j, 0], &self.points[k, 0], point)
+            if self.one_sided_row(row, self.heights[k - self.pins] - point[2] - shift[2]):
+                self.point_rows(k, point, row, 2)
+            row += 1
+        memcpy(point, shift, sizeof(point))  # the centre of mass
+        for j in range(self.linkage.joints):
+            if self.linkage.parents[j] < 0 and self.needed[j]:
+                for i in range(3):
+                    point[i] += self.moments[j, i]
+        for k in range(self.base.edges):
+            nx, ny = self.base.normal[k][0], self.base.normal[k][1]
+            if self.one_sided_row(row + k, self.base.offset[k] + self.margin - nx * point[0] - ny * point[1]):
+                out = &self.program.jacobian[(row + k) * n]
+                for v in range(n - 3):
+                    j = self.linkage.slot_joint[self.free_list[v] // 3]
+                    for i in range(3):
+                        arm[i] = self.moments[j, i] - self.subtree_mass[j] * self.at[j, i]
+                    cross(&self.axes[self.free_list[v], 0], arm, velocity)
+                    out[v] = nx * velocity[0] + ny * velocity[1]
+                out[n - 3], out[n - 2], out[n - 1] = nx, ny, 0.0
+        self.program.rows = row + self.base.edges
+
+    cdef double take_step(self, double* x, const double* wanted, const double* weights, const double* lower,
+                          const double* upper, double damping) noexcept nogil:
+        """Solves the linearised problem and moves x. Returns the largest change of an angle."""
+        cdef Program* p = &self.program
+        cdef double largest = 0.0
+        cdef int v, i
+        for v in range(self.count):
+            i = self.free_list[v]
+            if v < self.count - 3:
+                p.give[v] = 1.0 / (weights[i] + damping)
+                p.centre[v] = weights[i] * p.give[v] * (wanted[i] - x[i])
+                p.low[v], p.high[v] = max(lower[i] - x[i], -LONGEST_STEP), min(upper[i] - x[i], LONGEST_STEP)
+            else:
+                p.give[v], p.centre[v], p.low[v], p.high[v] = 1.0 / SHIFT_DAMPING, 0.0, -1e9, 1e9
+        solve_program(p)
+        for v in range(self.count):
+            i = self.free_list[v]
+            x[i] += p.step[v]
+            if v < self.count - 3:
+                x[i] = clip(x[i], lower[i], upper[i])
+                largest = max(largest, fabs(p.step[v]))
+        return largest
+
+    cdef double curvature(self) noexcept nogil:
+        """How much the constraints bend along the last step: what the Gauss-Newton model leaves out."""
+        cdef Program* p = &self.program
+        cdef double* pull = &self.vectors[6, 0]
+        cdef double bend = 0.0, length = 1e-18
+        cdef int v
+        spread_force(p, pull)
+        for v in range(self.count - 3):
+            bend += p.step[v] * (p.pull[v] - pull[v])
+            length += p.step[v] * p.step[v]
+        return bend / length
+
+    cdef int settle(self, double* x, const double* wanted, const double* weights, const double* lower,
+                    const double* upper, double* pressure) noexcept nogil:
+        """Moves x to the optimum, and returns the steps taken. `pressure` gets the multipliers."""
+        cdef Program* p = &self.program
+        cdef double damping = 0.0, moved = 1.0
+        cdef int steps = 0, i, v
+        for i in range(self.size - 3):
+            x[i] = clip(x[i], lower[i], upper[i])
+        self.pose(x, &self.needed[0])
+        self.linearise(x, False)
+        while steps < MOST_STEPS:
+            moved = self.take_step(x, wanted, weights, lower, upper, damping)
+            steps += 1
+            if moved < SETTLED and self.firm_error < SETTLED and self.soft_error == 0:
+                break  # what such a step leaves is of the order of its square
+            self.pose(x, &self.live[0])
+            self.linearise(x, False)
+            if moved * (1 + 0.2 * damping) < SETTLED:
+                break
+            damping = max(self.curvature(), 0.6 * damping)
+        if pressure != NULL:
+            memset(pressure, 0, (self.size - 1) * sizeof(double))
+            for v in range(self.count - 3):
+                i = self.free_list[v]
+                pressure[i] = p.pull[v] - weights[i] * (x[i] - wanted[i])
+            for i in range(self.pin_rows, p.rows):
+                pressure[self.size - 3 + (i < self.pin_rows + self.lifts)] += max(p.force[i], 0.0)
+        if moved < SETTLED and self.soft_error == 0:
+            return steps
+        # Newton steps on the constraints alone close what the last step left open.
+        for _ in range(MOST_CORRECTIONS):
+            if self.firm_error < HELD and not HELD < self.soft_error <= WITHIN_REACH:
+                break
+            memset(p.force, 0, p.rows * sizeof(double))
+            self.linearise(x, True)
+            self.take_step(x, x, weights, lower, upper, 0.0)
+            self.pose(x, &self.live[0])
+            self.linearise(x, False)
+        return steps
+
+    def solve(self, const double[:, :, :, ::1] rotations, const double[:, :, ::1] translations,
+              const double[:, :, :, ::1] stance_rotations, const double[:, :, ::1] stance_positions,
+              const double[:, ::1] wanted, const double[::1] weights, const double[::1] lower,
+              const double[::1] upper, const double[:, :, ::1] goals, const double[:, :, :, ::1] goal_rotations,
+              const double[::1] margins, const double[:, ::1] heights):
+        """Solves each frame, starting from the last one's answer.
+
+        `rotations` and `translations` give the joints without angles; the stance arrays are the
+        world pose whose base of support counts. An angle whose bounds are equal is not free: it
+        keeps its wanted value in each frame. Returns the (frames, angles + 3) postures; the
+        last frame's pressure on each angle's bounds, on balance and on the floor; and the steps taken.
+        """
+        cdef Py_ssize_t frames = rotations.shape[0], f
+        cdef int size = self.size, i, steps = 0
+        self.linkage.check_frames(rotations, translations)
+        self.linkage.check_frames(stance_rotations, stance_positions)
+        if not (frames == stance_rotations.shape[0] == wanted.shape[0] == goals.shape[0]
+                == goal_rotations.shape[0] == margins.shape[0] == heights.shape[0]
+                and size == wanted.shape[1] and heights.shape[1] == self.lifts
+                and size - 3 == weights.shape[0] == lower.shape[0] == upper.shape[0]
+                and self.places == goals.shape[1] and self.pins - self.places == goal_rotations.shape[1]
+                and 3 == goals.shape[2] == goal_rotations.shape[2] == goal_rotations.shape[3]):
+            raise ValueError("the arrays do not fit the solver")
+        postures, pressures = np.array(wanted), np.zeros(size - 1)
+        cdef double[:, ::1] x = postures, bounds = np.array([lower, upper])
+        cdef double[::1] pressure = pressures
+        with nogil:
+            self.choose_variables(&lower[0], &upper[0])
+            memset(self.program.force, 0, self.row_vectors.shape[1] * sizeof(double))
+            for f in range(frames):
+                self.rotations, self.translations = &rotations[f, 0, 0, 0], &translations[f, 0, 0]
+                self.goals, self.goal_rotations = &goals[f, 0, 0], &goal_rotations[f, 0, 0, 0]
+                self.margin, self.heights = margins[f], &heights[f, 0]
+                self.linkage.outline(&stance_rotations[f, 0, 0, 0], &stance_positions[f, 0, 0], &self.base)
+                for i in range(size):
+                    if i < size - 3 and not upper[i] > lower[i]:
+                        bounds[0, i] = bounds[1, i] = wanted[f, i]
+                    elif f > 1:
+                        x[f, i] += 2 * (x[f - 1, i] - wanted[f - 1, i]) - (x[f - 2, i] - wanted[f - 2, i])
+                    elif f > 0:
+                        x[f, i] += x[f - 1, i] - wanted[f - 1, i]
+                steps += self.settle(&x[f, 0], &wanted[f, 0], &weights[0], &bounds[0, 0], &bounds[1, 0],
+                                     &pressure[0] if f == frames - 1 else <double*>NULL)
+        return postures, pressures, steps

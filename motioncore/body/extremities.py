@@ -1,0 +1,99 @@
+"""Feet and hands: the soles that a body stands on, and the points that it reaches with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.body._vectors import FORWARD, UP, frame, length, unit
+from motioncore.body.names import read_name
+from motioncore.body.neutral import Poses
+from motioncore.body.roles import SIDES
+from motioncore.body.skeleton import Skeleton
+
+# In statures, after Drillis and Contini. How the foot's length divides is our estimate.
+_ANKLE_HEIGHT, _HAND_LENGTH = 0.042, 0.108
+_HEEL, _BALL, _TOE = 0.038, 0.075, 0.114
+_BALL_WIDTH, _END_WIDTH = 0.055, 0.036
+
+
+@dataclass(frozen=True)
+class Point:
+    """A place that moves with a joint, in that joint's axes."""
+
+    joint: int
+    offset: Floats
+
+    def track(self, rotations: Floats, positions: Floats) -> Floats:
+        """Its place in the world, from world rotations and positions of one frame or many."""
+        return positions[..., self.joint, :] + rotations[..., self.joint, :, :] @ self.offset
+
+
+@dataclass(frozen=True)
+class Foot:
+    frame: Floats  #: right, forward and up of the flat foot, in the ankle's axes
+    sole: Floats  #: (6, 3), in the ankle's axes
+
+
+def _ends(skeleton: Skeleton, joint: int) -> list[Point]:
+    """The joint, all below it, and the tips of their bones."""
+    joints = [joint, *(j for j in skeleton.descendants(joint) if not read_name(skeleton.names[j]).is_control)]
+    tipped = [j for j in joints if j in skeleton.tips and not read_name(skeleton.names[j]).is_end]
+    return [Point(j, np.zeros(3)) for j in joints] + [Point(j, skeleton.tips[j]) for j in tipped]
+
+
+def _planted(recorded: Poses, side: str) -> Poses:
+    """The frames in which an ankle is at its lowest: there the foot is taken to be flat."""
+    heights = recorded.at(f"{side}_ankle")[:, 2]
+    low = heights <= np.quantile(heights, 0.3)
+    return Poses(recorded.roles, recorded.rotations[low], recorded.positions[low])
+
+
+def find_floor(skeleton: Skeleton, recorded: Poses, stature: float) -> float:
+    """The floor's height: zero if the feet stand about there, else just under them."""
+    guesses, ankles = [], []
+    for side in SIDES:
+        planted, ankle = _planted(recorded, side), recorded.roles[f"{side}_ankle"]
+        heights = [np.median(p.track(planted.rotations, planted.positions)[:, 2]) for p in _ends(skeleton, ankle)]
+        drop = min(heights[0] - min(heights), 0.08 * stature)
+        guesses.append(heights[0] - (drop + 0.005 * stature if drop > 0.02 * stature else _ANKLE_HEIGHT * stature))
+        ankles.append(heights[0])
+    floor = float(min(guesses))
+    return 0.0 if abs(floor) < 0.035 * stature and min(ankles) > 0.01 * stature else floor
+
+
+def find_foot(skeleton: Skeleton, recorded: Poses, side: str, ahead: Floats, floor: float, stature: float) -> Foot:
+    """`ahead` is the shank's forward in the knee's axes, for a foot whose bones do not tell."""
+    planted, ankle = _planted(recorded, side), recorded.roles[f"{side}_ankle"]
+    to_local = np.swapaxes(planted.rotations[:, ankle], 1, 2)
+    up = unit(np.median(to_local @ UP, axis=0))
+
+    def level(vectors: Floats) -> Floats:
+        local = np.median(np.einsum("fij,fj->fi", to_local, vectors), axis=0)
+        flat: Floats = local - (local @ up) * up
+        return flat
+
+    origin = planted.positions[:, ankle]
+    ends = [level(point.track(planted.rotations, planted.positions) - origin) for point in _ends(skeleton, ankle)]
+    furthest, ahead = max(ends, key=length), level(planted.turned(f"{side}_knee") @ ahead)
+    toe = level(planted.at(f"{side}_toe") - origin) if f"{side}_toe" in recorded.roles else furthest
+    forward = toe if length(toe) > 0.02 * stature and toe @ ahead > 0 else ahead
+    axes = frame(up, np.cross(forward, up))
+    tip = float(np.clip(furthest @ axes @ FORWARD, _TOE * stature, 0.14 * stature))
+    height = float(np.clip(np.median(origin[:, 2]) - floor, 0.0, 0.1 * stature))
+    outline = ((_END_WIDTH, -_HEEL * stature), (_BALL_WIDTH, tip * _BALL / _TOE), (_END_WIDTH, tip))
+    sole = [(sign * width * stature / 2, along, -height) for width, along in outline for sign in (-1, 1)]
+    return Foot(axes, np.array(sole) @ axes.T)
+
+
+def find_fingertip(skeleton: Skeleton, reference: Poses, hand: int, axes: Floats, stature: float) -> Point:
+    """The end of the middle or longest finger; a hand's length from the wrist if there is none."""
+    ends = _ends(skeleton, hand)
+    ends = [p for p in ends if "middle" in read_name(skeleton.names[p.joint]).part] or ends
+    along = -reference.rotations[0, hand] @ axes @ UP
+
+    def extent(point: Point) -> float:
+        return float((point.track(reference.rotations[0], reference.positions[0]) - reference.positions[0, hand]) @ along)
+
+    tip = max(ends, key=extent)
+    return tip if 0.06 < extent(tip) / stature < 0.2 else Point(hand, -_HAND_LENGTH * stature * axes @ UP)

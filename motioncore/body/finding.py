@@ -1,0 +1,117 @@
+"""Finding the reaches in a take, from the speed of each wrist."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.body._vectors import length, smooth
+from motioncore.body.motion import Motion
+from motioncore.body.reach import Reach, stance_at
+from motioncore.body.roles import SIDES
+from motioncore.errors import MotioncoreError, require_choice
+
+_SMOOTHING = 0.035  # seconds
+_AT_REST = 0.05  # of a movement's peak speed
+_PAUSE = 0.3  # of its peak speed: a minimum under this ends a movement too
+_SLOWEST_PEAK = 0.08  # statures a second
+_LEAST_GAIN = 0.08  # statures further from where the hand would hang
+_STEP = 0.12  # statures that an ankle may travel
+_HANGING_WRIST = np.array([0.13, 0.02, 0.485])  # statures right, forward and up
+
+
+@dataclass(frozen=True)
+class Movement:
+    hand: str
+    first: int
+    last: int
+    gain: float  #: statures that the wrist gets further from where it would hang
+    step: float  #: statures that an ankle travels meanwhile
+
+    @property
+    def is_reach(self) -> bool:
+        return self.gain >= _LEAST_GAIN and self.step <= _STEP
+
+
+def _bouts(speed: Floats, slowest: float) -> Iterator[tuple[int, int]]:
+    """Spans between rests, the fastest first."""
+    taken = np.zeros(len(speed), dtype=bool)
+    for peak in np.argsort(-speed):
+        if speed[peak] < slowest:
+            return
+        if taken[peak]:
+            continue
+        ends = []
+        for step in (-1, 1):
+            k = int(peak)
+            while 0 <= k + step < len(speed) and not taken[k + step] and speed[k] > _AT_REST * speed[peak]:
+                if speed[k] < _PAUSE * speed[peak] and speed[k + step] > speed[k]:
+                    break
+                k += step
+            ends.append(k)
+        taken[ends[0] + 1 : ends[1]] = taken[peak] = True
+        if ends[1] - ends[0] >= 2:
+            yield ends[0], ends[1]
+
+
+def _measure(take: Motion, hand: str, first: int, last: int) -> Movement:
+    body = take.body
+    origin, axes = stance_at(take, first)
+    hanging = origin + axes @ (_HANGING_WRIST * body.stature * (1 if hand == "right" else -1, 1, 1))
+    wrist = take.positions[:, body.roles[f"{hand}_wrist"]]
+    ankles = take.positions[first : last + 1, [body.roles[f"{side}_ankle"] for side in SIDES]]
+    gain = length(wrist[last] - hanging) - length(wrist[first] - hanging)
+    step = float(np.linalg.norm(ankles - ankles[0], axis=-1).max())
+    return Movement(hand, first, last, gain / body.stature, step / body.stature)
+
+
+def find_movements(take: Motion, hands: tuple[str, ...] = SIDES) -> list[Movement]:
+    """Every movement of the wrists, reach or not, those that gain most first."""
+    if len(take) < 3:
+        return []
+    movements = []
+    for hand in hands:
+        path = smooth(take.positions[:, take.body.roles[f"{hand}_wrist"]], _SMOOTHING / take.frame_time)
+        speed = np.linalg.norm(np.gradient(path, take.frame_time, axis=0), axis=-1)
+        movements += [_measure(take, hand, *span) for span in _bouts(speed, _SLOWEST_PEAK * take.body.stature)]
+    return sorted(movements, key=lambda movement: -movement.gain)
+
+
+def _outward(take: Motion, hand: str | None) -> list[Movement]:
+    if hand is not None:
+        require_choice("the hand", hand, SIDES)
+    movements = find_movements(take, SIDES if hand is None else (hand,))
+    return [m for m in movements if m.is_reach and not any(_carries(other, m) for other in movements)]
+
+
+def _carries(larger: Movement, movement: Movement) -> bool:
+    """Whether a hand only swings along while the other goes out or comes back."""
+    overlap = min(movement.last, larger.last) - max(movement.first, larger.first)
+    return abs(larger.gain) > movement.gain and overlap > (movement.last - movement.first) / 3
+
+
+def find_reaches(take: Motion, hand: str | None, effector: str) -> list[Reach]:
+    found = sorted(_outward(take, hand), key=lambda movement: movement.first)
+    return [Reach(take, (m.first, m.last), m.hand, effector) for m in found]
+
+
+def choose_reach(take: Motion, frames: tuple[int, int] | None, hand: str | None, effector: str) -> Reach:
+    """The reach over the given frames, or else the take's largest."""
+    if frames is None:
+        found = _outward(take, hand)
+        if not found:
+            whose = f"the {hand} hand" if hand else "a hand"
+            raise MotioncoreError(
+                f"found no reach in the clip: {whose} never moves outward while the feet stay put. "
+                f"Give the reach's frames, within 0:{len(take) - 1}"
+            )
+        return Reach(take, (found[0].first, found[0].last), found[0].hand, effector)
+    try:
+        first, last = frames
+    except (TypeError, ValueError):
+        raise MotioncoreError(f"frames must be a first and a last frame, not {frames!r}") from None
+    if hand is None:
+        take.cut(first, last)  # refuses frames that the take lacks
+        hand = max(SIDES, key=lambda side: abs(_measure(take, side, first, last).gain))
+    return Reach(take, (first, last), hand, effector)

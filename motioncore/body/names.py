@@ -1,0 +1,62 @@
+"""What a joint's name says: its side, and the words that exporters use for each part."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_SIDES = {"l": "left", "lf": "left", "lt": "left", "left": "left", "r": "right", "rt": "right", "right": "right"}
+#: Prefixes and suffixes of rigs, which say nothing of the part.
+_FILLER = frozenset(
+    {"jt", "jnt", "joint", "bone", "def", "org", "cc", "base", "bip", "j", "mixamorig", "skeleton", "fk", "b"}
+)
+_END = frozenset({"end", "leaf", "tip", "nub", "site", "top"})
+_CONTROL = frozenset({"ik", "pole", "target", "ctrl", "control", "mch", "socket", "slot", "handslot"})
+_HELPER = frozenset({"twist", "roll", "share", "tweak", "helper", "dummy"})
+
+#: For each part, groups of spellings. A name from an earlier group is preferred.
+PARTS = {
+    "wrist": (("wrist", "hand"),),
+    "hand": (("hand",),),
+    "elbow": (("forearm", "lowerarm", "lowarm", "loarm", "armlower", "elbow", "radius", "forearmbend"),),
+    "shoulder": (("upperarm", "uparm", "armupper", "humerus", "shldr", "shldrbend"), ("arm",), ("shoulder",)),
+    "ankle": (("ankle", "foot"),),
+    "knee": (("knee", "calf", "shin", "lowerleg", "lowleg", "loleg", "leglower", "tibia"), ("leg",)),
+    "hip": (("thigh", "upperleg", "upleg", "legupper", "femur", "thighbend"), ("hip",), ("leg",)),
+    "toe": (("toe", "toes", "ball"),),
+    "head": (("head", "skull", "skulla"),),
+}
+_BARE = frozenset(word for groups in PARTS.values() for group in groups for word in group)
+
+
+@dataclass(frozen=True)
+class Name:
+    side: str | None
+    part: str  #: the other words, joined and in lower case
+    is_end: bool
+    is_control: bool
+    is_helper: bool
+
+
+@lru_cache(maxsize=4096)
+def read_name(name: str) -> Name:
+    name = re.split(r"[:|]", name)[-1]
+    words = [piece for word in _WORD.findall(name) for piece in _split_side(word.lower())]
+    side = next((_SIDES[word] for word in words if word in _SIDES), None)
+    return Name(
+        side=side,
+        part="".join(word for word in words if word not in _SIDES and word not in _FILLER),
+        is_end=not _END.isdisjoint(words),
+        is_control=not _CONTROL.isdisjoint(words),
+        is_helper=name.startswith("__") or not _HELPER.isdisjoint(words),
+    )
+
+
+def _split_side(word: str) -> list[str]:
+    """Parts a side from a name that has no capitals to show it: lhumerus, RIGHTHAND, handl."""
+    if word not in _BARE:
+        for side in _SIDES:
+            for rest in (word.removeprefix(side), word.removesuffix(side)):
+                if rest in _BARE:
+                    return [side, rest]
+    return [word]

@@ -1,0 +1,229 @@
+"""Which joint is which: from a bone map first, then from names, then from the skeleton's shape."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from motioncore.body._vectors import length
+from motioncore.body.names import PARTS, read_name
+from motioncore.body.skeleton import Skeleton
+from motioncore.errors import MotioncoreError
+
+SIDES = ("left", "right")
+ARM, LEG = ("shoulder", "elbow", "wrist"), ("hip", "knee", "ankle")
+#: The roles that a bone map may give. The spine and the neck follow from them.
+MAPPABLE = (
+    "pelvis",
+    "head",
+    *(f"{side}_{part}" for side in SIDES for part in ("clavicle", *ARM, "hand", *LEG, "toe")),
+)
+
+
+def find_roles(skeleton: Skeleton, given: Mapping[str, str] | None = None) -> dict[str, int]:
+    """Each role's joint, parents first. `given` maps roles to names, and overrules every guess."""
+    roles = {}
+    for role, name in (given or {}).items():
+        if role not in MAPPABLE:
+            raise MotioncoreError(f"{role!r} is no role; the roles are {', '.join(MAPPABLE)}")
+        roles[role] = skeleton.index(name)
+    for limb in (ARM, LEG):
+        for side in SIDES:
+            _name_limb(skeleton, roles, side, limb)
+    _shape_limbs(skeleton, roles)
+    missing = [f"{side}_{part}" for side in SIDES for part in ARM + LEG if f"{side}_{part}" not in roles]
+    if missing:
+        raise MotioncoreError(
+            f"the skeleton is not a humanoid that can be recognised: found no {', '.join(missing)}. "
+            "If it has them, name them in a bone map"
+        )
+    _check_limbs(skeleton, roles)
+    _add_trunk(skeleton, roles)
+    _add_extremities(skeleton, roles)
+    for (role, joint), (other, twin) in combinations(roles.items(), 2):
+        if joint == twin:
+            raise MotioncoreError(f"{skeleton.names[joint]!r} cannot be both {role} and {other}")
+    return dict(sorted(roles.items(), key=lambda item: item[1]))
+
+
+def _named(skeleton: Skeleton, joints: list[int], part: str, side: str | None = None) -> list[int]:
+    """Those of the joints that bear the part's best spelling."""
+    names = [(joint, read_name(skeleton.names[joint])) for joint in joints]
+    usable = [(j, n) for j, n in names if not (n.is_end or n.is_control or n.is_helper)]
+    for spellings in PARTS[part]:
+        if found := [j for j, name in usable if name.part in spellings and side in (None, name.side)]:
+            return found
+    return []
+
+
+def _name_limb(skeleton: Skeleton, roles: dict[str, int], side: str, limb: tuple[str, str, str]) -> None:
+    top, middle, end = (f"{side}_{part}" for part in limb)
+    above = roles.get(middle, roles.get(top))
+    pool = list(range(len(skeleton))) if above is None else skeleton.descendants(above)
+    for last in [roles[end]] if end in roles else _named(skeleton, pool, limb[2], side):
+        chain = [j for j in skeleton.lineage(last)[:-1] if read_name(skeleton.names[j]).side]
+        hinge = [roles[middle]] if middle in roles else _named(skeleton, chain, limb[1])
+        # "Leg" is the knee in most rigs, but the hip where two joints bear it.
+        hinge = [j for j in hinge if middle in roles or j != chain[0]][:1]
+        before = [j for j in chain if hinge and j < hinge[0]]
+        ball = [roles[top]] if top in roles else _named(skeleton, before, limb[0])
+        if hinge and ball:
+            # "Shoulder" and "Hip" also name girdles, so of several the last is the joint itself.
+            girdle = read_name(skeleton.names[ball[0]]).part in ("shoulder", "hip")
+            roles.update({top: ball[-1 if girdle else 0], middle: hinge[0], end: last})
+            return
+    if end in roles or (pool := _named(skeleton, pool, limb[2], side)):
+        line = skeleton.lineage(roles[end] if end in roles else pool[0])
+        line = [j for j in line if j == line[-1] or not read_name(skeleton.names[j]).is_helper]
+        if len(line) > 3 and (end in roles or read_name(skeleton.names[line[-3]]).side == side):
+            for role, joint in zip((top, middle, end), line[-3:], strict=True):
+                roles.setdefault(role, joint)
+
+
+@dataclass
+class _Limb:
+    joints: list[int]  #: ball joint, hinge, end
+    upper: float
+    lower: float
+
+
+def _longest_limb(skeleton: Skeleton, first: int, reach: list[float]) -> _Limb | None:
+    """The two long bones in a row on the longest path down from `first`."""
+    path = [first]
+    while children := skeleton.children[path[-1]]:
+        path.append(max(children, key=lambda child: reach[child]))
+    places = skeleton.rest_positions
+    path = [j for j in path if not read_name(skeleton.names[j]).is_helper]
+    limbs = [
+        _Limb([a, b, c], length(places[b] - places[a]), length(places[c] - places[b]))
+        for a, b, c in zip(path, path[1:], path[2:], strict=False)
+    ]
+    limbs = [limb for limb in limbs if 0.5 * limb.upper < limb.lower < 2 * limb.upper]
+    return max(limbs, key=lambda limb: limb.upper * limb.lower, default=None)
+
+
+def _limb_pairs(skeleton: Skeleton) -> list[tuple[int, _Limb, _Limb]]:
+    """Forks with two limbs of equal lengths, the longest first."""
+    reach = [length(offset) for offset in skeleton.offsets]
+    for joint in reversed(range(len(skeleton))):
+        reach[joint] += max((reach[child] for child in skeleton.children[joint]), default=0.0)
+    pairs = []
+    for fork, children in enumerate(skeleton.children):
+        usable = [child for child in children if not read_name(skeleton.names[child]).is_control]
+        limbs = [limb for child in usable[:32] if (limb := _longest_limb(skeleton, child, reach))]
+        pairs += [
+            (fork, a, b)
+            for a, b in combinations(limbs, 2)
+            if abs(a.upper - b.upper) + abs(a.lower - b.lower) < 0.1 * (a.upper + a.lower)
+            # A spine that leads on to the arms is no limb, however long its bones.
+            and abs(len(skeleton.descendants(a.joints[0])) - len(skeleton.descendants(b.joints[0]))) <= 2
+        ]
+    return sorted(pairs, key=lambda pair: -pair[1].upper - pair[1].lower)
+
+
+def _shape_limbs(skeleton: Skeleton, roles: dict[str, int]) -> None:
+    """Fills the limbs that names left open, if the skeleton has one pair of arms and one of legs."""
+    if all(f"{side}_{part}" in roles for side in SIDES for part in ARM + LEG):
+        return
+    pairs = _limb_pairs(skeleton)[:2]
+    if len(pairs) < 2 or pairs[0][0] == pairs[1][0]:
+        return
+    legs, arms = sorted(pairs, key=lambda pair: len(skeleton.lineage(pair[0])))
+    if legs[1].upper > 3 * arms[1].upper or arms[1].upper > 3 * legs[1].upper:
+        return  # one pair is fingers
+    places = skeleton.rest_positions
+    up = places[arms[0]] - places[legs[0]]
+    toes = [
+        places[j] + skeleton.tips.get(j, 0.0) - places[leg.joints[2]]
+        for leg in legs[1:]
+        for j in (leg.joints[2], *skeleton.descendants(leg.joints[2]))
+    ]
+    leftward = np.cross(up, np.sum(toes, axis=0))
+    for parts, (_, a, b) in ((LEG, legs), (ARM, arms)):
+        said = [{read_name(skeleton.names[j]).side for j in limb.joints} - {None} for limb in (a, b)]
+        lean = leftward @ (places[a.joints[0]] - places[b.joints[0]])
+        if said in ([{"left"}, {"right"}], [{"right"}, {"left"}]):
+            lean = 1.0 if said[0] == {"left"} else -1.0
+        if lean == 0:
+            return
+        for side, limb in zip(SIDES, (a, b) if lean > 0 else (b, a), strict=True):
+            for part, joint in zip(parts, limb.joints, strict=True):
+                roles.setdefault(f"{side}_{part}", joint)
+
+
+def _check_limbs(skeleton: Skeleton, roles: dict[str, int]) -> None:
+    places = skeleton.rest_positions
+    for side in SIDES:
+        for upper, lower in (ARM[:2], ARM[1:], LEG[:2], LEG[1:]):
+            above, below = roles[f"{side}_{upper}"], roles[f"{side}_{lower}"]
+            _require_below(skeleton, roles, f"{side}_{upper}", f"{side}_{lower}")
+            if length(places[below] - places[above]) == 0:
+                raise MotioncoreError(f"the bone from {side}_{upper} to {side}_{lower} has no length")
+
+
+def _require_below(skeleton: Skeleton, roles: dict[str, int], upper: str, lower: str) -> None:
+    if roles[upper] not in skeleton.lineage(roles[lower])[:-1]:
+        raise MotioncoreError(
+            f"{lower} ({skeleton.names[roles[lower]]!r}) must hang from "
+            f"{upper} ({skeleton.names[roles[upper]]!r}); correct that in a bone map"
+        )
+
+
+def _fork(skeleton: Skeleton, *joints: int) -> int:
+    shared = set.intersection(*(set(skeleton.lineage(joint)[:-1]) for joint in joints))
+    if not shared:
+        raise MotioncoreError("the skeleton is not a humanoid: its arms and legs do not hang from one root")
+    return max(shared)
+
+
+def _add_trunk(skeleton: Skeleton, roles: dict[str, int]) -> None:
+    girdles = [f"{side}_{part}" for side in SIDES for part in ("shoulder", "hip")]
+    pelvis = roles.setdefault("pelvis", _fork(skeleton, *(roles[role] for role in girdles)))
+    for role in girdles:
+        _require_below(skeleton, roles, "pelvis", role)
+    chest = _fork(skeleton, roles["left_shoulder"], roles["right_shoulder"])
+    with_legs = skeleton.lineage(_fork(skeleton, roles["left_hip"], roles["right_hip"]))
+    spine = [joint for joint in skeleton.lineage(chest) if joint > pelvis and joint not in with_legs]
+    roles.update({f"spine{number}": joint for number, joint in enumerate(spine, 1)})
+    in_arms = set()
+    for side in SIDES:
+        girdle = [joint for joint in skeleton.lineage(roles[f"{side}_shoulder"]) if joint > chest]
+        in_arms |= {girdle[0], *skeleton.descendants(girdle[0])}
+        if real := [joint for joint in girdle[:-1] if not read_name(skeleton.names[joint]).is_helper]:
+            roles.setdefault(f"{side}_clavicle", real[0])
+        if f"{side}_clavicle" in roles:
+            _require_below(skeleton, roles, f"{side}_clavicle", f"{side}_shoulder")
+    rest = [joint for joint in skeleton.descendants(chest) if joint not in in_arms]
+    if "head" not in roles and (head := _named(skeleton, rest, "head") or _unnamed_head(skeleton, chest, rest)):
+        roles["head"] = head[0]
+    if "head" in roles:
+        _require_below(skeleton, roles, "pelvis", "head")
+        neck = [joint for joint in skeleton.lineage(roles["head"])[:-1] if joint in rest]
+        roles.update({f"neck{number}": joint for number, joint in enumerate(neck, 1)})
+
+
+def _unnamed_head(skeleton: Skeleton, chest: int, rest: list[int]) -> list[int]:
+    """The end of the unbranched chain that leaves the chest between the arms."""
+    starts = [j for j in skeleton.children[chest] if j in rest and not read_name(skeleton.names[j]).side]
+    if len(starts) != 1:
+        return []
+    joint = starts[0]
+    while len(children := skeleton.children[joint]) == 1 and not read_name(skeleton.names[children[0]]).is_end:
+        joint = children[0]
+    return [joint]
+
+
+def _add_extremities(skeleton: Skeleton, roles: dict[str, int]) -> None:
+    for side in SIDES:
+        wrist, ankle = roles[f"{side}_wrist"], roles[f"{side}_ankle"]
+        # Acclaim skeletons twist at "wrist" and bend at "hand", one bone further.
+        if hand := _named(skeleton, list(skeleton.children[wrist]), "hand"):
+            roles.setdefault(f"{side}_hand", hand[0])
+        below = list(skeleton.children[ankle])
+        only = below if len(below) == 1 and not read_name(skeleton.names[below[0]]).is_end else []
+        if toe := _named(skeleton, below, "toe") or only:
+            roles.setdefault(f"{side}_toe", toe[0])
+        for upper, lower in (("wrist", "hand"), ("ankle", "toe")):
+            if f"{side}_{lower}" in roles:
+                _require_below(skeleton, roles, f"{side}_{upper}", f"{side}_{lower}")

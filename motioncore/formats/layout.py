@@ -1,0 +1,99 @@
+"""Between a file's own units and axes and ours: metres, with Z up."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.body._vectors import UP, nearest_axis, swing
+from motioncore.body.body import estimate_stature
+from motioncore.body.figure import DEFAULT_STATURE
+from motioncore.body.motion import Motion
+from motioncore.body.neutral import Poses, reference_pose
+from motioncore.body.roles import find_roles
+from motioncore.body.skeleton import Skeleton
+from motioncore.errors import MotioncoreError
+from motioncore.formats.bone_map import UNITS, BoneMap
+
+_HUMAN_STATURES = (1.25, 2.25)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a file states a motion, so that it can be written back the same way."""
+
+    metres: float  #: in one of the file's units
+    up: str
+    channels: tuple[tuple[str, ...], ...]  #: each joint's, such as ("Zrotation", "Xrotation", "Yrotation")
+
+    @property
+    def units(self) -> str:
+        return next((name for name, metres in UNITS.items() if metres == self.metres), f"{self.metres:.4g} m")
+
+    @property
+    def axes(self) -> Floats:
+        """Turns the file's directions into ours. For Y up, it is the turn that Blender's importer makes."""
+        up = np.eye(3)["xyz".index(self.up[-1])] * (-1 if self.up.startswith("-") else 1)
+        return np.rint(swing(up, UP, np.eye(3)[0]))
+
+    def to_world(self, points: Floats) -> Floats:
+        return self.metres * points @ self.axes.T
+
+    def to_file(self, points: Floats) -> Floats:
+        return points @ self.axes / self.metres
+
+    def turn(self, rotations: Floats, *, to_file: bool = False) -> Floats:
+        axes = self.axes.T if to_file else self.axes
+        turned: Floats = (rotations.reshape(-1, 9) @ np.kron(axes, axes).T).reshape(rotations.shape)
+        return turned
+
+
+def layout_of(motion: Motion) -> Layout:
+    """The layout of the motion's file; without one, what most programs expect: centimetres, Y up."""
+    if isinstance(motion._layout, Layout):
+        return motion._layout
+    skeleton, turns = motion.skeleton, ("Zrotation", "Xrotation", "Yrotation")
+    moves = ("Xposition", "Yposition", "Zposition", *turns)
+    return Layout(UNITS["cm"], "y", tuple(moves if parent < 0 else turns for parent in skeleton.parents))
+
+
+@dataclass(frozen=True)
+class FileMotion:
+    """What a reader gives: a motion in the file's own units and axes, and what the format knows of them."""
+
+    motion: Motion
+    channels: tuple[tuple[str, ...], ...]
+    metres: float | None = None
+
+
+def to_motion(found: FileMotion, hints: BoneMap) -> Motion:
+    raw, skeleton = found.motion, found.motion.skeleton
+    sample = slice(None, None, len(raw) // 256 + 1)
+    few = raw._replace(raw.rotations[sample], raw.translations[sample])
+    poses = Poses(find_roles(skeleton, hints.bones), few.world_rotations, few.positions)
+    stated = UNITS[hints.units] if isinstance(hints.units, str) else hints.units or found.metres
+    metres = stated or _guess_units(estimate_stature(reference_pose(skeleton, poses)))
+    layout = Layout(metres, hints.up or _guess_up(poses), found.channels)
+    tips = {joint: layout.to_world(tip) for joint, tip in skeleton.tips.items()}
+    skeleton = Skeleton(skeleton.names, skeleton.parents, layout.to_world(skeleton.offsets), tips, skeleton.movable)
+    motion = Motion(
+        skeleton, layout.turn(raw.rotations), layout.to_world(raw.translations), raw.frame_time, bones=hints.bones
+    )
+    motion._layout = layout
+    motion.body  # noqa: B018 (found now, so that every cut shares the body that the whole take shows)
+    return motion
+
+
+def _guess_units(stature: float) -> float:
+    """The unit that makes the body most nearly an adult. Feet are too close to be told from decimetres."""
+    if not stature > 1e-9:
+        raise MotioncoreError("the skeleton has no size")
+    known = [metres for name, metres in UNITS.items() if name != "ft"]
+    metres = min(known, key=lambda metres: abs(math.log(stature * metres / 1.7)))
+    return metres if _HUMAN_STATURES[0] <= stature * metres <= _HUMAN_STATURES[1] else DEFAULT_STATURE / stature
+
+
+def _guess_up(poses: Poses) -> str:
+    axis = nearest_axis(np.sum(poses.middle("shoulder") - poses.middle("ankle"), axis=0))
+    return ("-" if axis.sum() < 0 else "") + "xyz"[int(np.argmax(np.abs(axis)))]

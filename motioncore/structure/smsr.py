@@ -1,0 +1,88 @@
+"""SMSR: each angle's trajectory as a string of U (up), D (down) and S (stationary)."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Floats, Ints, checked, positive
+from motioncore._kernels import smsr
+from motioncore.body.motion import Motion
+from motioncore.errors import MotioncoreError
+
+LETTERS = b"DSU"  #: by the kernels' symbol, plus one
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """SMSR's three thresholds. The defaults are the paper's, for movements at an everyday pace.
+
+    Attributes:
+        slope: Radians a second under which a joint is at rest (1 degree a minute).
+        time: Seconds that a segment must outlast.
+        angle: Radians that a U or D segment must cover (1 degree).
+    """
+
+    slope: float = math.radians(1) / 60
+    time: float = 1 / 6
+    angle: float = math.radians(1)
+
+    def __post_init__(self) -> None:
+        positive("the slope threshold", self.slope, or_zero=True)
+        positive("the time threshold", self.time, or_zero=True)
+        positive("the angle threshold", self.angle)
+
+
+PAPER_THRESHOLDS = Thresholds()
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """The segments of each channel. Get one from `segment`.
+
+    Attributes:
+        angles: The (frames, channels) values that were segmented.
+        frame_time: Seconds from one frame to the next.
+        strings: Each channel's symbols, such as "SDU".
+        boundaries: Each channel's boundary frames: one more than it has symbols.
+    """
+
+    angles: Floats = field(repr=False)
+    frame_time: float
+    strings: tuple[str, ...]
+    boundaries: tuple[Ints, ...] = field(repr=False)
+
+    @property
+    def times(self) -> list[Floats]:
+        """Each channel's boundaries in seconds, as new arrays to change and give to `rescale`."""
+        return [frames * self.frame_time for frames in self.boundaries]
+
+    @property
+    def values(self) -> list[Floats]:
+        """Each channel's angles at its boundaries, as new arrays to change and give to `rescale`."""
+        return [self.angles[frames, channel] for channel, frames in enumerate(self.boundaries)]
+
+
+def segment(
+    angles: Motion | ArrayLike, frame_time: float | None = None, *, thresholds: Thresholds = PAPER_THRESHOLDS
+) -> Structure:
+    """The structure of a motion's anatomical angles, or of any (frames, channels) array of radians."""
+    if isinstance(angles, Motion):
+        angles, frame_time = angles.angles, angles.frame_time if frame_time is None else frame_time
+    if frame_time is None:
+        raise MotioncoreError("segment needs the frame time, in seconds, for an array of angles")
+    frame_time = positive("the frame time", frame_time)
+    try:
+        table = checked("the angles", angles, None)[:, None]
+    except MotioncoreError:
+        table = checked("the angles", angles, None, None)
+    if len(table) < 2:
+        raise MotioncoreError(f"segment needs at least 2 frames, not {len(table)}")
+    counts, boundaries, symbols = smsr.segment(
+        np.ascontiguousarray(table.T), frame_time, thresholds.slope, thresholds.time, thresholds.angle
+    )
+    letters = np.frombuffer(LETTERS, np.uint8)
+    strings = tuple(letters[row[:count] + 1].tobytes().decode() for row, count in zip(symbols, counts, strict=True))
+    frames = tuple(row[: count + 1].copy() for row, count in zip(boundaries, counts, strict=True))
+    return Structure(table, frame_time, strings, frames)

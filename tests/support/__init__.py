@@ -1,0 +1,1 @@
+"""What the tests and benchmarks share: the recordings, and reference code that uses no kernel."""
