@@ -1,24 +1,57 @@
 """Motion files in and out."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
+from motioncore._arrays import positive
 from motioncore._files import AnyPath, read_text, replacing
 from motioncore.body.motion import Motion
 from motioncore.errors import MotioncoreError
+from motioncore.formats._tree import at_rest
+from motioncore.formats.amc_reader import read_amc
+from motioncore.formats.asf_reader import read_asf
 from motioncore.formats.bone_map import BoneMap, as_bone_map
 from motioncore.formats.bvh_reader import read_bvh
 from motioncore.formats.bvh_writer import write_bvh
-from motioncore.formats.layout import to_motion
+from motioncore.formats.layout import FRAME_RATES, FileMotion, to_motion
+from motioncore.formats.sk_reader import read_sk
+from motioncore.formats.skeleton_search import find_skeleton
+from motioncore.formats.skm_reader import read_skm
+
+__all__ = ["MOTION_SUFFIXES", "load", "save", "write_bvh"]
+
+MOTION_SUFFIXES = (".bvh", ".amc", ".skm")
+_Rig = TypeVar("_Rig")
 
 
-def load(path: AnyPath, *, bone_map: AnyPath | BoneMap | None = None) -> Motion:
-    """Reads a humanoid BVH into metres with Z up. A bone map gives what cannot be guessed."""
+def load(
+    path: AnyPath,
+    *,
+    bone_map: AnyPath | BoneMap | None = None,
+    skeleton: AnyPath | None = None,
+    frame_rate: float | None = None,
+) -> Motion:
+    """Reads a humanoid's motion into metres with Z up.
+
+    Args:
+        path: An .amc or .skm motion; an .asf or .sk skeleton, which gives one frame at rest; else a BVH.
+        bone_map: The roles, units or up axis, where they cannot be guessed.
+        skeleton: The .asf of an .amc or the .sk of an .skm. By default it is looked for beside the motion.
+        frame_rate: Frames a second, in place of the file's own. No frames are added or dropped.
+    """
     path, hints = Path(path), as_bone_map(bone_map)
-    text = read_text(path)
-    try:
-        return to_motion(read_bvh(text, str(path)), hints)
-    except MotioncoreError as error:
-        raise MotioncoreError(f"{path}: {error}") from None
+    rate = None if frame_rate is None else positive("the frame rate", frame_rate)
+    if rate and not FRAME_RATES[0] <= rate <= FRAME_RATES[1]:
+        raise MotioncoreError(f"the frame rate is {rate:g}; give frames a second, such as 120")
+    found = _read(path, skeleton)
+    if rate:
+        raw = found.motion
+        found = replace(found, motion=raw._replace(raw.rotations, raw.translations, 1 / rate))
+    with _naming(path):
+        return to_motion(found, hints)
 
 
 def save(motion: Motion, path: AnyPath) -> None:
@@ -27,3 +60,40 @@ def save(motion: Motion, path: AnyPath) -> None:
     text = write_bvh(motion)
     with replacing(path) as scratch:
         scratch.write_bytes(text.encode())
+
+
+def _read(path: Path, skeleton: AnyPath | None) -> FileMotion:
+    suffix, text = path.suffix.lower(), read_text(path)
+    if suffix == ".amc":
+        return _read_pair(path, text, skeleton or find_skeleton(path, text, ".asf"), read_asf, read_amc)
+    if suffix == ".skm":
+        return _read_pair(path, text, skeleton or find_skeleton(path, text, ".sk"), read_sk, read_skm)
+    with _naming(path):
+        if skeleton is not None:
+            raise MotioncoreError("it holds its own skeleton; only .amc and .skm files take another")
+        if suffix in (".asf", ".sk"):
+            rig = read_asf(text) if suffix == ".asf" else read_sk(text)
+            return at_rest(rig.skeleton, rig.metres)
+        return read_bvh(text, str(path))
+
+
+def _read_pair(
+    path: Path,
+    text: str,
+    skeleton: AnyPath,
+    read_skeleton: Callable[[str], _Rig],
+    read_motion: Callable[[str, str, _Rig], FileMotion],
+) -> FileMotion:
+    skeleton_text = read_text(Path(skeleton))
+    with _naming(skeleton):
+        rig = read_skeleton(skeleton_text)
+    with _naming(f"{path} (on {Path(skeleton).name})"):
+        return read_motion(text, str(path), rig)
+
+
+@contextmanager
+def _naming(file: AnyPath) -> Iterator[None]:
+    try:
+        yield
+    except MotioncoreError as error:
+        raise MotioncoreError(f"{file}: {error}") from None

@@ -56,7 +56,9 @@ class BoneMap:
                 raise MotioncoreError(f"version is {version!r}, and this motioncore reads version {VERSION}")
             for key in table:
                 require_choice("a key", key, ("version", "units", "up", "bones"))
-            units, up = (v.strip().lower() if isinstance(v, str) else v for v in map(table.get, ("units", "up")))
+            units, up = (
+                v.strip().lower() if isinstance(v, str) else v for v in map(table.get, ("units", "up"))
+            )
             bones = table.get("bones", {})
             return cls(_lower_keys(bones) if isinstance(bones, dict) else bones, units, up)
         except (tomllib.TOMLDecodeError, MotioncoreError, RecursionError) as error:
@@ -75,7 +77,12 @@ class BoneMap:
 
 
 def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
-    return {key.lower(): value for key, value in table.items()}
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        if key.lower() in lowered:
+            raise MotioncoreError(f"{key.lower()!r} is given twice")
+        lowered[key.lower()] = value
+    return lowered
 
 
 def as_bone_map(source: AnyPath | BoneMap | None) -> BoneMap:

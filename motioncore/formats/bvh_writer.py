@@ -1,5 +1,6 @@
 """Writes Biovision hierarchy files."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,13 +13,23 @@ from motioncore.errors import MotioncoreError
 from motioncore.formats.bvh_reader import channel_columns, rotation_order
 from motioncore.formats.layout import Layout, layout_of
 
+DECIMALS = 6
+_UNUSED = 1e-7  # a channel that stays this close to rest holds only rounding
+_TRAILING_ZEROS = re.compile(r"\.0+\b|(\.\d*[1-9])0+\b")
 
-def write_bvh(motion: Motion) -> str:
+
+def write_bvh(motion: Motion, decimals: int = DECIMALS) -> str:
+    """`decimals` are those of a degree and of a centimetre. Under six, trailing zeros are dropped too."""
+    if not isinstance(decimals, int | np.integer) or not 0 <= decimals <= 12:
+        raise MotioncoreError(f"decimals is {decimals!r}; give a whole number from 0 to 12")
     skeleton, layout = motion.skeleton, layout_of(motion)
     if skeleton.parents.count(-1) > 1 and motion._layout is None:
         raise MotioncoreError("BVH holds one tree of joints, and this skeleton has several roots")
     orders = np.array([rotation_order(own) for own in layout.channels], dtype=np.intc)
     angles = np.degrees(kinematics.to_euler(orders, layout.turn(motion.rotations, to_file=True)))
+    for joint, own in enumerate(layout.channels):
+        if sum(channel.endswith("rotation") for channel in own) == 2:
+            angles[:, joint] = _without_third(angles[:, joint])
     table = np.concatenate([layout.to_file(motion.translations), angles], axis=-1)
     channels = tuple(
         _sufficient(own, table[:, joint], layout.to_file(skeleton.offsets[joint]))
@@ -27,19 +38,36 @@ def write_bvh(motion: Motion) -> str:
     order = list(_depth_first(skeleton))
     rank = {joint: place for place, joint in enumerate(order)}
     columns = sorted(channel_columns(channels), key=lambda column: rank[column // 6])
-    # Six decimals of a degree, and about as many of a centimetre whatever the unit.
-    digits = 6 + max(0, round(np.log10(layout.metres / 0.01)))
-    row = " ".join("%.6f" if column % 6 >= 3 else f"%.{digits}f" for column in columns)
-    rows = (row % tuple(values) for values in table.reshape(len(motion), -1)[:, columns].tolist())
+    finer = max(0, round(np.log10(layout.metres / 0.01)))  # a larger unit needs more decimals
+    places = [decimals + finer * (column % 6 < 3) for column in columns]
+    rows = _rows(table.reshape(len(motion), -1)[:, columns], places, compact=decimals < DECIMALS)
+    # An error in a bone's length would be in every frame, and offsets take little room.
+    digits = max(decimals, DECIMALS) + finer
+    hierarchy = _hierarchy(skeleton, order, layout, channels, digits, compact=decimals < DECIMALS)
     timing = ("MOTION", f"Frames: {len(motion)}", f"Frame Time: {motion.frame_time:.10g}")
-    return "\n".join(("HIERARCHY", *_hierarchy(skeleton, order, layout, channels, digits), *timing, *rows, ""))
+    return "\n".join(("HIERARCHY", *hierarchy, *timing, rows, ""))
+
+
+def _rows(values: Floats, places: list[int], *, compact: bool) -> str:
+    unsigned = np.where(np.abs(values) <= 0.5 * 10.0 ** -np.array(places), 0.0, values)  # never "-0"
+    row = " ".join(f"%.{count}f" for count in places)
+    text = "\n".join(row % tuple(frame) for frame in unsigned.tolist())
+    return _TRAILING_ZEROS.sub(r"\1", text) if compact else text
+
+
+def _without_third(angles: Floats) -> Floats:
+    """The same rotations with a third angle of zero, if they can be told so."""
+    flipped = np.abs(angles[:, 2:] % 360 - 180) < 90
+    other = np.where(flipped, (180, 180, 180) + (1, -1, 1) * angles, angles)
+    other = np.unwrap((other + 180) % 360 - 180, period=360, axis=0)
+    return other if np.abs(other[:, 2]).max() <= _UNUSED else angles
 
 
 def _sufficient(channels: tuple[str, ...], table: Floats, offset: Floats) -> tuple[str, ...]:
     """A joint's own channels, with more only if its motion cannot be told without them."""
     positions = [f"{axis}position" for axis in "XYZ"]
     rotations = [f"{'XYZ'[axis]}rotation" for axis in rotation_order(channels)]
-    used = np.abs(table - (*offset, 0, 0, 0)).max(axis=0) > 1e-7
+    used = np.abs(table - (*offset, 0, 0, 0)).max(axis=0) > _UNUSED
     if any(need and c not in channels for c, need in zip(positions, used[:3], strict=True)):
         channels = (*(c for c in positions if c not in channels), *channels)
     if any(need and c not in channels for c, need in zip(rotations, used[3:], strict=True)):
@@ -56,7 +84,13 @@ def _depth_first(skeleton: Skeleton) -> Iterator[int]:
 
 
 def _hierarchy(
-    skeleton: Skeleton, order: list[int], layout: Layout, channels: tuple[tuple[str, ...], ...], digits: int
+    skeleton: Skeleton,
+    order: list[int],
+    layout: Layout,
+    channels: tuple[tuple[str, ...], ...],
+    digits: int,
+    *,
+    compact: bool,
 ) -> list[str]:
     lines: list[str] = []
     inside: list[int] = []
@@ -65,7 +99,7 @@ def _hierarchy(
         lines.extend("\t" * len(inside) + text for text in texts)
 
     def offset(vector: Floats) -> str:
-        return "OFFSET " + " ".join(f"{value + 0.0:.{digits}f}" for value in layout.to_file(vector))
+        return "OFFSET " + _rows(layout.to_file(vector)[None], [digits] * 3, compact=compact)
 
     def close_down_to(parent: int) -> None:
         while inside and inside[-1] != parent:
@@ -76,7 +110,10 @@ def _hierarchy(
         close_down_to(skeleton.parents[joint])
         add(f"{'JOINT' if inside else 'ROOT'} {' '.join(skeleton.names[joint].splitlines())}", "{")
         inside.append(joint)
-        add(offset(skeleton.offsets[joint]), " ".join(("CHANNELS", str(len(channels[joint])), *channels[joint])))
+        add(
+            offset(skeleton.offsets[joint]),
+            " ".join(("CHANNELS", str(len(channels[joint])), *channels[joint])),
+        )
         if joint in skeleton.tips or not skeleton.children[joint]:
             add("End Site", "{", "\t" + offset(skeleton.tips.get(joint, np.zeros(3))), "}")
     close_down_to(-1)

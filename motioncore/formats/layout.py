@@ -16,6 +16,8 @@ from motioncore.body.skeleton import Skeleton
 from motioncore.errors import MotioncoreError
 from motioncore.formats.bone_map import UNITS, BoneMap
 
+#: The frames a second that a file may have.
+FRAME_RATES = (0.1, 1e5)
 _HUMAN_STATURES = (1.25, 2.25)
 
 
@@ -53,9 +55,13 @@ def layout_of(motion: Motion) -> Layout:
     """The layout of the motion's file; without one, what most programs expect: centimetres, Y up."""
     if isinstance(motion._layout, Layout):
         return motion._layout
-    skeleton, turns = motion.skeleton, ("Zrotation", "Xrotation", "Yrotation")
+    return Layout(UNITS["cm"], "y", usual_channels(motion.skeleton))
+
+
+def usual_channels(skeleton: Skeleton) -> tuple[tuple[str, ...], ...]:
+    turns = ("Zrotation", "Xrotation", "Yrotation")
     moves = ("Xposition", "Yposition", "Zposition", *turns)
-    return Layout(UNITS["cm"], "y", tuple(moves if parent < 0 else turns for parent in skeleton.parents))
+    return tuple(moves if parent < 0 else turns for parent in skeleton.parents)
 
 
 @dataclass(frozen=True)
@@ -76,9 +82,15 @@ def to_motion(found: FileMotion, hints: BoneMap) -> Motion:
     metres = stated or _guess_units(estimate_stature(reference_pose(skeleton, poses)))
     layout = Layout(metres, hints.up or _guess_up(poses), found.channels)
     tips = {joint: layout.to_world(tip) for joint, tip in skeleton.tips.items()}
-    skeleton = Skeleton(skeleton.names, skeleton.parents, layout.to_world(skeleton.offsets), tips, skeleton.movable)
+    skeleton = Skeleton(
+        skeleton.names, skeleton.parents, layout.to_world(skeleton.offsets), tips, skeleton.movable
+    )
     motion = Motion(
-        skeleton, layout.turn(raw.rotations), layout.to_world(raw.translations), raw.frame_time, bones=hints.bones
+        skeleton,
+        layout.turn(raw.rotations),
+        layout.to_world(raw.translations),
+        raw.frame_time,
+        bones=hints.bones,
     )
     motion._layout = layout
     motion.body  # noqa: B018 (found now, so that every cut shares the body that the whole take shows)
@@ -91,7 +103,9 @@ def _guess_units(stature: float) -> float:
         raise MotioncoreError("the skeleton has no size")
     known = [metres for name, metres in UNITS.items() if name != "ft"]
     metres = min(known, key=lambda metres: abs(math.log(stature * metres / 1.7)))
-    return metres if _HUMAN_STATURES[0] <= stature * metres <= _HUMAN_STATURES[1] else DEFAULT_STATURE / stature
+    return (
+        metres if _HUMAN_STATURES[0] <= stature * metres <= _HUMAN_STATURES[1] else DEFAULT_STATURE / stature
+    )
 
 
 def _guess_up(poses: Poses) -> str:
