@@ -53,7 +53,9 @@ class BoneMap:
             table = _lower_keys(tomllib.loads(text))
             version = table.pop("version", VERSION)
             if version != VERSION:
-                raise MotioncoreError(f"version is {version!r}, and this motioncore reads version {VERSION}")
+                raise MotioncoreError(
+                    f"version is {version!r}, and this motioncore reads version = {VERSION}"
+                )
             for key in table:
                 require_choice("a key", key, ("version", "units", "up", "bones"))
             units, up = (

@@ -97,10 +97,21 @@ def channel_columns(channels: _Channels) -> list[int]:
     ]
 
 
+def _omitted_offsets(tree: Tree, channels: _Channels, places: Floats) -> Floats:
+    """Some exporters write a bone's position as a shift from its offset. As a place, it folds the body up."""
+    slides = np.array([[f"{axis}position" in own for axis in "XYZ"] for own in channels])
+    # A root, or hips under a root, may well be near zero, so it takes several bones to tell.
+    slides[np.array(tree.parents) < 0] = False
+    offsets: Floats = slides * np.array(tree.offsets)
+    folded = np.median(np.abs(slides * places).sum(axis=-1), axis=0) < 0.1 * np.abs(offsets).sum(axis=-1)
+    return offsets if folded.sum() > max(2, offsets.any(axis=-1).sum() / 2) else np.zeros_like(offsets)
+
+
 def _pose(tree: Tree, channels: _Channels, values: Floats, frame_time: float) -> Motion:
     poses = np.zeros((len(values), len(tree.names), 6))
     poses[:, :, :3] = tree.offsets  # a position channel takes the place of its offset, as in Blender
     poses.reshape(len(values), -1)[:, channel_columns(channels)] = values
+    poses[:, :, :3] += _omitted_offsets(tree, channels, poses[:, :, :3])
     orders = np.array([rotation_order(own) for own in channels], dtype=np.intc)
     rotations = kinematics.from_euler(orders, np.radians(poses[:, :, 3:]))
     movable = [joint for joint, own in enumerate(channels) if sum("position" in c for c in own) == 3]
