@@ -1,10 +1,10 @@
-"""Compiles the Cython kernels. Everything else is in pyproject.toml."""
+"""Compiles the Cython kernels, and puts the bundled library in the package. Everything else is in pyproject.toml."""
 
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 
 FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"]
 
@@ -20,6 +20,9 @@ kernels = [
 ]
 
 setup(
+    packages=[*find_packages(include=["motioncore*"]), "motioncore.motion_library"],
+    package_dir={"motioncore.motion_library": "motion_library"},
+    include_package_data=False,
     ext_modules=cythonize(
         kernels,
         build_dir="build/cython",

@@ -19,7 +19,10 @@ def measure(reach):
     peer.prepare(reach)
     wrist = reach.motion.body.roles["right_wrist"]
     for target in data.six_targets(reach):
-        if mc.adapt(reach, target).report.reached and np.linalg.norm(peer.solve(target)[-1, wrist] - target) < 1e-3:
+        if (
+            mc.adapt(reach, target).report.reached
+            and np.linalg.norm(peer.solve(target)[-1, wrist] - target) < 1e-3
+        ):
             unseen = [reach.motion.reach((0, len(reach.motion) - 1), reach.hand) for _ in range(5)]
             yield (
                 best(lambda target=target: peer.solve(target), 3),
@@ -33,7 +36,9 @@ def main():
     print(f"{len(times)} targets that both reach, on the 26 Garza clips; medians")
     print(f"mink, frame by frame          {1e3 * np.median(times[:, 0]):6.2f} ms")
     for label, ours in (("mc.adapt", times[:, 1]), ("mc.adapt, first on a reach", times[:, 2])):
-        print(f"{label:29} {1e3 * np.median(ours):6.2f} ms   {np.median(times[:, 0] / ours):5.1f} times as fast")
+        print(
+            f"{label:29} {1e3 * np.median(ours):6.2f} ms   {np.median(times[:, 0] / ours):5.1f} times as fast"
+        )
 
 
 if __name__ == "__main__":

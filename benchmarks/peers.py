@@ -33,7 +33,10 @@ class MinkBody:
         ankles = [roles["left_ankle"], roles["right_ankle"]]
         self.feet = [mink.FrameTask(f"j{ankle}", "body", 10.0, 3.0) for ankle in ankles]
         self.footprints = [
-            [mink.SE3.from_rotation_and_translation(mink.SO3.from_matrix(turned[j]), places[j]) for j in ankles]
+            [
+                mink.SE3.from_rotation_and_translation(mink.SO3.from_matrix(turned[j]), places[j])
+                for j in ankles
+            ]
             for turned, places in zip(motion.world_rotations, motion.positions, strict=True)
         ]
         self.posture = mink.PostureTask(self.model, 0.1)

@@ -13,8 +13,14 @@ if TYPE_CHECKING:
     from motioncore.errors import MotioncoreError, MotioncoreWarning
     from motioncore.formats import load
     from motioncore.formats.bone_map import BoneMap
+    from motioncore.library.actions import Step
+    from motioncore.library.actor import Actor
+    from motioncore.library.index import Clip
+    from motioncore.library.library import Library
+    from motioncore.library.postures import figure, relax
     from motioncore.mom.adapt import adapt
     from motioncore.mom.report import Report, Result
+    from motioncore.mom.transfer import transfer
     from motioncore.structure.smsr import Structure, Thresholds, segment
     from motioncore.structure.variants import rescale
 
@@ -27,6 +33,12 @@ _HOMES = {
     "errors": ("MotioncoreError", "MotioncoreWarning"),
     "formats": ("load",),
     "formats.bone_map": ("BoneMap",),
+    "library.actions": ("Step",),
+    "library.actor": ("Actor",),
+    "library.index": ("Clip",),
+    "library.library": ("Library",),
+    "library.postures": ("figure", "relax"),
+    "mom.transfer": ("transfer",),
     "mom.adapt": ("adapt",),
     "mom.report": ("Report", "Result"),
     "structure.smsr": ("Structure", "Thresholds", "segment"),
@@ -34,8 +46,11 @@ _HOMES = {
 }
 
 __all__ = [
+    "Actor",
     "Body",
     "BoneMap",
+    "Clip",
+    "Library",
     "Motion",
     "MotioncoreError",
     "MotioncoreWarning",
@@ -43,12 +58,16 @@ __all__ = [
     "Report",
     "Result",
     "Skeleton",
+    "Step",
     "Structure",
     "Thresholds",
     "adapt",
+    "figure",
     "load",
+    "relax",
     "rescale",
     "segment",
+    "transfer",
 ]
 
 

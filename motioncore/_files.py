@@ -13,6 +13,8 @@ from motioncore.errors import MotioncoreError
 
 AnyPath: TypeAlias = str | PathLike[str]
 
+SCRATCH_PREFIX = ".motioncore-"
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -70,7 +72,7 @@ def replacing(path: AnyPath) -> Iterator[Path]:
             raise MotioncoreError(f"cannot write {path}: it is a folder")
         final = path.resolve()  # write through a link, not over it
         final.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".motioncore-", dir=final.parent) as folder:
+        with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=final.parent) as folder:
             scratch = Path(folder, path.name)
             yield scratch
             if final.exists():

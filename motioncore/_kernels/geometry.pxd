@@ -130,3 +130,22 @@ cdef inline void rotation_between(const double* start, const double* end, double
         sine = sqrt(dot(out, out))
     for i in range(3):
         out[i] *= angle / sine
+
+
+cdef inline double nearest_points(const double* a, const double* b, const double* c, const double* d,
+                                  double* on_ab, double* on_cd) noexcept nogil:
+    """The distance between the line segments ab and cd, and where on each it is least."""
+    cdef double[3] u, v, w
+    cdef double s = 0.0, t = 0.0
+    cdef int i
+    for i in range(3):
+        u[i], v[i], w[i] = b[i] - a[i], d[i] - c[i], a[i] - c[i]
+    cdef double uu = dot(u, u) + 1e-18, vv = dot(v, v) + 1e-18, uv = dot(u, v), uw = dot(u, w), vw = dot(v, w)
+    if uu * vv - uv * uv > 1e-12 * uu * vv:
+        s = clip((uv * vw - uw * vv) / (uu * vv - uv * uv), 0.0, 1.0)
+    t = clip((uv * s + vw) / vv, 0.0, 1.0)
+    s = clip((uv * t - uw) / uu, 0.0, 1.0)
+    for i in range(3):
+        on_ab[i], on_cd[i] = a[i] + s * u[i], c[i] + t * v[i]
+        w[i] = on_ab[i] - on_cd[i]
+    return sqrt(dot(w, w))

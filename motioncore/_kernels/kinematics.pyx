@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport M_PI, fabs, rint, sqrt
 from libc.string cimport memcpy
 
-from motioncore._kernels.geometry cimport dot, euler_angles, euler_matrix, multiply, place
+from motioncore._kernels.geometry cimport dot, euler_angles, euler_matrix, multiply, nearest_points, place
 
 
 def forward(const int[::1] parents, const double[:, :, :, ::1] rotations,
@@ -102,3 +102,21 @@ def to_euler(const int[:, ::1] orders, const double[:, :, :, ::1] rotations):
                     if _move_near(other, &out[f - 1, j, 0]) < _move_near(angles, &out[f - 1, j, 0]):
                         memcpy(angles, other, 3 * sizeof(double))
     return triples
+
+
+def rod_distances(const double[:, :, :, ::1] ends, const int[:, ::1] pairs):
+    """(frames, pairs). The distances between line segments, given as (frames, rods, 2, 3) ends."""
+    if (ends.shape[2], ends.shape[3], pairs.shape[1]) != (2, 3, 2) or (
+            pairs.shape[0] and not 0 <= np.min(pairs) <= np.max(pairs) < ends.shape[1]):
+        raise ValueError("the pairs do not fit the rods")
+    distances = np.empty((ends.shape[0], pairs.shape[0]))
+    cdef double[:, ::1] out = distances
+    cdef double[3] here, there
+    cdef Py_ssize_t f, k, a, b
+    with nogil:
+        for f in range(ends.shape[0]):
+            for k in range(pairs.shape[0]):
+                a, b = pairs[k, 0], pairs[k, 1]
+                out[f, k] = nearest_points(&ends[f, a, 0, 0], &ends[f, a, 1, 0], &ends[f, b, 0, 0],
+                                           &ends[f, b, 1, 0], here, there)
+    return distances

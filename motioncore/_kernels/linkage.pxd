@@ -17,6 +17,7 @@ cdef class Linkage:
     cdef double[::1] masses
     cdef int[::1] support_joints
     cdef double contact_height
+    cdef int soles
     cdef tuple arguments
 
     cdef int check_frames(self, const double[:, :, :, ::1] rotations,

@@ -28,10 +28,11 @@ cdef class Linkage:
 
     T is a swing about x and y and then a twist about z where `swings` is set, else Euler's x, y, z.
     `moments` holds each joint's mass times its centre, in the joint's own axes; the masses sum to 1.
+    The first `soles` support points count while they are near the floor; any others, a seat's, always.
     """
 
     def __cinit__(self, parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
-                  support_joints, support_points, double contact_height):
+                  support_joints, support_points, double contact_height, int soles):
         self.joints, self.slots = len(parents), len(slot_joints)
         self.parents = _indices(parents, -1, self.joints)
         self.slot_joint = _indices(slot_joints, 0, self.joints)
@@ -53,9 +54,9 @@ cdef class Linkage:
         self.masses = np.array(masses, dtype=float).reshape(self.joints)
         self.moments = np.array(moments, dtype=float, order="C").reshape(self.joints, 3)
         self.support_points = np.array(support_points, dtype=float, order="C").reshape(len(support_joints), 3)
-        self.contact_height = contact_height
+        self.contact_height, self.soles = contact_height, soles
         self.arguments = (parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
-                          support_joints, support_points, contact_height)
+                          support_joints, support_points, contact_height, soles)
 
     def __reduce__(self):
         return Linkage, self.arguments
@@ -157,7 +158,7 @@ cdef class Linkage:
             place(&world[9 * j], &positions[3 * j], &self.support_points[i, 0], points[i])
             lowest = min(lowest, points[i][2])
         for i in range(self.support_joints.shape[0]):
-            if points[i][2] <= lowest + self.contact_height:
+            if i >= self.soles or points[i][2] <= lowest + self.contact_height:
                 k = count
                 while k > 0 and (xs[k - 1] > points[i][0]
                                  or (xs[k - 1] == points[i][0] and ys[k - 1] > points[i][1])):

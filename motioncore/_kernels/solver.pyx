@@ -1,4 +1,4 @@
-"""The posture nearest to a wanted one that holds its pins, its balance and the floor.
+"""The posture nearest to a wanted one that holds its pins and keeps its balance and its clearances.
 
 Sequential quadratic programming with analytic Jacobians. The variables are the linkage's angles
 and then a shift of the whole body, which costs nothing.
@@ -9,7 +9,16 @@ import numpy as np
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memset
 
-from motioncore._kernels.geometry cimport clip, cross, dot, multiply, place, rotation_between, turn
+from motioncore._kernels.geometry cimport (
+    clip,
+    cross,
+    dot,
+    multiply,
+    nearest_points,
+    place,
+    rotation_between,
+    turn,
+)
 from motioncore._kernels.linkage cimport MOST_SUPPORT_POINTS, Linkage, Outline
 from motioncore._kernels.qp cimport Program, solve_program, spread_force
 
@@ -32,15 +41,17 @@ cdef class Solver:
     `places` are (joint, point, strength) pins on a point's position, and `turns` (joint, strength)
     pins on a joint's rotation. A strength is the largest multiplier that a pin may exert, or 0 for
     no limit: a pin that cannot be had then ends as near as the rest allows. `lifted` are
-    (joint, point) pairs that stay above their heights.
+    (joint, point) pairs that stay above a height. `rods` are (joint, end, end) line segments, and
+    `pairs` the rods that stay a distance apart.
     """
 
     cdef Linkage linkage
     cdef Program program
     cdef Outline base
-    cdef int size, places, pins, lifts, count, pin_rows
+    cdef int size, places, pins, lifts, rods, gaps, count, pin_rows
     cdef int[::1] point_joints, free_list, order
-    cdef double[:, ::1] points, world, at, axes, moments, vectors, row_vectors, jacobian
+    cdef int[:, ::1] pairs
+    cdef double[:, ::1] points, rod_ends, ends, world, at, axes, moments, vectors, row_vectors, jacobian
     cdef double[::1] strengths, subtree_mass, scratch
     cdef char[:, ::1] carries, flags
     cdef char[::1] needed, live
@@ -48,26 +59,32 @@ cdef class Solver:
     cdef const double* translations
     cdef const double* goals
     cdef const double* goal_rotations
-    cdef const double* heights
+    cdef const double* clearances
     cdef double margin, firm_error, soft_error
 
-    def __cinit__(self, Linkage linkage not None, places, turns, lifted):
+    def __cinit__(self, Linkage linkage not None, places, turns, lifted, rods, pairs):
         cdef int joints = linkage.joints, j, k, rows
         self.linkage, self.size = linkage, 3 * linkage.slots + 3
         self.places, self.pins, self.lifts = len(places), len(places) + len(turns), len(lifted)
-        indices = np.array([item[0] for item in (*places, *turns, *lifted)], dtype=np.intc)
+        indices = np.array([item[0] for item in (*places, *turns, *lifted, *rods)], dtype=np.intc)
         if not (places and turns and lifted) or indices.min() < 0 or indices.max() >= joints:
             raise ValueError("pins and lifted points must name joints")
         self.point_joints = indices
         points = [pin[1] for pin in places] + [(0, 0, 0)] * len(turns) + [point for _, point in lifted]
-        self.points = np.array(points, dtype=float).reshape(len(indices), 3)
+        self.points = np.array(points, dtype=float).reshape(self.pins + self.lifts, 3)
+        self.rods, self.gaps = len(rods), len(pairs)
+        self.rod_ends = np.array([rod[1:] for rod in rods], dtype=float).reshape(self.rods, 6)
+        self.ends = np.zeros((self.rods, 6))
+        self.pairs = np.array(pairs, dtype=np.intc).reshape(self.gaps, 2)
+        if self.gaps and not 0 <= np.min(self.pairs) <= np.max(self.pairs) < self.rods:
+            raise ValueError("the pairs do not fit the rods")
         self.strengths = np.array([pin[2] for pin in places] + [pin[1] for pin in turns], dtype=float)
         self.pin_rows = 3 * self.pins
-        rows = self.pin_rows + self.lifts + MOST_SUPPORT_POINTS
+        rows = self.pin_rows + self.lifts + self.gaps + MOST_SUPPORT_POINTS
         self.carries = np.zeros((len(indices), joints), np.int8)
         self.needed, self.live = np.zeros(joints, np.int8), np.zeros(joints, np.int8)
         self.subtree_mass = np.array(linkage.masses)
-        for k in range(self.pins + self.lifts):
+        for k in range(len(indices)):
             j = self.point_joints[k]
             while j >= 0:
                 self.carries[k, j] = self.needed[j] = True
@@ -205,27 +222,54 @@ cdef class Solver:
             p.force[row] = 0.0
         return p.in_use[row]
 
-    cdef void linearise(self, const double* x, bint firm) noexcept nogil:
-        cdef const double* shift = &x[self.size - 3]
-        cdef double[3] point, arm, velocity
+    cdef void floor_rows(self, const double* shift) noexcept nogil:
+        cdef double[3] point
+        cdef int k, j
+        for k in range(self.lifts):
+            j = self.point_joints[self.pins + k]
+            place(&self.world[j, 0], &self.at[j, 0], &self.points[self.pins + k, 0], point)
+            if self.one_sided_row(self.pin_rows + k, self.clearances[k] - point[2] - shift[2]):
+                self.point_rows(self.pins + k, point, self.pin_rows + k, 2)
+
+    cdef void gap_rows(self) noexcept nogil:
+        cdef int first = self.pins + self.lifts, n = self.count, k, i, j, v, a, b, row, sign
+        cdef double[3] here, there, normal, arm, velocity
+        cdef double distance
+        for k in range(self.rods):
+            j = self.point_joints[first + k]
+            for i in range(2):
+                place(&self.world[j, 0], &self.at[j, 0], &self.rod_ends[k, 3 * i], &self.ends[k, 3 * i])
+        for k in range(self.gaps):
+            a, b, row = self.pairs[k, 0], self.pairs[k, 1], self.pin_rows + self.lifts + k
+            distance = nearest_points(&self.ends[a, 0], &self.ends[a, 3], &self.ends[b, 0], &self.ends[b, 3],
+                                      here, there)
+            if not self.one_sided_row(row, self.clearances[self.lifts + k] - distance):
+                continue
+            memset(&self.program.jacobian[row * n], 0, n * sizeof(double))
+            for i in range(3):
+                normal[i] = (here[i] - there[i]) / (distance + 1e-12)
+            for v in range(n - 3):
+                j = self.linkage.slot_joint[self.free_list[v] // 3]
+                sign = self.carries[first + a, j] - self.carries[first + b, j]
+                if sign:
+                    for i in range(3):
+                        arm[i] = here[i] - self.at[j, i]
+                    cross(&self.axes[self.free_list[v], 0], arm, velocity)
+                    self.program.jacobian[row * n + v] = sign * dot(normal, velocity)
+
+    cdef void balance_rows(self, const double* shift) noexcept nogil:
+        cdef int row = self.pin_rows + self.lifts + self.gaps, n = self.count, k, i, j, v
+        cdef double[3] centre, arm, velocity
         cdef double* out
         cdef double nx, ny
-        cdef int row = self.pin_rows, n = self.count, k, i, j, v
-        self.pin_rows_at(shift, firm)
-        for k in range(self.pins, self.pins + self.lifts):
-            j = self.point_joints[k]
-            place(&self.world[j, 0], &self.at[j, 0], &self.points[k, 0], point)
-            if self.one_sided_row(row, self.heights[k - self.pins] - point[2] - shift[2]):
-                self.point_rows(k, point, row, 2)
-            row += 1
-        memcpy(point, shift, sizeof(point))  # the centre of mass
+        memcpy(centre, shift, sizeof(centre))
         for j in range(self.linkage.joints):
             if self.linkage.parents[j] < 0 and self.needed[j]:
                 for i in range(3):
-                    point[i] += self.moments[j, i]
+                    centre[i] += self.moments[j, i]
         for k in range(self.base.edges):
             nx, ny = self.base.normal[k][0], self.base.normal[k][1]
-            if self.one_sided_row(row + k, self.base.offset[k] + self.margin - nx * point[0] - ny * point[1]):
+            if self.one_sided_row(row + k, self.base.offset[k] + self.margin - nx * centre[0] - ny * centre[1]):
                 out = &self.program.jacobian[(row + k) * n]
                 for v in range(n - 3):
                     j = self.linkage.slot_joint[self.free_list[v] // 3]
@@ -235,6 +279,12 @@ cdef class Solver:
                     out[v] = nx * velocity[0] + ny * velocity[1]
                 out[n - 3], out[n - 2], out[n - 1] = nx, ny, 0.0
         self.program.rows = row + self.base.edges
+
+    cdef void linearise(self, const double* x, bint firm) noexcept nogil:
+        self.pin_rows_at(&x[self.size - 3], firm)
+        self.floor_rows(&x[self.size - 3])
+        self.gap_rows()
+        self.balance_rows(&x[self.size - 3])
 
     cdef double take_step(self, double* x, const double* wanted, const double* weights, const double* lower,
                           const double* upper, double damping) noexcept nogil:
@@ -292,12 +342,13 @@ cdef class Solver:
                 break
             damping = max(self.curvature(), 0.6 * damping)
         if pressure != NULL:
-            memset(pressure, 0, (self.size - 1) * sizeof(double))
+            memset(pressure, 0, self.size * sizeof(double))
             for v in range(self.count - 3):
                 i = self.free_list[v]
                 pressure[i] = p.pull[v] - weights[i] * (x[i] - wanted[i])
             for i in range(self.pin_rows, p.rows):
-                pressure[self.size - 3 + (i < self.pin_rows + self.lifts)] += max(p.force[i], 0.0)
+                v = i - self.pin_rows
+                pressure[self.size - 3 + (v >= self.lifts) + (v >= self.lifts + self.gaps)] += max(p.force[i], 0.0)
         if moved < SETTLED and self.soft_error == 0:
             return steps
         # Newton steps on the constraints alone close what the last step left open.
@@ -315,26 +366,27 @@ cdef class Solver:
               const double[:, :, :, ::1] stance_rotations, const double[:, :, ::1] stance_positions,
               const double[:, ::1] wanted, const double[::1] weights, const double[::1] lower,
               const double[::1] upper, const double[:, :, ::1] goals, const double[:, :, :, ::1] goal_rotations,
-              const double[::1] margins, const double[:, ::1] heights):
+              const double[::1] margins, const double[:, ::1] clearances):
         """Solves each frame, starting from the last one's answer.
 
         `rotations` and `translations` give the joints without angles; the stance arrays are the
-        world pose whose base of support counts. An angle whose bounds are equal is not free: it
-        keeps its wanted value in each frame. Returns the (frames, angles + 3) postures; the
-        last frame's pressure on each angle's bounds, on balance and on the floor; and the steps taken.
+        world pose whose base of support counts; `clearances` are the heights and then the distances.
+        An angle whose bounds are equal is not free: it keeps its wanted value in each frame.
+        Returns the (frames, angles + 3) postures; the last frame's pressure on each angle's bounds,
+        on the floor, on the distances and on balance; and the steps taken.
         """
         cdef Py_ssize_t frames = rotations.shape[0], f
         cdef int size = self.size, i, steps = 0
         self.linkage.check_frames(rotations, translations)
         self.linkage.check_frames(stance_rotations, stance_positions)
         if not (frames == stance_rotations.shape[0] == wanted.shape[0] == goals.shape[0]
-                == goal_rotations.shape[0] == margins.shape[0] == heights.shape[0]
-                and size == wanted.shape[1] and heights.shape[1] == self.lifts
+                == goal_rotations.shape[0] == margins.shape[0] == clearances.shape[0]
+                and size == wanted.shape[1] and clearances.shape[1] == self.lifts + self.gaps
                 and size - 3 == weights.shape[0] == lower.shape[0] == upper.shape[0]
                 and self.places == goals.shape[1] and self.pins - self.places == goal_rotations.shape[1]
                 and 3 == goals.shape[2] == goal_rotations.shape[2] == goal_rotations.shape[3]):
             raise ValueError("the arrays do not fit the solver")
-        postures, pressures = np.array(wanted), np.zeros(size - 1)
+        postures, pressures = np.array(wanted), np.zeros(size)
         cdef double[:, ::1] x = postures, bounds = np.array([lower, upper])
         cdef double[::1] pressure = pressures
         with nogil:
@@ -343,7 +395,7 @@ cdef class Solver:
             for f in range(frames):
                 self.rotations, self.translations = &rotations[f, 0, 0, 0], &translations[f, 0, 0]
                 self.goals, self.goal_rotations = &goals[f, 0, 0], &goal_rotations[f, 0, 0, 0]
-                self.margin, self.heights = margins[f], &heights[f, 0]
+                self.margin, self.clearances = margins[f], &clearances[f, 0]
                 self.linkage.outline(&stance_rotations[f, 0, 0, 0], &stance_positions[f, 0, 0], &self.base)
                 for i in range(size):
                     if i < size - 3 and not upper[i] > lower[i]:

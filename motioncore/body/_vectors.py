@@ -13,20 +13,26 @@ def length(vector: Floats) -> float:
     return float(np.sqrt(vector @ vector))
 
 
+def cross(a: Floats, b: Floats) -> Floats:
+    """np.cross for two single vectors, at a twentieth of its cost."""
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
+
+
 def unit(vector: Floats) -> Floats:
     """The vector at length 1, along the last axis. A zero vector stays zero."""
-    scaled: Floats = vector / np.maximum(np.linalg.norm(vector, axis=-1, keepdims=True), 1e-30)
+    scaled: Floats = vector / (np.sqrt((vector * vector).sum(axis=-1, keepdims=True)) + 1e-300)
     return scaled
 
 
 def frame(up: Floats, right: Floats) -> Floats:
     """Columns right, forward, up: `up` exactly, and `right` as nearly as it can be."""
     up = unit(up)
-    forward = np.cross(up, right)
+    forward = cross(up, right)
     if length(forward) < 1e-9:
-        forward = np.cross(up, np.eye(3)[np.argmin(np.abs(up))])
+        forward = cross(up, np.eye(3)[np.argmin(np.abs(up))])
     forward = unit(forward)
-    return np.column_stack([np.cross(forward, up), forward, up])
+    return np.array([cross(forward, up), forward, up]).T
 
 
 def rotation(vector: ArrayLike) -> Floats:
@@ -48,7 +54,7 @@ def rotation_vector(matrix: Floats) -> Floats:
 
 def swing(start: Floats, end: Floats, fallback: Floats) -> Floats:
     """The least rotation from one direction to another; about `fallback` if they are opposite."""
-    axis = np.cross(unit(start), unit(end))
+    axis = cross(unit(start), unit(end))
     angle = np.arctan2(length(axis), unit(start) @ unit(end))
     return rotation(angle * unit(axis if length(axis) > 1e-6 or angle < 1 else fallback))
 
@@ -63,7 +69,27 @@ def smooth(values: Floats, width: float) -> Floats:
     """A Gaussian low-pass along the first axis, `width` frames a sigma, that keeps the ends' slopes."""
     reach = min(int(3 * width + 1), len(values) - 1)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / max(width, 1e-6)) ** 2)
-    padded = np.pad(values, [(reach, reach)] + [(0, 0)] * (values.ndim - 1), "reflect", reflect_type="odd")
+    padded = np.concatenate(
+        [2 * values[0] - values[reach:0:-1], values, 2 * values[-1] - values[-2 : -reach - 2 : -1]]
+    )
     windows = np.lib.stride_tricks.sliding_window_view(padded, len(kernel), axis=0)
     smoothed: Floats = windows @ (kernel / kernel.sum())
     return smoothed
+
+
+def sample(values: Floats, fractions: Floats) -> Floats:
+    """The Catmull-Rom curve through values along their first axis, at fractions of its length."""
+    padded = np.concatenate([2 * values[:1] - values[1:2], values, 2 * values[-1:] - values[-2:-1]])
+    at = fractions * (len(values) - 1)
+    index = np.clip(at.astype(int), 0, len(values) - 2)
+    u = (at - index).reshape(-1, *[1] * (values.ndim - 1))
+    a, b, c, d = (padded[index + step] for step in range(4))
+    curve: Floats = b + 0.5 * u * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a)))
+    return curve
+
+
+def ease(fraction: ArrayLike) -> Floats:
+    """The minimum-jerk step from 0 to 1, level outside that span."""
+    u = np.clip(fraction, 0.0, 1.0)
+    eased: Floats = u**3 * (10 + u * (6 * u - 15))
+    return eased

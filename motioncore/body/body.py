@@ -1,13 +1,15 @@
 """A skeleton understood as a human body."""
 
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
+from functools import cached_property
 
 import numpy as np
 
-from motioncore._arrays import Floats
+from motioncore._arrays import Flags, Floats
 from motioncore._kernels.linkage import Linkage
 from motioncore.body import extremities, neutral
-from motioncore.body._vectors import FORWARD, UP, length, rotation
+from motioncore.body._vectors import FORWARD, UP, cross, length, rotation
 from motioncore.body.channels import kind_of, list_channels
 from motioncore.body.extremities import Point
 from motioncore.body.masses import distribute_mass
@@ -22,11 +24,15 @@ FACING_FRONT = np.diag([-1.0, -1.0, 1.0])
 
 _HIP_TO_SHOULDER_AND_LEG = 0.764  # statures: the shoulder joint's height over the ankle's
 _CONTACT_HEIGHT = 0.035  # statures: a sole's point bears weight up to this far above the lowest
+# The part of a seat that bears a body, in statures from between the hips. Our estimate.
+_SEAT_SIDE, _SEAT_ENDS, _SEAT_DROP = 0.11, (-0.07, 0.14), 0.05
 
 
 def estimate_stature(poses: Poses) -> float:
     """From the lengths of the legs and the trunk, in the poses' own unit."""
-    bones = [(f"{side}_{a}", f"{side}_{b}") for side in SIDES for a, b in (("hip", "knee"), ("knee", "ankle"))]
+    bones = [
+        (f"{side}_{a}", f"{side}_{b}") for side in SIDES for a, b in (("hip", "knee"), ("knee", "ankle"))
+    ]
     leg = sum(length(poses.at(a)[0] - poses.at(b)[0]) for a, b in bones) / 2
     return (leg + length(poses.middle("shoulder")[0] - poses.middle("hip")[0])) / _HIP_TO_SHOULDER_AND_LEG
 
@@ -61,10 +67,13 @@ class Body:
         for side, foot in self._feet.items():
             self._frames[f"{side}_ankle"] = foot.frame
         self._channels = list_channels(self.roles)
+        self._matches: dict[tuple[str, ...], Flags] = {}
+        self._adaptable = np.array([channel.range is not None for channel in self._channels])
         self.channels = tuple(channel.name for channel in self._channels)
         self.ranges: Mapping[str, tuple[float, float]] = {c.name: c.range for c in self._channels if c.range}
         self._points = {side: self._hand_points(side) for side in SIDES}
-        self._linkage = self._link(recorded)
+        self._first_rotations = recorded.rotations[0]
+        self._linkage = self._link(seated=False)
 
     def __repr__(self) -> str:
         return f"<Body of {self.stature:.2f} m with {len(self.ranges)} adaptable angles>"
@@ -93,9 +102,44 @@ class Body:
         """In the hand joint's axes: columns x, y along the fingers, z out of the back of the hand."""
         right, _, up = self._frames[self._hand_role(side)].T
         back = right if side == "right" else -right
-        return np.column_stack([np.cross(-up, back), -up, back])
+        return np.column_stack([cross(-up, back), -up, back])
 
-    def _link(self, recorded: Poses) -> Linkage:
+    def _where(self, *patterns: str) -> Flags:
+        """Which channels match any of these names, roles or patterns."""
+        if patterns not in self._matches:
+            self._matches[patterns] = np.array(
+                [
+                    any(fnmatchcase(c.name, p) or fnmatchcase(c.role, p) for p in patterns)
+                    for c in self._channels
+                ]
+            )
+        return self._matches[patterns]
+
+    @cached_property
+    def _limits(self) -> Floats:
+        """(2, channels). The default ranges, without bound where an angle is never adapted."""
+        return np.array([channel.range or (-1e6, 1e6) for channel in self._channels]).T.copy()
+
+    @cached_property
+    def _seated_linkage(self) -> Linkage:
+        return self._link(seated=True)
+
+    def _supports(self, seated: bool) -> list[Point]:
+        points = [
+            Point(self.roles[f"{side}_ankle"], p) for side, foot in self._feet.items() for p in foot.sole
+        ]
+        if seated:
+            reference = self._reference
+            hips = reference.turned("pelvis")[0].T @ (reference.middle("hip") - reference.at("pelvis"))[0]
+            corners = self.stature * np.array(
+                [(x, y, -_SEAT_DROP) for x in (-_SEAT_SIDE, _SEAT_SIDE) for y in _SEAT_ENDS]
+            )
+            points += [
+                Point(self.roles["pelvis"], hips + self._frames["pelvis"] @ corner) for corner in corners
+            ]
+        return points
+
+    def _link(self, seated: bool) -> Linkage:
         reference, skeleton = self._reference, self.skeleton
         role_of = {joint: role for role, joint in self.roles.items()}
         roles = [channel.role for channel in self._channels[::3]]
@@ -103,18 +147,19 @@ class Body:
         for slot, role in enumerate(roles):
             joint, parent = self.roles[role], skeleton.parents[self.roles[role]]
             if role == "pelvis":
-                outer = FACING_FRONT if parent < 0 else recorded.rotations[0, parent].T @ FACING_FRONT
+                outer = FACING_FRONT if parent < 0 else self._first_rotations[parent].T @ FACING_FRONT
             else:
                 above = role_of[max(j for j in skeleton.lineage(joint)[:-1] if j in role_of)]
                 outer = reference.rotations[0, parent].T @ reference.turned(above)[0] @ self._frames[above]
             first, second, third = (channel.axis for channel in self._channels[3 * slot : 3 * slot + 3])
-            basis = np.column_stack([first, second, np.cross(first, second)])
+            basis = np.column_stack([first, second, cross(first, second)])
             centre = np.pi / 2 if kind_of(role) == "shoulder" else 0.0
             before.append(outer @ basis)
             after.append(basis.T @ rotation(centre * second) @ self._frames[role].T)
             signs.append((1.0, 1.0, basis[:, 2] @ third))
             zeros.append((0.0, centre, 0.0))
         masses, moments = distribute_mass(reference, self._frames, self._feet, self.stature)
+        supports = self._supports(seated)
         return Linkage(
             skeleton.parents,
             [self.roles[role] for role in roles],
@@ -125,7 +170,8 @@ class Body:
             zeros,
             masses,
             moments,
-            [self.roles[f"{side}_ankle"] for side, foot in self._feet.items() for _ in foot.sole],
-            np.concatenate([foot.sole for foot in self._feet.values()]),
+            [point.joint for point in supports],
+            [point.offset for point in supports],
             _CONTACT_HEIGHT * self.stature,
+            sum(len(foot.sole) for foot in self._feet.values()),
         )

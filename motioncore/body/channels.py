@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -22,12 +23,16 @@ _ANGLES: dict[str, tuple[_Angle, _Angle, _Angle]] = {
     "neck": (("flexion", -RIGHT, (-60, 60)), ("side_bend", FORWARD, (-45, 45)), ("twist", UP, (-80, 80))),
     "clavicle": (("elevation", -FORWARD, (-10, 35)), ("protraction", UP, (-20, 25)), ("twist", RIGHT, None)),
     # A swing from the sideways arm, whose singularity points into the chest; then a twist.
-    "shoulder": (("flexion", UP, (-60, 134)), ("abduction", -FORWARD, (-15, 184)), ("twist", -RIGHT, (-135, 97))),
+    "shoulder": (
+        ("flexion", UP, (-60, 134)),
+        ("abduction", -FORWARD, (-15, 184)),
+        ("twist", -RIGHT, (-135, 97)),
+    ),
     "elbow": (("flexion", RIGHT, (0, 145)), ("abduction", -FORWARD, None), ("twist", UP, None)),
     "wrist": (("twist", UP, (-85, 80)), ("deviation", RIGHT, (-35, 20)), ("flexion", FORWARD, (-70, 80))),
     "hip": (("flexion", RIGHT, (-15, 125)), ("abduction", -FORWARD, (-30, 45)), ("twist", UP, (-34, 39))),
     "knee": (("flexion", -RIGHT, (0, 144)), ("abduction", -FORWARD, None), ("twist", UP, None)),
-    "ankle": (("flexion", RIGHT, (-45, 35)), ("inversion", FORWARD, (-23, 24)), ("twist", UP, (-20, 20))),
+    "ankle": (("flexion", RIGHT, (-45, 35)), ("inversion", FORWARD, (-23, 24)), ("twist", UP, (-30, 30))),
 }
 _KINDS = {"head": "neck", "hand": "wrist"}
 
@@ -42,6 +47,7 @@ class Channel:
     range: tuple[float, float] | None  #: radians, or None if the angle passes through unchanged
 
 
+@cache
 def kind_of(role: str) -> str:
     kind = re.sub(r"^(left|right)_|\d+$", "", role)
     return _KINDS.get(kind, kind)

@@ -33,6 +33,7 @@ class Point:
 class Foot:
     frame: Floats  #: right, forward and up of the flat foot, in the ankle's axes
     sole: Floats  #: (6, 3), in the ankle's axes
+    height: float  #: of the ankle over the sole
 
 
 def _ends(skeleton: Skeleton, joint: int) -> list[Point]:
@@ -54,15 +55,21 @@ def find_floor(skeleton: Skeleton, recorded: Poses, stature: float) -> float:
     guesses, ankles = [], []
     for side in SIDES:
         planted, ankle = _planted(recorded, side), recorded.roles[f"{side}_ankle"]
-        heights = [np.median(p.track(planted.rotations, planted.positions)[:, 2]) for p in _ends(skeleton, ankle)]
+        heights = [
+            np.median(p.track(planted.rotations, planted.positions)[:, 2]) for p in _ends(skeleton, ankle)
+        ]
         drop = min(heights[0] - min(heights), 0.08 * stature)
-        guesses.append(heights[0] - (drop + 0.005 * stature if drop > 0.02 * stature else _ANKLE_HEIGHT * stature))
+        guesses.append(
+            heights[0] - (drop + 0.005 * stature if drop > 0.02 * stature else _ANKLE_HEIGHT * stature)
+        )
         ankles.append(heights[0])
     floor = float(min(guesses))
     return 0.0 if abs(floor) < 0.035 * stature and min(ankles) > 0.01 * stature else floor
 
 
-def find_foot(skeleton: Skeleton, recorded: Poses, side: str, ahead: Floats, floor: float, stature: float) -> Foot:
+def find_foot(
+    skeleton: Skeleton, recorded: Poses, side: str, ahead: Floats, floor: float, stature: float
+) -> Foot:
     """`ahead` is the shank's forward in the knee's axes, for a foot whose bones do not tell."""
     planted, ankle = _planted(recorded, side), recorded.roles[f"{side}_ankle"]
     to_local = np.swapaxes(planted.rotations[:, ankle], 1, 2)
@@ -74,7 +81,9 @@ def find_foot(skeleton: Skeleton, recorded: Poses, side: str, ahead: Floats, flo
         return flat
 
     origin = planted.positions[:, ankle]
-    ends = [level(point.track(planted.rotations, planted.positions) - origin) for point in _ends(skeleton, ankle)]
+    ends = [
+        level(point.track(planted.rotations, planted.positions) - origin) for point in _ends(skeleton, ankle)
+    ]
     furthest, ahead = max(ends, key=length), level(planted.turned(f"{side}_knee") @ ahead)
     toe = level(planted.at(f"{side}_toe") - origin) if f"{side}_toe" in recorded.roles else furthest
     forward = toe if length(toe) > 0.02 * stature and toe @ ahead > 0 else ahead
@@ -83,7 +92,7 @@ def find_foot(skeleton: Skeleton, recorded: Poses, side: str, ahead: Floats, flo
     height = float(np.clip(np.median(origin[:, 2]) - floor, 0.0, 0.1 * stature))
     outline = ((_END_WIDTH, -_HEEL * stature), (_BALL_WIDTH, tip * _BALL / _TOE), (_END_WIDTH, tip))
     sole = [(sign * width * stature / 2, along, -height) for width, along in outline for sign in (-1, 1)]
-    return Foot(axes, np.array(sole) @ axes.T)
+    return Foot(axes, np.array(sole) @ axes.T, height)
 
 
 def find_fingertip(skeleton: Skeleton, reference: Poses, hand: int, axes: Floats, stature: float) -> Point:
@@ -93,7 +102,10 @@ def find_fingertip(skeleton: Skeleton, reference: Poses, hand: int, axes: Floats
     along = -reference.rotations[0, hand] @ axes @ UP
 
     def extent(point: Point) -> float:
-        return float((point.track(reference.rotations[0], reference.positions[0]) - reference.positions[0, hand]) @ along)
+        return float(
+            (point.track(reference.rotations[0], reference.positions[0]) - reference.positions[0, hand])
+            @ along
+        )
 
     tip = max(ends, key=extent)
     return tip if 0.06 < extent(tip) / stature < 0.2 else Point(hand, -_HAND_LENGTH * stature * axes @ UP)

@@ -41,18 +41,24 @@ def figure_skeleton(stature: float = DEFAULT_STATURE) -> Skeleton:
     """A figure in an A-pose, palms down, that stands on Z = 0 and faces -Y as Blender's characters do."""
     stature = float(checked("the stature", stature))
     if not STATURES[0] <= stature <= STATURES[1]:
-        raise MotioncoreError(f"the stature is {stature:g}; give metres, from {STATURES[0]} to {STATURES[1]:g}")
+        raise MotioncoreError(
+            f"the stature is {stature:g}; give metres, from {STATURES[0]} to {STATURES[1]:g}"
+        )
     joints = [(name, parent, np.array(place), np.ones(3)) for name, parent, place in _MIDLINE]
     midline = {name for name, _, _ in _MIDLINE}
-    for suffix, mirror in ((".L", np.ones(3)), (".R", np.array([-1.0, 1.0, 1.0]))):
-        joints += [
-            (name + suffix, parent if parent in midline else parent + suffix, mirror * place, mirror)
-            for name, parent, place in _LEFT_SIDE
-        ]
+    for limb in (_LEFT_SIDE[:4], _LEFT_SIDE[4:]):  # depth first, the order in which a BVH gives them back
+        for suffix, mirror in ((".L", np.ones(3)), (".R", np.array([-1.0, 1.0, 1.0]))):
+            joints += [
+                (name + suffix, parent if parent in midline else parent + suffix, mirror * place, mirror)
+                for name, parent, place in limb
+            ]
     names = [name for name, _, _, _ in joints]
     parents = [names.index(parent) if parent else -1 for _, parent, _, _ in joints]
     places = stature * np.array([place for _, _, place, _ in joints])
-    offsets = [place - places[parent] if parent >= 0 else place for place, parent in zip(places, parents, strict=True)]
+    offsets = [
+        place - places[parent] if parent >= 0 else place
+        for place, parent in zip(places, parents, strict=True)
+    ]
     tips = {
         joint: stature * mirror * _TIPS[name.split(".")[0]]
         for joint, (name, _, _, mirror) in enumerate(joints)

@@ -8,17 +8,20 @@ import numpy as np
 from motioncore._arrays import Floats
 from motioncore.body._vectors import length, smooth
 from motioncore.body.motion import Motion
-from motioncore.body.reach import Reach, stance_at
+from motioncore.body.reach import Reach
 from motioncore.body.roles import SIDES
+from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError, require_choice
 
-_SMOOTHING = 0.035  # seconds
-_AT_REST = 0.05  # of a movement's peak speed
+_SMOOTHING = 0.015  # seconds
+_AT_REST = 0.06  # of a movement's peak speed
 _PAUSE = 0.3  # of its peak speed: a minimum under this ends a movement too
 _SLOWEST_PEAK = 0.08  # statures a second
 _LEAST_GAIN = 0.08  # statures further from where the hand would hang
-_STEP = 0.12  # statures that an ankle may travel
+_STEP = 0.06  # statures that an ankle may travel over the floor
+_JUMP = 0.03  # statures that both soles may rise
 _HANGING_WRIST = np.array([0.13, 0.02, 0.485])  # statures right, forward and up
+_RESTING_WRIST = np.array([0.08, 0.12, 0.075])  # the same from between the hips, of a hand in the lap
 
 
 @dataclass(frozen=True)
@@ -27,11 +30,7 @@ class Movement:
     first: int
     last: int
     gain: float  #: statures that the wrist gets further from where it would hang
-    step: float  #: statures that an ankle travels meanwhile
-
-    @property
-    def is_reach(self) -> bool:
-        return self.gain >= _LEAST_GAIN and self.step <= _STEP
+    fault: str | None  #: "a step" or "a jump", if the feet do not stay put
 
 
 def _bouts(speed: Floats, slowest: float) -> Iterator[tuple[int, int]]:
@@ -57,13 +56,21 @@ def _bouts(speed: Floats, slowest: float) -> Iterator[tuple[int, int]]:
 
 def _measure(take: Motion, hand: str, first: int, last: int) -> Movement:
     body = take.body
-    origin, axes = stance_at(take, first)
-    hanging = origin + axes @ (_HANGING_WRIST * body.stature * (1 if hand == "right" else -1, 1, 1))
+    stance = Stance.of(take, first)
+    resting = (_RESTING_WRIST if stance.seated else _HANGING_WRIST) * (1 if hand == "right" else -1, 1, 1)
+    hanging = stance.centre + stance.axes @ (resting * body.stature)
     wrist = take.positions[:, body.roles[f"{hand}_wrist"]]
-    ankles = take.positions[first : last + 1, [body.roles[f"{side}_ankle"] for side in SIDES]]
     gain = length(wrist[last] - hanging) - length(wrist[first] - hanging)
-    step = float(np.linalg.norm(ankles - ankles[0], axis=-1).max())
-    return Movement(hand, first, last, gain / body.stature, step / body.stature)
+    return Movement(hand, first, last, gain / body.stature, _footwork(take, slice(first, last + 1)))
+
+
+def _footwork(take: Motion, span: slice) -> str | None:
+    body, turned, places = take.body, take.world_rotations[span], take.positions[span]
+    lowest = np.min([sole.track(turned, places)[:, 2] for sole in body._supports(seated=False)], axis=0)
+    if lowest.max() - max(lowest.min(), body.floor) > _JUMP * body.stature:
+        return "a jump"
+    ankles = places[:, [body.roles[f"{side}_ankle"] for side in SIDES], :2]
+    return "a step" if np.linalg.norm(ankles - ankles[0], axis=-1).max() > _STEP * body.stature else None
 
 
 def find_movements(take: Motion, hands: tuple[str, ...] = SIDES) -> list[Movement]:
@@ -74,15 +81,22 @@ def find_movements(take: Motion, hands: tuple[str, ...] = SIDES) -> list[Movemen
     for hand in hands:
         path = smooth(take.positions[:, take.body.roles[f"{hand}_wrist"]], _SMOOTHING / take.frame_time)
         speed = np.linalg.norm(np.gradient(path, take.frame_time, axis=0), axis=-1)
-        movements += [_measure(take, hand, *span) for span in _bouts(speed, _SLOWEST_PEAK * take.body.stature)]
+        movements += [
+            _measure(take, hand, *span) for span in _bouts(speed, _SLOWEST_PEAK * take.body.stature)
+        ]
     return sorted(movements, key=lambda movement: -movement.gain)
 
 
-def _outward(take: Motion, hand: str | None) -> list[Movement]:
+def outward(movements: list[Movement]) -> list[Movement]:
+    return [
+        m for m in movements if m.gain >= _LEAST_GAIN and not any(_carries(other, m) for other in movements)
+    ]
+
+
+def _usable(take: Motion, hand: str | None) -> list[Movement]:
     if hand is not None:
         require_choice("the hand", hand, SIDES)
-    movements = find_movements(take, SIDES if hand is None else (hand,))
-    return [m for m in movements if m.is_reach and not any(_carries(other, m) for other in movements)]
+    return [m for m in outward(find_movements(take, SIDES if hand is None else (hand,))) if not m.fault]
 
 
 def _carries(larger: Movement, movement: Movement) -> bool:
@@ -92,21 +106,23 @@ def _carries(larger: Movement, movement: Movement) -> bool:
 
 
 def find_reaches(take: Motion, hand: str | None, effector: str) -> list[Reach]:
-    found = sorted(_outward(take, hand), key=lambda movement: movement.first)
+    found = sorted(_usable(take, hand), key=lambda movement: movement.first)
     return [Reach(take, (m.first, m.last), m.hand, effector) for m in found]
 
 
-def choose_reach(take: Motion, frames: tuple[int, int] | None, hand: str | None, effector: str) -> Reach:
+def choose_reach(
+    take: Motion, frames: tuple[int, int] | None, hand: str | None, effector: str, seated: bool | None
+) -> Reach:
     """The reach over the given frames, or else the take's largest."""
     if frames is None:
-        found = _outward(take, hand)
+        found = _usable(take, hand)
         if not found:
             whose = f"the {hand} hand" if hand else "a hand"
             raise MotioncoreError(
                 f"found no reach in the clip: {whose} never moves outward while the feet stay put. "
                 f"Give the reach's frames, within 0:{len(take) - 1}"
             )
-        return Reach(take, (found[0].first, found[0].last), found[0].hand, effector)
+        return Reach(take, (found[0].first, found[0].last), found[0].hand, effector, seated)
     try:
         first, last = frames
     except (TypeError, ValueError):
@@ -114,4 +130,4 @@ def choose_reach(take: Motion, frames: tuple[int, int] | None, hand: str | None,
     if hand is None:
         take.cut(first, last)  # refuses frames that the take lacks
         hand = max(SIDES, key=lambda side: abs(_measure(take, side, first, last).gain))
-    return Reach(take, (first, last), hand, effector)
+    return Reach(take, (first, last), hand, effector, seated)

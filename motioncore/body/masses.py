@@ -24,6 +24,17 @@ _HAND_CENTRE = 0.035  # statures from the wrist: halfway to the middle finger's 
 _EAR = 0.125  # statures above the shoulder joints
 
 
+def trunk_role_at(reference: Poses, fraction: float) -> str:
+    """The role that carries the trunk at this fraction of the way from the hips to the shoulders."""
+    hips = reference.middle("hip")[0]
+    line = reference.middle("shoulder")[0] - hips
+    spine = [role for role in reference.roles if kind_of(role) == "spine"]
+    return [
+        "pelvis",
+        *(role for role in spine if (reference.at(role)[0] - hips) @ line <= fraction * (line @ line)),
+    ][-1]
+
+
 def distribute_mass(
     reference: Poses, frames: dict[str, Floats], feet: dict[str, Foot], stature: float
 ) -> tuple[Floats, Floats]:
@@ -40,17 +51,17 @@ def distribute_mass(
 
     for side in SIDES:
         for upper, lower, mass, centre in _LIMBS:
-            add(f"{side}_{upper}", mass, centre * local(f"{side}_{upper}", reference.at(f"{side}_{lower}")[0]))
+            add(
+                f"{side}_{upper}", mass, centre * local(f"{side}_{upper}", reference.at(f"{side}_{lower}")[0])
+            )
         hand = f"{side}_hand" if f"{side}_hand" in frames else f"{side}_wrist"
         add(hand, _HAND, -_HAND_CENTRE * stature * frames[hand] @ UP)
         add(f"{side}_ankle", _FOOT, 0.5 * feet[side].sole[2:4].mean(axis=0))
     hips, shoulders = reference.middle("hip")[0], reference.middle("shoulder")[0]
     line = shoulders - hips
-    trunk = [role for role in reference.roles if kind_of(role) in ("pelvis", "spine")]
     for mass, fraction in _TRUNK:
-        under = [role for role in trunk if (reference.at(role)[0] - hips) @ line <= fraction * (line @ line)]
-        role = under[-1] if under else "pelvis"
+        role = trunk_role_at(reference, fraction)
         add(role, mass, local(role, hips + fraction * line))
-    head = "head" if "head" in frames else trunk[-1]
+    head = "head" if "head" in frames else trunk_role_at(reference, 1.0)
     add(head, _HEAD, local(head, shoulders + _EAR * stature * line / length(line)))
     return masses, moments

@@ -47,7 +47,14 @@ class Motion:
         if len(self.rotations) == 0:
             raise MotioncoreError("a motion needs at least one frame")
         x, y, z = np.moveaxis(self.rotations[:: len(self) // 64 + 1], 2, 0)
-        if max(np.abs(np.cross(x, y) - z).max(), np.abs(np.cross(y, z) - x).max(), abs((z * z).sum(-1).min() - 1)) > 1e-4:
+        if (
+            max(
+                np.abs(np.cross(x, y) - z).max(),
+                np.abs(np.cross(y, z) - x).max(),
+                abs((z * z).sum(-1).min() - 1),
+            )
+            > 1e-4
+        ):
             raise MotioncoreError("the rotations must be rotation matrices, without scale or mirroring")
         self._bones = dict(bones or {})
         #: How the file that this came from was laid out; the formats package owns its meaning.
@@ -115,7 +122,9 @@ class Motion:
         if not all(isinstance(frame, int | np.integer) for frame in (first, last)):
             raise MotioncoreError(f"frames are whole numbers, not {first!r} and {last!r}")
         if not 0 <= first <= last < len(self):
-            raise MotioncoreError(f"frames {first}:{last} are not a range within the clip's 0:{len(self) - 1}")
+            raise MotioncoreError(
+                f"frames {first}:{last} are not a range within the clip's 0:{len(self) - 1}"
+            )
         return self._replace(self.rotations[first : last + 1], self.translations[first : last + 1])
 
     def with_angles(self, angles: ArrayLike) -> "Motion":
@@ -124,18 +133,29 @@ class Motion:
         return self._replace(self.body._linkage.rotations(angles, self.rotations), self.translations)
 
     def reach(
-        self, frames: tuple[int, int] | None = None, hand: str | None = None, effector: str = "wrist"
+        self,
+        frames: tuple[int, int] | None = None,
+        hand: str | None = None,
+        effector: str = "wrist",
+        *,
+        seated: bool | None = None,
     ) -> "Reach":
-        """One reach of this take. The frames (both included) and the hand are found if not given."""
+        """One reach of this take. The frames (both included), hand and stance are found if not given."""
         from motioncore.body.finding import choose_reach
 
-        return choose_reach(self, frames, hand, effector)
+        return choose_reach(self, frames, hand, effector, seated)
 
     def reaches(self, hand: str | None = None, effector: str = "wrist") -> list["Reach"]:
         """Every outward reach that the take holds, in order of time."""
         from motioncore.body.finding import find_reaches
 
         return find_reaches(self, hand, effector)
+
+    def at(self, right: float, forward: float, up: float) -> Floats:
+        """The point so many metres from the floor between the ankles, as the body first faces."""
+        from motioncore.body.stance import Stance
+
+        return Stance.of(self).at(right, forward, up)
 
     def save(self, path: AnyPath) -> None:
         """Writes BVH. A motion that came from a file keeps its joints, units, axes and channel orders."""
@@ -155,11 +175,18 @@ class Motion:
             motion.body = self.body
         return motion
 
+    def _held(self, frames: int, frame_time: float | None = None, index: int = 0) -> "Motion":
+        """One frame, repeated."""
+        picks = [index] * frames
+        return self._replace(self.rotations[picks], self.translations[picks], frame_time)
+
     def _with_postures(self, postures: Floats) -> "Motion":
         """This motion with (frames, channels + 3) angles and shifts of the whole body in the world."""
         skeleton, pelvis = self.skeleton, self.body.roles["pelvis"]
         rotations = self.body._linkage.rotations(np.ascontiguousarray(postures[:, :-3]), self.rotations)
-        carrier = max((joint for joint in skeleton.lineage(pelvis) if joint in skeleton.movable), default=pelvis)
+        carrier = max(
+            (joint for joint in skeleton.lineage(pelvis) if joint in skeleton.movable), default=pelvis
+        )
         shifts, parent = postures[:, -3:], skeleton.parents[carrier]
         if parent >= 0:
             shifts = np.einsum("fji,fj->fi", self.world_rotations[:, parent], shifts)

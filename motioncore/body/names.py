@@ -5,7 +5,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-_SIDES = {"l": "left", "lf": "left", "lt": "left", "left": "left", "r": "right", "rt": "right", "right": "right"}
+_SIDES = {
+    "l": "left",
+    "lf": "left",
+    "lt": "left",
+    "left": "left",
+    "r": "right",
+    "rt": "right",
+    "right": "right",
+}
 #: Prefixes and suffixes of rigs, which say nothing of the part.
 _FILLER = frozenset(
     {"jt", "jnt", "joint", "bone", "def", "org", "cc", "base", "bip", "j", "mixamorig", "skeleton", "fk", "b"}

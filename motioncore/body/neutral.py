@@ -42,7 +42,11 @@ class Poses:
     def straightness(self) -> Floats:
         """1 for a body that is straight from the ankles to the shoulders, and less the more it bends."""
         trunk = unit(self.middle("shoulder") - self.middle("hip"))
-        lines = [unit(self.at(f"{side}_{a}") - self.at(f"{side}_{b}")) for side in SIDES for a, b in (LEG[:2], LEG[1:])]
+        lines = [
+            unit(self.at(f"{side}_{a}") - self.at(f"{side}_{b}"))
+            for side in SIDES
+            for a, b in (LEG[:2], LEG[1:])
+        ]
         cosines = [np.sum(line * trunk, axis=-1) for line in lines]
         cosines.append(np.sum(unit(self.across("shoulder")) * unit(self.across("hip")), axis=-1))
         least: Floats = np.min(cosines, axis=0)
@@ -63,14 +67,20 @@ def reference_pose(skeleton: Skeleton, recorded: Poses) -> Poses:
     straightness = recorded.straightness()
     best = int(np.argmax(straightness))
     stands = rest.straightness()[0] > min(0.8, straightness[best] - 0.01)
-    return rest if stands and abs(outward[0] - outward[1]) < 0.3 and min(outward) > -0.3 else recorded[best : best + 1]
+    return (
+        rest
+        if stands and abs(outward[0] - outward[1]) < 0.3 and min(outward) > -0.3
+        else recorded[best : best + 1]
+    )
 
 
 def body_axes(reference: Poses) -> Floats:
     """The reference pose's right, forward and up. A rest pose is built along its file's axes."""
     up = unit(reference.middle("shoulder") - reference.middle("ankle"))[0]
     right = unit(unit(reference.across("hip")) + unit(reference.across("shoulder")))[0]
-    up, right = (nearest_axis(v) if nearest_axis(v) @ v > limit else v for v, limit in ((up, 0.97), (right, 0.995)))
+    up, right = (
+        nearest_axis(v) if nearest_axis(v) @ v > limit else v for v, limit in ((up, 0.97), (right, 0.995))
+    )
     return frame(up, right)
 
 

@@ -2,25 +2,10 @@
 
 from functools import cached_property
 
-import numpy as np
-
-from motioncore._arrays import Floats, checked
-from motioncore.body._vectors import UP, frame
+from motioncore._arrays import Floats
 from motioncore.body.motion import Motion
-from motioncore.body.roles import SIDES
+from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
-
-
-def stance_at(motion: Motion, index: int) -> tuple[Floats, Floats]:
-    """The floor between the ankles, and the body's right, forward and up as columns."""
-    body, places, turned = motion.body, motion.positions[index], motion.world_rotations[index]
-    ankles = [body.roles[f"{side}_ankle"] for side in SIDES]
-    soles = [places[j] + body._feet[side].sole @ turned[j].T for side, j in zip(SIDES, ankles, strict=True)]
-    floor = min(float(sole[:, 2].mean()) for sole in soles)
-    if abs(floor - body.floor) < 0.02 * body.stature:
-        floor = body.floor
-    right = places[body.roles["right_hip"]] - places[body.roles["left_hip"]]
-    return np.array([*places[ankles].mean(axis=0)[:2], floor]), frame(UP, right)
 
 
 class Reach:
@@ -33,12 +18,22 @@ class Reach:
         effector: The point that meets the target: "wrist", "palm" or "fingertip".
     """
 
-    def __init__(self, take: Motion, frames: tuple[int, int], hand: str, effector: str = "wrist") -> None:
+    def __init__(
+        self,
+        take: Motion,
+        frames: tuple[int, int],
+        hand: str,
+        effector: str = "wrist",
+        seated: bool | None = None,
+    ) -> None:
         self._point = take.body._effector(hand, effector)
         self.motion = take.cut(*frames)
         if len(self.motion) < 3:
-            raise MotioncoreError(f"a reach needs at least 3 frames, and {frames[0]}:{frames[1]} has {len(self.motion)}")
+            raise MotioncoreError(
+                f"a reach needs at least 3 frames, and {frames[0]}:{frames[1]} has {len(self.motion)}"
+            )
         self.frames, self.hand, self.effector = (int(frames[0]), int(frames[1])), hand, effector
+        self._seated = seated
 
     def __repr__(self) -> str:
         return f"<Reach of the {self.hand} {self.effector}, frames {self.frames[0]}:{self.frames[1]}>"
@@ -57,18 +52,19 @@ class Reach:
     def orientation(self) -> Floats:
         """The hand's final rotation. Its Y column runs along the fingers, Z out of the back of the hand."""
         body = self.motion.body
-        return self.motion.world_rotations[-1, body.roles[body._hand_role(self.hand)]] @ body._hand_axes(self.hand)
+        return self.motion.world_rotations[-1, body.roles[body._hand_role(self.hand)]] @ body._hand_axes(
+            self.hand
+        )
 
     @cached_property
-    def _stance(self) -> tuple[Floats, Floats]:
-        return stance_at(self.motion, 0)
+    def _stance(self) -> Stance:
+        return Stance.of(self.motion, seated=self._seated)
+
+    @property
+    def seated(self) -> bool:
+        """Whether a seat bears the body. Then the pelvis and the legs are held."""
+        return self._stance.seated
 
     def at(self, right: float, forward: float, up: float) -> Floats:
-        """The world's point that lies so many metres from the floor between the ankles, as the body first faces."""
-        origin, axes = self._stance
-        return origin + axes @ checked("right, forward and up", (right, forward, up), 3)
-
-    def _relative(self, point: Floats) -> Floats:
-        """The inverse of `at`."""
-        origin, axes = self._stance
-        return (point - origin) @ axes
+        """The point so many metres from the floor between the ankles, as the body first faces."""
+        return self._stance.at(right, forward, up)

@@ -195,7 +195,9 @@ def _add_trunk(skeleton: Skeleton, roles: dict[str, int]) -> None:
         if f"{side}_clavicle" in roles:
             _require_below(skeleton, roles, f"{side}_clavicle", f"{side}_shoulder")
     rest = [joint for joint in skeleton.descendants(chest) if joint not in in_arms]
-    if "head" not in roles and (head := _named(skeleton, rest, "head") or _unnamed_head(skeleton, chest, rest)):
+    if "head" not in roles and (
+        head := _named(skeleton, rest, "head") or _unnamed_head(skeleton, chest, rest)
+    ):
         roles["head"] = head[0]
     if "head" in roles:
         _require_below(skeleton, roles, "pelvis", "head")
@@ -209,7 +211,9 @@ def _unnamed_head(skeleton: Skeleton, chest: int, rest: list[int]) -> list[int]:
     if len(starts) != 1:
         return []
     joint = starts[0]
-    while len(children := skeleton.children[joint]) == 1 and not read_name(skeleton.names[children[0]]).is_end:
+    while (
+        len(children := skeleton.children[joint]) == 1 and not read_name(skeleton.names[children[0]]).is_end
+    ):
         joint = children[0]
     return [joint]
 

@@ -1,7 +1,7 @@
 """The MoM algorithm, from a reach and a target to a verified result."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats, checked, positive
 from motioncore.body.body import Body
-from motioncore.body.motion import Motion
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.mom.blame import blame
-from motioncore.mom.constraints import Constraints, by_channel
-from motioncore.mom.problem import Goal, Posture, Problem
+from motioncore.mom.constraints import Constraints, Goal, Posture, by_channel, range_table
+from motioncore.mom.problem import Problem
 from motioncore.mom.report import Report, Result
 from motioncore.mom.verify import Measures, measure
 from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
@@ -50,34 +49,46 @@ def adapt(
         thresholds: Those of SMSR.
     """
     problem = analyse(reach, ranges, balance_margin, feet, thresholds)
-    goal = Goal(checked("the target", target, 3), _checked_rotation(orientation))
-    return solve(problem, goal, weight_vector(reach.motion.body, weights), bool(move_times))
+    goal = make_goal(reach.hand, reach.effector, target, orientation)
+    return solve(problem, [goal], weight_vector(reach.motion.body, weights), bool(move_times))
 
 
-def solve(problem: Problem, goal: Goal, weights: Floats, move_times: bool = True) -> Result:
+def solve(problem: Problem, goals: Sequence[Goal], weights: Floats, move_times: bool = True) -> Result:
     """Eq. 6 knows only the last frame. Where an earlier one breaks a constraint, tighten and go again."""
     room = _Room(problem.budgets, problem.box(problem.budgets), set())
     for attempt in range(_ATTEMPTS):
-        posture = problem.final_posture(goal, room.box, weights)
+        posture = problem.constraints.final_posture(problem.recorded[-1], goals, room.box, weights)
         motion = problem.plant_feet(problem.trajectories(posture.values, room.budgets, move_times), weights)
-        measures = measure(problem, motion, goal, weights)
+        measures = measure(problem, motion, goals, weights)
         if not measures.faults:
             break
+        if attempt == 0:
+            unchanged = measure(problem, problem.motion, goals, weights)
+        if attempt == _ATTEMPTS - 1 or unchanged.faults:  # nothing will be more legal than the source
+            motion, measures = (motion, measures) if unchanged.faults else (problem.motion, unchanged)
+            break
         room.tighten(problem, posture, measures, attempt)
-    else:  # the source itself is always legal
-        motion, measures = problem.motion, measure(problem, problem.motion, goal, weights)
-    causes, reason = ((), None) if measures.on_target else blame(problem, goal, posture, measures, room.faults)
-    return Result(motion, _report(problem, measures, causes, reason))
 
+    def report_on(measures: Measures) -> Report:
+        reached = measures.on_target and not measures.faults
+        causes, reason = ((), None) if reached else blame(problem, goals, posture, measures, room.faults)
+        return Report(
+            reached=reached,
+            miss_m=measures.miss,
+            orientation_miss_deg=measures.orientation_miss_deg,
+            foot_slide_m=measures.foot_slide,
+            balance_margin_m=measures.balance_margin,
+            range_margin_deg=measures.range_margin_deg,
+            structure_kept=len(measures.changed_strings) == 0,
+            cost=measures.cost,
+            stopped_by=causes,
+            reason=reason,
+            notes=problem.notes,
+        )
 
-def verify_again(problem: Problem, goal: Goal, result: Result, written: Motion) -> Report:
-    """The report of a result, measured anew on the frames that a file holds."""
-    old = result.report
-    measures = measure(problem, written, goal, np.ones(len(written.body.channels)))
-    causes, reason = old.stopped_by, old.reason
-    if old.reached and (measures.faults or not measures.on_target):
-        causes, reason = measures.faults, "The file's rounding took the written frames over a limit."
-    return replace(_report(problem, measures, causes, reason), cost=old.cost, notes=old.notes)
+    return Result(
+        motion, report_on(measures), lambda frames: report_on(measure(problem, frames, goals, weights))
+    )
 
 
 @dataclass
@@ -89,7 +100,7 @@ class _Room:
     faults: set[str]
 
     def tighten(self, problem: Problem, posture: Posture, measures: Measures, attempt: int) -> None:
-        recorded = problem.motion.angles[-1]
+        recorded = problem.recorded[-1, :-3]
         change = posture.values[:-3] - recorded
         kept = np.ones(len(change))
         kept[measures.changed_strings] = 0.7 if attempt < 2 else 0.0
@@ -102,25 +113,12 @@ class _Room:
             held = np.where(kept > 0.8, np.maximum(held, np.radians(10)), held)
         box = problem.box(self.budgets)
         self.box = np.array(
-            [np.max([self.box[0], box[0], recorded - held], axis=0), np.min([self.box[1], box[1], recorded + held], axis=0)]
+            [
+                np.max([self.box[0], box[0], recorded - held], axis=0),
+                np.min([self.box[1], box[1], recorded + held], axis=0),
+            ]
         )
         self.faults.update(measures.faults)
-
-
-def _report(problem: Problem, measures: Measures, causes: tuple[str, ...], reason: str | None) -> Report:
-    return Report(
-        reached=measures.on_target and not measures.faults,
-        miss_m=measures.miss,
-        orientation_miss_deg=measures.orientation_miss_deg,
-        foot_slide_m=measures.foot_slide,
-        balance_margin_m=measures.balance_margin,
-        range_margin_deg=measures.range_margin_deg,
-        structure_kept=len(measures.changed_strings) == 0,
-        cost=measures.cost,
-        stopped_by=causes,
-        reason=reason,
-        notes=problem.notes,
-    )
 
 
 def analyse(
@@ -135,28 +133,32 @@ def analyse(
         raise MotioncoreError(f"expected a Reach, not a {type(reach).__name__}; get one from motion.reach()")
     require_choice("feet", feet, FEET)
     margin = None if margin is None else positive("the balance margin", margin, or_zero=True)
-    pairs = [(name, checked(f"the range of {name}", pair, 2).tolist()) for name, pair in (ranges or {}).items()]
-    options = (pairs, margin, feet, thresholds)
+    table = None if ranges is None else range_table(reach.motion.body, ranges)
+    options = (None if table is None else table.tobytes(), margin, feet, thresholds)
     kept = _analyses.get(reach)
     if kept is None or kept[0] != options:
-        problem = Problem(reach, Constraints(reach.motion, ranges, margin), thresholds, feet == "planted")
+        problem = Problem(
+            reach.motion,
+            Constraints(reach.motion, reach._stance, table, margin),
+            thresholds,
+            feet == "planted",
+        )
         kept = _analyses[reach] = (options, problem)
     return kept[1]
 
 
-def weight_vector(body: Body, weights: Mapping[str, float] | None) -> Floats:
-    vector = np.ones(len(body.channels))
-    for channel, weight in by_channel("weights", body, weights or {}).items():
+def weight_vector(body: Body, weights: Mapping[str, float] | None, default: Floats | None = None) -> Floats:
+    vector = np.ones(len(body.channels)) if default is None else default.copy()
+    for channel, weight in by_channel("weights", body, {} if weights is None else weights).items():
         vector[channel] = positive(f"the weight of {body.channels[channel]}", weight)
     return vector
 
 
-def _checked_rotation(orientation: ArrayLike | None) -> Floats | None:
-    if orientation is None:
-        return None
-    matrix = checked("the orientation", orientation, 3, 3)
-    if np.abs(matrix @ matrix.T - np.eye(3)).max() > 1e-3 or np.linalg.det(matrix) < 0:
-        raise MotioncoreError("the orientation must be a rotation matrix, without scale or mirroring")
-    left, _, right = np.linalg.svd(matrix)
-    exact: Floats = left @ right
-    return exact
+def make_goal(hand: str, effector: str, target: ArrayLike, orientation: ArrayLike | None = None) -> Goal:
+    matrix = None if orientation is None else checked("the orientation", orientation, 3, 3)
+    if matrix is not None:
+        if np.abs(matrix @ matrix.T - np.eye(3)).max() > 1e-3 or np.linalg.det(matrix) < 0:
+            raise MotioncoreError("the orientation must be a rotation matrix, without scale or mirroring")
+        left, _, right = np.linalg.svd(matrix)
+        matrix = left @ right
+    return Goal(hand, effector, checked("the target", target, 3), matrix)

@@ -1,10 +1,13 @@
 """Names what kept a hand from its target, from the multipliers of the final posture."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from motioncore._arrays import Floats
 from motioncore.body._vectors import length
-from motioncore.mom.problem import Goal, Posture, Problem
+from motioncore.body.roles import ARM, LEG, SIDES
+from motioncore.mom.constraints import Goal, Posture
+from motioncore.mom.problem import Problem
 from motioncore.mom.report import MISS_M
 from motioncore.mom.verify import Measures
 
@@ -13,6 +16,7 @@ _EASED_ANGLE, _EASED_LENGTH = np.radians(10), 0.05
 _PHRASES = {
     "distance": "it is further than the body can stretch from where it stands",
     "floor": "the floor is in the way",
+    "body": "the body itself is in the way",
     "balance": "the body would lose its balance",
     "range": "joints are at the end of their range",
     "structure": "the source's structure lets joints go no further",
@@ -22,20 +26,23 @@ _PHRASES = {
 
 
 def blame(
-    problem: Problem, goal: Goal, posture: Posture, measures: Measures, repaired: set[str]
+    problem: Problem, goals: Sequence[Goal], posture: Posture, measures: Measures, repaired: set[str]
 ) -> tuple[tuple[str, ...], str]:
     """The causes, the strongest first, and a sentence. `repaired` are faults that earlier frames had."""
     channels = _held_channels(problem, posture)
     gains = {cause: sum(held.values()) for cause, held in channels.items()}
-    gains["balance"], gains["floor"] = posture.pressure[-2:] * _EASED_LENGTH
+    gains["floor"], gains["body"], gains["balance"] = posture.pressure[-3:] * _EASED_LENGTH
     strongest = max(gains.values())
     causes = [cause for cause in sorted(gains, key=lambda c: -gains[c]) if gains[cause] > 0.2 * strongest]
     causes += ["range" if fault == "feet" else fault for fault in sorted(repaired)]
+    if measures.on_target:
+        causes = ["range" if fault == "feet" else fault for fault in measures.faults]
+        return tuple(causes), f"The hand gets to the target, but {'; '.join(_PHRASES[c] for c in causes)}."
     if measures.miss <= MISS_M:
         causes.insert(0, "orientation")
-    elif goal.target[2] < problem.constraints.floor:
+    elif any(goal.target[2] < problem.constraints.stance.origin[2] for goal in goals):
         causes = ["floor"]
-    elif not causes or _beyond_any_stretch(problem, goal.target):
+    elif not causes or any(_beyond_any_stretch(problem, goal) for goal in goals):
         causes = ["distance"]
     causes = list(dict.fromkeys(causes))[:3]
 
@@ -44,13 +51,15 @@ def blame(
         names = sorted(held, key=lambda name: -held[name])[:3]
         return _PHRASES[cause] + (f" ({', '.join(names)})" if names else "")
 
-    short = f"{100 * measures.miss:.1f} cm" if measures.miss > MISS_M else f"{measures.orientation_miss_deg:.1f}°"
+    short = (
+        f"{100 * measures.miss:.1f} cm" if measures.miss > MISS_M else f"{measures.orientation_miss_deg:.1f}°"
+    )
     return tuple(causes), f"Stopped {short} from the target: {'; '.join(map(phrase, causes))}."
 
 
 def _held_channels(problem: Problem, posture: Posture) -> dict[str, dict[str, float]]:
     """The channels that press on a bound, under the constraint that set that bound."""
-    limits, pressure = problem.constraints, posture.pressure[:-2]
+    limits, pressure = problem.constraints, posture.pressure[:-3]
     box = problem.box(problem.budgets)
     unranged, unlimited = np.full((2, 2, len(pressure)), [[-np.inf], [np.inf]])
     unranged[:, problem.structured] = problem.boundaries.box(problem.budgets, ranged=False)
@@ -68,14 +77,15 @@ def _held_channels(problem: Problem, posture: Posture) -> dict[str, dict[str, fl
     return held
 
 
-def _beyond_any_stretch(problem: Problem, target: Floats) -> bool:
-    """Whether the target is further from an ankle than a straight leg, trunk and arm are long."""
-    motion, hand = problem.motion, problem.hand
-    places, roles = motion.positions[-1], motion.body.roles
-    arm = [places[roles[f"{hand}_{part}"]] for part in ("shoulder", "elbow", "wrist")]
-    arm.append(problem.point.track(motion.world_rotations[-1], places))
-    for side in ("left", "right"):
-        chain = np.array([*(places[roles[f"{side}_{part}"]] for part in ("ankle", "knee", "hip")), *arm])
-        if length(target - chain[0]) > np.linalg.norm(np.diff(chain, axis=0), axis=1).sum():
+def _beyond_any_stretch(problem: Problem, goal: Goal) -> bool:
+    """Whether the target is further from an ankle, or a seated hip, than the straight body is long."""
+    motion, body = problem.motion, problem.motion.body
+    places = motion.positions[-1]
+    arm = [places[body.roles[f"{goal.hand}_{part}"]] for part in ARM]
+    arm.append(body._effector(goal.hand, goal.effector).track(motion.world_rotations[-1], places))
+    leg = LEG[:1] if problem.constraints.stance.seated else LEG[::-1]
+    for side in SIDES:
+        chain = np.array([*(places[body.roles[f"{side}_{part}"]] for part in leg), *arm])
+        if length(goal.target - chain[0]) > np.linalg.norm(np.diff(chain, axis=0), axis=1).sum():
             return True
     return False

@@ -1,42 +1,74 @@
-"""What any new version of a motion must keep: ranges, feet, balance, the floor and smoothness."""
+"""What every frame of a new motion must keep: ranges, feet, balance and clearances."""
 
+import threading
 from collections.abc import Mapping, Sequence
-from fnmatch import fnmatchcase
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 
-from motioncore._arrays import Floats, checked
-from motioncore._kernels import kinematics
+from motioncore._arrays import Flags, Floats, checked
 from motioncore._kernels.solver import Solver
 from motioncore.body.body import Body
-from motioncore.body.channels import kind_of
 from motioncore.body.extremities import Point
 from motioncore.body.motion import Motion
-from motioncore.body.reach import stance_at
-from motioncore.body.roles import LEG, SIDES
+from motioncore.body.roles import SIDES
+from motioncore.body.stance import Stance
+from motioncore.body.volumes import Volumes, find_volumes
 from motioncore.errors import MotioncoreError
 
 _Value = TypeVar("_Value")
 
 BALANCE_MARGIN = 0.02  #: metres
-POP_STEP = 1 / 30  #: seconds over which a joint's path is tested for a sudden turn
-_CLEARANCES = {"wrist": 0.008, "knee": 0.025, "head": 0.06}  # statures from a joint's centre to the skin
+#: What a metre of miss costs against half of Eq. 6, at unit weights. It sets how hard a body
+#: strains after a target that it cannot have.
+STRENGTH = 60.0
+LEGS = ("*_hip", "*_knee", "*_ankle")
+_ABOVE_FLOOR = {"wrist": 0.008, "knee": 0.025, "head": 0.06}  # statures from a joint's centre to the skin
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Where one hand should end."""
+
+    hand: str
+    effector: str
+    target: Floats
+    orientation: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Posture:
+    """A final posture, and the multipliers of what holds it back."""
+
+    values: Floats  #: the angles, then the body's shift
+    pressure: Floats  #: on each angle's bounds, then on the floor, the body's bulk and balance
 
 
 def by_channel(what: str, body: Body, table: Mapping[str, _Value]) -> dict[int, _Value]:
     """A table keyed by channels, roles or patterns such as "spine*", by channel number. Later keys win."""
+    if not isinstance(table, Mapping):
+        raise MotioncoreError(
+            f'{what} must be a dictionary with keys such as "right_elbow.flexion" or "spine*"'
+        )
     found = {}
     for pattern, value in table.items():
-        matches = [
-            index
-            for index, channel in enumerate(body._channels)
-            if channel.range and (fnmatchcase(channel.name, str(pattern)) or fnmatchcase(channel.role, str(pattern)))
-        ]
+        matches = np.flatnonzero(body._where(str(pattern)) & body._adaptable).tolist()
         if not matches:
             raise MotioncoreError(f"{pattern!r} in {what} matches none of {', '.join(body.ranges)}")
         found.update(dict.fromkeys(matches, value))
     return found
+
+
+def range_table(body: Body, ranges: Mapping[str, tuple[float, float]] | None) -> Floats:
+    """(2, channels). The default ranges, with a user's in their place."""
+    table = body._limits.copy()
+    for index, pair in by_channel("ranges", body, {} if ranges is None else ranges).items():
+        table[:, index] = checked(f"the range of {body.channels[index]}", pair, 2)
+        if table[0, index] > table[1, index]:
+            raise MotioncoreError(f"the range of {body.channels[index]} must be (lowest, highest)")
+    return table
 
 
 def size_of(body: Body) -> float:
@@ -44,77 +76,159 @@ def size_of(body: Body) -> float:
     return body.stature / min(max(body.stature, 1.5), 2.1)
 
 
-def lifted_points(body: Body) -> tuple[list[Point], Floats]:
-    """The points that must stay above the floor, and by how much."""
-    points = [(body._effector(side, "fingertip"), 0.0) for side in SIDES]
-    points += [
-        (Point(joint, np.zeros(3)), _CLEARANCES[part] * body.stature)
-        for role, joint in body.roles.items()
-        if (part := role.split("_")[-1]) in _CLEARANCES
-    ]
-    return [point for point, _ in points], np.array([clearance for _, clearance in points])
+class _Outfit:
+    """The points, volumes and solvers of one body, which all its constraints share."""
+
+    def __init__(self, body: Body) -> None:
+        lifted = [(body._effector(side, "fingertip"), 0.0) for side in SIDES]
+        lifted += [
+            (Point(joint, np.zeros(3)), _ABOVE_FLOOR[part] * body.stature)
+            for role, joint in body.roles.items()
+            if (part := role.split("_")[-1]) in _ABOVE_FLOOR
+        ]
+        self.lifted = [point for point, _ in lifted]
+        self.joints = np.array([point.joint for point in self.lifted])
+        self.offsets = np.array([point.offset for point in self.lifted])
+        self.heights = np.array([height for _, height in lifted])
+        self.threads = threading.local()  # a solver keeps state while it works, so each thread has its own
+
+
+_outfit = lru_cache(maxsize=32)(_Outfit)
+_volumes = lru_cache(maxsize=32)(find_volumes)
 
 
 class Constraints:
-    """The limits around one motion. Each is widened just enough to hold that motion."""
+    """The limits around one motion, whose feet every new motion keeps. Each is widened just to hold it.
+
+    Args:
+        ranges: (2, channels), as `range_table` gives.
+        allowed: (2, channels). Wider ranges that hold the recordings which a motion is made from.
+        clear: Whether the arms are kept out of the body.
+    """
 
     def __init__(
-        self, motion: Motion, ranges: Mapping[str, tuple[float, float]] | None = None, margin: float | None = None
+        self,
+        motion: Motion,
+        stance: Stance,
+        ranges: Floats | None = None,
+        margin: float | None = None,
+        *,
+        allowed: Floats | None = None,
+        clear: bool = False,
     ) -> None:
-        self.motion, self.body = motion, motion.body
-        body, channels = self.body, self.body._channels
-        self.adaptable = np.array([channel.range is not None for channel in channels])
-        self.legs = self.adaptable & [kind_of(channel.role) in LEG for channel in channels]
-        limits = np.array([channel.range or (-1e6, 1e6) for channel in channels])
-        for index, pair in by_channel("ranges", body, ranges or {}).items():
-            limits[index] = checked(f"the range of {channels[index].name}", pair, 2)
-            if limits[index, 0] > limits[index, 1]:
-                raise MotioncoreError(f"the range of {channels[index].name} must be (lowest, highest)")
-        self.normal_lower, self.normal_upper = np.ascontiguousarray(limits.T)
-        self.lower = np.minimum(self.normal_lower, motion.angles.min(axis=0))
-        self.upper = np.maximum(self.normal_upper, motion.angles.max(axis=0))
+        self.motion, self.body, self.stance = motion, motion.body, stance
+        body = self.body
+        self._outfit = _outfit(body)
+        self.linkage = body._seated_linkage if stance.seated else body._linkage
+        self.legs = body._adaptable & body._where(*LEGS)
+        #: The channels that may change at all. A seat holds the pelvis, and with it the legs.
+        self.free = body._adaptable & ~body._where("pelvis", *LEGS) if stance.seated else body._adaptable
+        self.normal = body._limits if ranges is None else ranges
+        widest = self.normal if allowed is None else allowed
+        self.lower = np.minimum(widest[0], motion.angles.min(axis=0))
+        self.upper = np.maximum(widest[1], motion.angles.max(axis=0))
 
         self.margin = BALANCE_MARGIN * size_of(body) if margin is None else margin
-        self.margins = np.minimum(motion.balance_margins, self.margin)
+        self.margins = np.minimum(self.margins_in(motion), self.margin)
 
-        self.floor = float(stance_at(motion, 0)[0][2])
-        self.lifted, clearances = lifted_points(body)
-        self._lifted_joints = np.array([point.joint for point in self.lifted])
-        self._lifted_offsets = np.array([point.offset for point in self.lifted])
-        lowest = np.minimum(self.floor + clearances, self.heights_in(motion).min(axis=0))
-        self.heights = np.tile(lowest, (len(motion), 1))
+        self.lifted = self._outfit.lifted
+        self.volumes: Volumes | None = _volumes(body) if clear else None
+        wanted = stance.origin[2] + self._outfit.heights
+        wanted = np.append(wanted, self.volumes.gaps) if self.volumes else wanted
+        self.clearances = np.tile(
+            np.minimum(wanted, self.clearances_in(motion).min(axis=0)), (len(motion), 1)
+        )
 
         self.ankles = [body.roles[f"{side}_ankle"] for side in SIDES]
         self.feet = np.array([joint for role, joint in body.roles.items() if role.endswith(("ankle", "toe"))])
-        self.stride = max(1, round(POP_STEP / motion.frame_time))
-        self.turns = kinematics.sharpest_turns(motion.positions, self.stride)
 
-    def heights_in(self, motion: Motion) -> Floats:
-        """(frames, lifted points)."""
-        joints = self._lifted_joints
-        raised = np.einsum("fpi,pi->fp", motion.world_rotations[:, joints, 2], self._lifted_offsets)
+    def margins_in(self, motion: Motion) -> Floats:
+        return self.linkage.balance(motion.world_rotations, motion.positions)[1]
+
+    def clearances_in(self, motion: Motion) -> Floats:
+        """(frames, limits). The heights of the lifted points, then any distances between volumes."""
+        joints = self._outfit.joints
+        raised = np.einsum("fpi,pi->fp", motion.world_rotations[:, joints, 2], self._outfit.offsets)
         heights: Floats = motion.positions[:, joints, 2] + raised
-        return heights
+        return np.hstack([heights, self.volumes.distances(motion)]) if self.volumes else heights
 
-    def solver(
-        self,
-        ankles: Sequence[int],
-        places: Sequence[tuple[Point, float]] = (),
-        turns: Sequence[tuple[int, float]] = (),
-    ) -> Solver:
-        """Pins the ankles firmly; then points' places and joints' rotations, each with its strength."""
-        return Solver(
-            self.body._linkage,
-            [(ankle, np.zeros(3), 0.0) for ankle in ankles] + [(p.joint, p.offset, pull) for p, pull in places],
-            [(ankle, 0.0) for ankle in ankles] + list(turns),
-            [(point.joint, point.offset) for point in self.lifted],
+    def final_posture(
+        self, wanted: Floats, goals: Sequence[Goal], box: Floats, weights: Floats, strength: float = STRENGTH
+    ) -> Posture:
+        """Eq. 6: the posture nearest to the wanted one, in the box, with hands and feet in place."""
+        body, motion, last = self.body, self.motion, slice(-1, None)
+        places = [*motion.positions[-1, self.ankles], *(goal.target for goal in goals)]
+        turns = [*motion.world_rotations[-1, self.ankles]]
+        turns += [g.orientation @ body._hand_axes(g.hand).T for g in goals if g.orientation is not None]
+        hands = tuple((goal.hand, goal.effector, goal.orientation is not None) for goal in goals)
+        postures, pressure, _ = self._solver(2, hands, strength).solve(
+            *self._frames(last),
+            wanted[None],
+            weights,
+            box[0],
+            box[1],
+            np.array([places]),
+            np.array([turns]),
+            self.margins[last],
+            self.clearances[last],
+        )
+        return Posture(postures[0], pressure)
+
+    def plant_feet(self, postures: Floats, free: Flags, weights: Floats, feet: int = 2) -> Floats:
+        """Solves the free channels again in each frame, for the feet and every other limit."""
+        motion, ankles = self.motion, self.ankles[:feet]
+        planted, _, _ = self._solver(feet, (), 0.0).solve(
+            *self._frames(slice(None)),
+            postures,
+            weights,
+            self.lower * free,
+            self.upper * free,
+            motion.positions.take(ankles, axis=1),
+            motion.world_rotations.take(ankles, axis=1),
+            self.margins,
+            self.clearances,
+        )
+        return planted
+
+    def _frames(self, span: slice) -> tuple[Floats, Floats, Floats, Floats]:
+        motion = self.motion
+        return (
+            motion.rotations[span],
+            motion.translations[span],
+            motion.world_rotations[span],
+            motion.positions[span],
         )
 
+    def _solver(self, feet: int, hands: tuple[tuple[str, str, bool], ...], strength: float) -> Solver:
+        solvers: dict[object, Solver] = self._outfit.threads.__dict__.setdefault("solvers", {})
+        key, body, volumes = (
+            (feet, hands, strength, self.stance.seated, self.volumes is None),
+            self.body,
+            self.volumes,
+        )
+        if key not in solvers:
+            points = [body._effector(side, effector) for side, effector, _ in hands]
+            # Where both cannot be had, a hand's place comes before its orientation.
+            turns = [(body.roles[body._hand_role(side)], strength / 2) for side, _, turned in hands if turned]
+            solvers[key] = Solver(
+                self.linkage,
+                [(a, np.zeros(3), 0.0) for a in self.ankles[:feet]]
+                + [(p.joint, p.offset, strength) for p in points],
+                [(ankle, 0.0) for ankle in self.ankles[:feet]] + turns,
+                [(point.joint, point.offset) for point in self.lifted],
+                [(j, *ends) for j, ends in zip(volumes.joints, volumes.ends, strict=True)] if volumes else [],
+                volumes.pairs if volumes else [],
+            )
+        return solvers[key]
+
     def widened(self) -> list[str]:
-        """In words, each limit that had to give for the motion itself."""
-        excess = np.degrees(np.maximum(self.normal_lower - self.lower, self.upper - self.normal_upper))
-        wider = [f"{self.body.channels[c]} by {excess[c]:.1f}°" for c in np.argsort(-excess) if excess[c] >= 0.05]
-        notes = [f"Ranges were widened to hold the source motion: {', '.join(wider)}."] if wider else []
+        """In words, each limit that had to give for the source."""
+        excess = np.degrees(np.maximum(self.normal[0] - self.lower, self.upper - self.normal[1]))
+        order = np.argsort(-excess)[: np.count_nonzero(excess >= 0.05)]
+        wider = ", ".join(f"{self.body.channels[c]} by {excess[c]:.1f}°" for c in order)
+        notes = [f"Ranges were widened to hold the source: {wider}."] if wider else []
         if (least := self.margins.min()) < self.margin - 5e-4:
-            notes.append(f"The balance margin was lowered to the source motion's own, {100 * least:.1f} cm at least.")
+            notes.append(
+                f"The balance margin was lowered to the source's own, {100 * least:.1f} cm at its least."
+            )
         return notes

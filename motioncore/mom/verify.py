@@ -1,6 +1,7 @@
 """Measures a motion against a problem. Nothing here trusts what the solver believes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,13 @@ from motioncore._arrays import Floats, Ints
 from motioncore._kernels import kinematics
 from motioncore.body._vectors import length
 from motioncore.body.motion import Motion
-from motioncore.mom.problem import Goal, Problem
+from motioncore.mom.constraints import Goal
+from motioncore.mom.problem import Problem
 from motioncore.mom.report import FOOT_SLIDE_M, MISS_M, ORIENTATION_MISS_DEG
 
 _ROUNDING = 1e-4  # metres by which balance may fall short of its margin
 _SOFT_FLOOR = 0.002  # metres
+_SOFT_FLESH = 0.005
 
 
 @dataclass(frozen=True)
@@ -32,34 +35,48 @@ class Measures:
         return self.miss <= MISS_M and (self.orientation_miss_deg or 0.0) <= ORIENTATION_MISS_DEG
 
 
-def measure(problem: Problem, motion: Motion, goal: Goal, weights: Floats) -> Measures:
-    limits, source = problem.constraints, problem.motion
-    turned, places, angles = motion.world_rotations, motion.positions, motion.angles
-    strays = places[:, limits.feet] - source.positions[:, limits.feet]
+def measure(problem: Problem, motion: Motion, goals: Sequence[Goal], weights: Floats) -> Measures:
+    limits, angles, places = problem.constraints, motion.angles, motion.positions
+    strays = places[:, limits.feet] - limits.motion.positions[:, limits.feet]
     slide = math.sqrt(np.einsum("fji,fji->fj", strays, strays).max())
-    margins = motion.balance_margins
+    margins = limits.margins_in(motion)
     room = np.minimum(angles.min(axis=0) - limits.lower, limits.upper - angles.max(axis=0))
     range_margin = round(math.degrees(room.min()), 4) + 0.0
     changed = problem.structured[~problem.boundaries.kept(angles.T[problem.structured])]
+    clear = (limits.clearances_in(motion) - limits.clearances).min(axis=0)
     holds = {
         "feet": slide <= FOOT_SLIDE_M or not problem.planted,
         "balance": (margins - limits.margins).min() >= -_ROUNDING,
         "range": range_margin >= 0,
         "structure": len(changed) == 0,
-        "floor": (limits.heights_in(motion) - limits.heights).min() >= -_SOFT_FLOOR,
-        "smoothness": (kinematics.sharpest_turns(places, limits.stride) <= problem.allowed_turns).all(),
+        "floor": clear[: len(limits.lifted)].min() >= -_SOFT_FLOOR,
+        "body": clear[len(limits.lifted) :].min(initial=0.0) >= -_SOFT_FLESH,
+        "smoothness": (kinematics.sharpest_turns(places, problem.stride) <= problem.allowed_turns).all(),
     }
-    twist = None
-    if goal.orientation is not None:
-        cosine = (np.sum(goal.orientation * (turned[-1, problem.hand_joint] @ problem.hand_axes)) - 1) / 2
-        twist = math.degrees(math.acos(min(max(cosine, -1.0), 1.0)))
+    twists = [
+        orientation_miss(motion, goal.hand, goal.orientation)
+        for goal in goals
+        if goal.orientation is not None
+    ]
     return Measures(
-        miss=length(problem.point.track(turned[-1], places[-1]) - goal.target),
-        orientation_miss_deg=twist,
+        miss=max((miss(motion, goal) for goal in goals), default=0.0),
+        orientation_miss_deg=max(twists, default=None),
         foot_slide=slide,
         balance_margin=float(margins.min()),
         range_margin_deg=range_margin,
-        cost=float(weights @ (angles[-1] - source.angles[-1]) ** 2),
+        cost=float(weights @ (angles[-1] - problem.recorded[-1, :-3]) ** 2),
         changed_strings=changed,
         faults=tuple(name for name, held in holds.items() if not held),
     )
+
+
+def miss(motion: Motion, goal: Goal, frame: int = -1) -> float:
+    point = motion.body._effector(goal.hand, goal.effector)
+    return length(point.track(motion.world_rotations[frame], motion.positions[frame]) - goal.target)
+
+
+def orientation_miss(motion: Motion, hand: str, orientation: Floats) -> float:
+    """Degrees, in the last frame."""
+    body = motion.body
+    turned = motion.world_rotations[-1, body.roles[body._hand_role(hand)]] @ body._hand_axes(hand)
+    return math.degrees(math.acos(min(max((np.sum(orientation * turned) - 1) / 2, -1.0), 1.0)))

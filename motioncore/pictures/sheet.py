@@ -48,6 +48,13 @@ def contact_sheet(rows: Sequence[tuple[str, Sequence[Image.Image]]], title: str)
     return sheet
 
 
+def captioned(picture: Image.Image, caption: str) -> Image.Image:
+    """A copy with a word or two in its top left corner."""
+    copy, size = picture.copy(), max(picture.width // 15, 11)
+    ImageDraw.Draw(copy).text((size // 2, size // 3), caption, font=_font("DejaVuSans", size), fill=_INK)
+    return copy
+
+
 def _font(name: str, size: int) -> ImageFont.FreeTypeFont:
     """Matplotlib's DejaVu, which unlike Pillow's own font has accents, Greek and Cyrillic."""
     return ImageFont.truetype(str(Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf")), size)

@@ -83,6 +83,8 @@ def segment(
         np.ascontiguousarray(table.T), frame_time, thresholds.slope, thresholds.time, thresholds.angle
     )
     letters = np.frombuffer(LETTERS, np.uint8)
-    strings = tuple(letters[row[:count] + 1].tobytes().decode() for row, count in zip(symbols, counts, strict=True))
+    strings = tuple(
+        letters[row[:count] + 1].tobytes().decode() for row, count in zip(symbols, counts, strict=True)
+    )
     frames = tuple(row[: count + 1].copy() for row, count in zip(boundaries, counts, strict=True))
     return Structure(table, frame_time, strings, frames)

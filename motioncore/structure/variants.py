@@ -15,7 +15,10 @@ _SYMBOLS = bytes.maketrans(LETTERS, b"\xff\x00\x01")
 
 
 def rescale(
-    structure: Structure, *, values: Sequence[ArrayLike] | None = None, times: Sequence[ArrayLike] | None = None
+    structure: Structure,
+    *,
+    values: Sequence[ArrayLike] | None = None,
+    times: Sequence[ArrayLike] | None = None,
 ) -> Floats:
     """The (frames, channels) angles with the segment boundaries moved.
 
@@ -40,7 +43,9 @@ def rescale(
     for channel, string in enumerate(structure.strings):
         symbols = np.frombuffer(string.encode().translate(_SYMBOLS), np.int8)
         frames = new_times[channel] * (steps / new_times[channel][-1])
-        kernel.rescale(source[channel], structure.boundaries[channel], symbols, frames, new_values[channel], out[channel])
+        kernel.rescale(
+            source[channel], structure.boundaries[channel], symbols, frames, new_values[channel], out[channel]
+        )
     return out.T
 
 

@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 DEGREE = np.radians(1)
-_FIELDS = "parents joints swings before after signs zeros masses moments sole_joints soles contact"
+_FIELDS = "parents joints swings before after signs zeros masses moments sole_joints soles contact sole_count"
 
 
 def constants(body):
@@ -89,14 +89,19 @@ def balance_margins(body, rotations, translations):
     c = constants(body)
     world, places = forward(c.parents, rotations, translations)
     centres = centre_of_mass(c, world, places)
-    return np.array([-(support(c, *pose) @ (*centre[:2], 1)).max() for *pose, centre in zip(world, places, centres, strict=True)])
+    return np.array(
+        [
+            -(support(c, *pose) @ (*centre[:2], 1)).max()
+            for *pose, centre in zip(world, places, centres, strict=True)
+        ]
+    )
 
 
-def slsqp(problem, target, box=None):
+def slsqp(problem, reach, target):
     """Eq. 6 by SciPy's SLSQP with finite differences: its cost, or None if it finds no legal posture."""
     motion, limits = problem.motion, problem.constraints
     c, recorded = constants(motion.body), motion.angles[-1]
-    box = problem.box(problem.budgets) if box is None else box
+    box = problem.box(problem.budgets)
     free = np.flatnonzero(box[1] > box[0])
     turned, placed = motion.world_rotations[-1], motion.positions[-1]
     edges = support(c, turned, placed)
@@ -104,13 +109,23 @@ def slsqp(problem, target, box=None):
     def residuals(xs):
         angles = np.tile(recorded, (len(xs), 1))
         angles[:, free] = xs[:, :-3]
-        world, places = forward(c.parents, rotations_of(c, angles, motion.rotations[-1]), motion.translations[-1])
+        world, places = forward(
+            c.parents, rotations_of(c, angles, motion.rotations[-1]), motion.translations[-1]
+        )
         places += xs[:, None, -3:]
-        rows = [problem.point.track(world, places) - target]
+        rows = [reach._point.track(world, places) - target]
         for ankle in limits.ankles:
-            rows += [places[:, ankle] - placed[ankle], Rotation.from_matrix(world[:, ankle] @ turned[ankle].T).as_rotvec()]
-        rows.append(-centre_of_mass(c, world, places)[:, :2] @ edges[:, :2].T - edges[:, 2] - limits.margins[-1])
-        rows.append(np.column_stack([point.track(world, places)[:, 2] for point in limits.lifted]) - limits.heights[-1])
+            rows += [
+                places[:, ankle] - placed[ankle],
+                Rotation.from_matrix(world[:, ankle] @ turned[ankle].T).as_rotvec(),
+            ]
+        rows.append(
+            -centre_of_mass(c, world, places)[:, :2] @ edges[:, :2].T - edges[:, 2] - limits.margins[-1]
+        )
+        rows.append(
+            np.column_stack([point.track(world, places)[:, 2] for point in limits.lifted])
+            - limits.clearances[-1]
+        )
         return np.hstack(rows)
 
     memory = {}
@@ -130,11 +145,17 @@ def slsqp(problem, target, box=None):
         method="SLSQP",
         bounds=[*box.T[free], *[(-2, 2)] * 3],
         constraints=[
-            {"type": kind, "fun": lambda x, r=rows: linear(x)["values"][r], "jac": lambda x, r=rows: linear(x)["jacobian"][r]}
+            {
+                "type": kind,
+                "fun": lambda x, r=rows: linear(x)["values"][r],
+                "jac": lambda x, r=rows: linear(x)["jacobian"][r],
+            }
             for kind, rows in (("eq", slice(15)), ("ineq", slice(15, None)))
         ],
         options={"maxiter": 100, "ftol": 1e-8},
     )
     values = linear(found.x)["values"]
-    legal = np.linalg.norm(values[:3]) <= 1e-3 and np.abs(values[3:15]).max() < 1e-4 and values[15:].min() > -1e-4
+    legal = (
+        np.linalg.norm(values[:3]) <= 1e-3 and np.abs(values[3:15]).max() < 1e-4 and values[15:].min() > -1e-4
+    )
     return found.fun if legal else None

@@ -1,0 +1,5 @@
+import sys
+
+from motioncore.cli import main
+
+sys.exit(main())

@@ -1,0 +1,28 @@
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Floats
+
+class Linkage:
+    joints: int
+    slots: int
+    def __init__(
+        self,
+        parents: Sequence[int],
+        slot_joints: Sequence[int],
+        swings: Sequence[bool],
+        before: ArrayLike,
+        after: ArrayLike,
+        signs: ArrayLike,
+        zeros: ArrayLike,
+        masses: ArrayLike,
+        moments: ArrayLike,
+        support_joints: Sequence[int],
+        support_points: ArrayLike,
+        contact_height: float,
+        soles: int,
+    ) -> None: ...
+    def angles(self, rotations: Floats) -> Floats: ...
+    def rotations(self, angles: Floats, others: Floats) -> Floats: ...
+    def balance(self, world: Floats, positions: Floats) -> tuple[Floats, Floats]: ...

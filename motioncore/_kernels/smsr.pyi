@@ -1,0 +1,5 @@
+from motioncore._arrays import Floats, Ints
+
+def segment(
+    values: Floats, frame_time: float, slope: float, time: float, angle: float
+) -> tuple[Ints, Ints, Ints]: ...

@@ -1,0 +1,57 @@
+"""Where a body stands or sits, and which way it faces."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from motioncore._arrays import Floats, checked
+from motioncore.body._vectors import UP, frame, length
+from motioncore.body.motion import Motion
+from motioncore.body.roles import SIDES
+
+_LEVEL_THIGH = 0.6  # the sine of the steepest thigh that lies on a seat
+_BEHIND_THE_HEELS = 0.03  # statures: with its weight this far outside the feet, a body needs a seat
+
+
+@dataclass(frozen=True)
+class Stance:
+    origin: Floats  #: the floor between the ankles
+    axes: Floats  #: right, forward and up, as columns
+    hips: Floats
+    seated: bool
+
+    @classmethod
+    def of(cls, motion: Motion, index: int = 0, seated: bool | None = None) -> "Stance":
+        body, places, turned = motion.body, motion.positions[index], motion.world_rotations[index]
+        hips, knees, ankles = (
+            [places[body.roles[f"{s}_{part}"]] for s in SIDES] for part in ("hip", "knee", "ankle")
+        )
+        floor = min(
+            float(ankle[2] + (body._feet[side].sole @ turned[body.roles[f"{side}_ankle"], 2]).sum() / 6)
+            for side, ankle in zip(SIDES, ankles, strict=True)
+        )
+        origin = 0.5 * (ankles[0] + ankles[1])
+        origin[2] = body.floor if abs(floor - body.floor) < 0.02 * body.stature else floor
+        if seated is None:
+            seated = all(
+                abs(h[2] - k[2]) < _LEVEL_THIGH * length(h - k) for h, k in zip(hips, knees, strict=True)
+            )
+            seated = (
+                seated
+                and body._linkage.balance(turned[None], places[None])[1][0]
+                < -_BEHIND_THE_HEELS * body.stature
+            )
+        return cls(origin, frame(UP, hips[1] - hips[0]), 0.5 * (hips[0] + hips[1]), bool(seated))
+
+    @property
+    def centre(self) -> Floats:
+        """What a reach is measured from, whatever the legs do: the hips if seated, else the origin."""
+        return self.hips if self.seated else self.origin
+
+    def at(self, right: float, forward: float, up: float) -> Floats:
+        return self.origin + self.axes @ checked("right, forward and up", (right, forward, up), 3)
+
+    def relative(self, points: Floats) -> Floats:
+        """Metres right, forward and up from the centre."""
+        offsets: Floats = (np.asarray(points) - self.centre) @ self.axes
+        return offsets

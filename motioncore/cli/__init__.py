@@ -1,0 +1,61 @@
+"""The `motioncore` command. Each command imports what it needs when it runs, so that --help is quick."""
+
+import json
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from motioncore import __version__
+from motioncore.cli import convert, demo, inspect, library, reach, retarget
+from motioncore.cli.options import join_points
+from motioncore.cli.output import BAD_INPUT, complain
+from motioncore.errors import MotioncoreError, MotioncoreWarning
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=False)
+for command in (demo.demo, reach.reach, retarget.retarget, inspect.inspect, convert.convert):
+    app.command()(command)
+app.add_typer(library.app, name="library")
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Turn a recorded human reach into a new one: any target, any humanoid rig.
+
+    Exit status: 0 done, 2 bad input or usage, 3 the target cannot be reached.
+    """
+    if version:
+        print(__version__)
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs a command and returns its exit status. A user's mistake gets one line, and no traceback."""
+    words = join_points(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # a joint's name may be beyond the terminal
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MotioncoreWarning)
+        warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+        try:
+            return int(app(words, prog_name="motioncore", standalone_mode=False) or 0)
+        except (typer.Abort, KeyboardInterrupt):
+            return 130
+        except Exception as error:
+            # Typer's usage errors share no public base class across its versions.
+            usage = getattr(error, "format_message", None)
+            if not (usage or isinstance(error, MotioncoreError)):
+                raise
+            message = " ".join((usage() if usage else str(error)).split())
+    complain(f"error: {message}")
+    if "--json" in words:
+        print(json.dumps({"error": message}))
+    return BAD_INPUT

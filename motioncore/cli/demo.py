@@ -1,0 +1,103 @@
+"""motioncore demo"""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from motioncore.cli import options as o
+from motioncore.cli.output import DONE, NOT_REACHED, complain, hushed, print_json, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from motioncore._arrays import Floats
+    from motioncore.mom.report import Result
+
+_SOURCE_TARGET = (0.34, 0.40, 1.14)  # metres right, forward and up
+_MOVES = {
+    "original": (0, 0, 0),
+    "up": (0, 0, 0.3),
+    "down": (0, 0, -0.3),
+    "forward": (0, 0.3, 0),
+    "backward": (0, -0.3, 0),
+    "left": (-0.3, 0, 0),
+    "right": (0.3, 0, 0),
+}
+_TITLE = "One synthetic reach, adapted to six targets 30 cm away"
+
+
+def demo(
+    out: Annotated[Path, Option(metavar="DIR", help="Where the files go.")] = Path("demo"),
+    as_json: o.Json = False,
+) -> int:
+    """Adapt a synthetic reach to the paper's six targets; write BVH, a .blend and a contact sheet."""
+    from motioncore._files import replacing
+    from motioncore.pictures.sheet import contact_sheet
+
+    cases = _adapt()
+    files = [out / f"{name}.bvh" for name in cases]
+    for file, (_, result) in zip(files, cases.values(), strict=True):
+        result.motion.save(file)
+    with progress_bar("Drawing") as progress:
+        drawing = None
+        if find_spec("bpy"):
+            try:
+                with hushed():
+                    from motioncore.blender.showcase import showcase
+
+                    drawing = showcase(cases, out / "demo.blend", progress)
+                files.append(out / "demo.blend")
+            except ImportError as error:
+                complain(
+                    f"warning: bpy does not load ({error}); the README lists the system libraries that it needs"
+                )
+        else:
+            complain('note: the .blend needs Blender as a module: pip install "bpy>=4.2"')
+        if drawing is None:
+            from motioncore.pictures.showcase import draw_cases
+
+            drawing = draw_cases(cases, progress)
+    files.append(out / "contact_sheet.png")
+    with replacing(files[-1]) as scratch:
+        contact_sheet(drawing, _TITLE).save(scratch)
+
+    reports = {name: result.report for name, (_, result) in cases.items()}
+    if as_json:
+        print_json(
+            {
+                "out": out,
+                "files": files,
+                "synthetic": True,
+                "results": {n: r.as_dict() for n, r in reports.items()},
+            }
+        )
+    else:
+        print(f"{_TITLE}:\n")
+        print_table(
+            ("Target", "Reached", "Miss (mm)", "Foot slide (mm)", "Balance (cm)", "Strings kept"),
+            (
+                (
+                    name,
+                    r.reached,
+                    f"{1e3 * r.miss_m:.3f}",
+                    f"{1e3 * r.foot_slide_m:.3f}",
+                    f"{100 * r.balance_margin_m:.1f}",
+                    r.structure_kept,
+                )
+                for name, r in reports.items()
+            ),
+        )
+        print(f"\nWrote to {out}: {', '.join(file.name for file in files)}")
+    return DONE if all(report.reached for report in reports.values()) else NOT_REACHED
+
+
+def _adapt() -> dict[str, tuple["Floats", "Result"]]:
+    from motioncore.library.actor import Actor
+    from motioncore.library.postures import figure
+    from motioncore.mom.adapt import adapt
+
+    start = figure()
+    motion = Actor(start).reach(start.at(*_SOURCE_TARGET)).motion
+    reach = motion.reach((0, len(motion) - 1), "right")
+    targets = {name: reach.target + reach.at(*move) - reach.at(0, 0, 0) for name, move in _MOVES.items()}
+    return {name: (target, adapt(reach, target)._with(synthetic=True)) for name, target in targets.items()}

@@ -1,0 +1,176 @@
+"""The options that several commands share, and how their values are read."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+from motioncore.errors import MotioncoreError
+
+Triple = tuple[float, float, float]
+_WHERE, _SOURCE, _ACTION, _LIMITS = "Target", "Source", "Action", "Constraints"
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+At = Annotated[
+    Triple | None,
+    Option(
+        metavar="RIGHT FORWARD UP",
+        help="The target in metres from the floor between the ankles, as the body first faces.",
+        rich_help_panel=_WHERE,
+    ),
+]
+Hand = Annotated[
+    Literal["left", "right"] | None,
+    Option(help="By default the clip's reaching hand, or else the right.", rich_help_panel=_WHERE),
+]
+Effector = Annotated[
+    Literal["wrist", "palm", "fingertip"],
+    Option(help="The point that meets the target.", rich_help_panel=_WHERE),
+]
+Fingers = Annotated[
+    Triple | None,
+    Option(
+        metavar="X Y Z",
+        help="Where the fingers point, in the target's axes. Needs --palm.",
+        rich_help_panel=_WHERE,
+    ),
+]
+Palm = Annotated[Triple | None, Option(metavar="X Y Z", help="Where the palm faces.", rich_help_panel=_WHERE)]
+
+Frames = Annotated[
+    str | None,
+    Option(
+        metavar="A:B",
+        help="The clip's reach, from 0 with both ends. By default it is found.",
+        rich_help_panel=_SOURCE,
+    ),
+]
+BoneMapFile = Annotated[
+    Path | None,
+    Option("--bone-map", help="A file of the clip's roles, units and up axis.", rich_help_panel=_SOURCE),
+]
+LibraryFolder = Annotated[
+    Path | None,
+    Option(
+        "--library",
+        help="Draw on this library; by default on the bundled, synthetic one.",
+        rich_help_panel=_SOURCE,
+    ),
+]
+Use = Annotated[
+    str | None, Option(metavar="NAME", help="Use only this clip of the library.", rich_help_panel=_SOURCE)
+]
+Technique = Annotated[
+    str | None,
+    Option(
+        help='One of the library\'s ways to get there, such as "stoop" or "squat".', rich_help_panel=_SOURCE
+    ),
+]
+
+OtherHand = Annotated[
+    Triple | None,
+    Option(metavar="X Y Z", help="The other hand's target, at the same time.", rich_help_panel=_ACTION),
+]
+Then = Annotated[
+    list[str] | None,
+    Option(
+        metavar="X Y Z",
+        help="A further target, given as the first is. May be repeated.",
+        rich_help_panel=_ACTION,
+    ),
+]
+Hold = Annotated[float, Option(metavar="SECONDS", help="Stay at each target.", rich_help_panel=_ACTION)]
+Back = Annotated[
+    bool, Option("--return", help="End by going back to the starting posture.", rich_help_panel=_ACTION)
+]
+Duration = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="Of each reach; by default predicted.", rich_help_panel=_ACTION),
+]
+Look = Annotated[
+    bool, Option(help="In a prediction or an action, turn the head to the target.", rich_help_panel=_ACTION)
+]
+
+Seated = Annotated[
+    bool | None,
+    Option(
+        "--seated/--standing",
+        help="Seated holds the pelvis. By default the posture tells.",
+        rich_help_panel=_LIMITS,
+    ),
+]
+BalanceMargin = Annotated[
+    float | None,
+    Option(metavar="METRES", help="From the edge of the support; 0.02 by default.", rich_help_panel=_LIMITS),
+]
+Weights = Annotated[
+    list[str] | None,
+    Option(
+        "--weight",
+        metavar="CHANNEL=W",
+        help="A stiffness, such as 'spine*=4'. May be repeated.",
+        rich_help_panel=_LIMITS,
+    ),
+]
+Ranges = Annotated[
+    list[str] | None,
+    Option(
+        "--range",
+        metavar="CHANNEL=LOW:HIGH",
+        help="Degrees, such as right_elbow.flexion=10:120. May be repeated.",
+        rich_help_panel=_LIMITS,
+    ),
+]
+Feet = Annotated[
+    Literal["planted", "paper"],
+    Option(
+        help="With a clip, 'paper' rescales the legs and holds only the left foot.", rich_help_panel=_LIMITS
+    ),
+]
+
+
+def join_points(words: Sequence[str]) -> list[str]:
+    """Makes one word of the three after --then, because Typer cannot repeat an option of several values."""
+    joined, rest = [], list(words)
+    while rest:
+        joined.append(rest.pop(0))
+        if joined[-1] == "--then" and rest and len(rest[0].split()) == 1:
+            joined.append(" ".join(rest[:3]))
+            del rest[:3]
+    return joined
+
+
+def read_frames(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"\s*(-?\d{1,12})\s*:\s*(-?\d{1,12})\s*", text)):
+        raise MotioncoreError(f"--frames is {text!r}; give the first and the last frame, such as 47:79")
+    return int(match[1]), int(match[2])
+
+
+def read_numbers(option: str, text: str, separator: str | None, count: int, example: str) -> list[float]:
+    try:
+        numbers = [float(word) for word in text.split(separator)]
+    except ValueError:
+        numbers = []
+    if len(numbers) != count:
+        raise MotioncoreError(f"cannot read {text!r}; write it like {option} {example}")
+    return numbers
+
+
+def read_weights(texts: Sequence[str] | None) -> dict[str, float]:
+    pairs = (text.partition("=") for text in texts or ())
+    return {
+        name.strip(): read_numbers("--weight", value, None, 1, "'spine*=4'")[0] for name, _, value in pairs
+    }
+
+
+def read_ranges(texts: Sequence[str] | None) -> dict[str, tuple[float, float]]:
+    ranges = {}
+    for name, _, value in (text.partition("=") for text in texts or ()):
+        low, high = read_numbers("--range", value, ":", 2, "right_elbow.flexion=10:120")
+        ranges[name.strip()] = (math.radians(low), math.radians(high))
+    return ranges

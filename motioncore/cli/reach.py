@@ -1,0 +1,85 @@
+"""motioncore reach"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from motioncore.cli import options as o
+from motioncore.cli.output import finish
+from motioncore.errors import MotioncoreError
+
+
+def reach(
+    out: Annotated[Path, Option(metavar="OUT.bvh", help="Where the motion is written.")],
+    clip: Annotated[
+        Path | None, Argument(help="A take with a reach. Without it, a library is drawn on.")
+    ] = None,
+    target: Annotated[
+        o.Triple | None,
+        Option(
+            metavar="X Y Z",
+            help="The target in the units and axes of --body or the clip.",
+            rich_help_panel="Target",
+        ),
+    ] = None,
+    at: o.At = None,
+    hand: o.Hand = None,
+    effector: o.Effector = "wrist",
+    fingers: o.Fingers = None,
+    palm: o.Palm = None,
+    body: Annotated[
+        Path | None,
+        Option(
+            help="The skeleton to move, in its starting posture. By default the clip's, or our mannequin's."
+        ),
+    ] = None,
+    body_map: Annotated[Path | None, Option(help="A bone map for --body.")] = None,
+    frames: o.Frames = None,
+    bone_map: o.BoneMapFile = None,
+    library: o.LibraryFolder = None,
+    use: o.Use = None,
+    technique: o.Technique = None,
+    other_hand: o.OtherHand = None,
+    then: o.Then = None,
+    hold: o.Hold = 0.0,
+    back: o.Back = False,
+    duration: o.Duration = None,
+    look: o.Look = True,
+    seated: o.Seated = None,
+    balance_margin: o.BalanceMargin = None,
+    weights: o.Weights = None,
+    ranges: o.Ranges = None,
+    feet: o.Feet = "planted",
+    as_json: o.Json = False,
+) -> int:
+    """Adapt a recorded reach to a new target, or predict one from a library, and write it as BVH."""
+    given = locals()
+
+    from motioncore.cli.request import Request
+    from motioncore.formats import load
+    from motioncore.formats.bone_map import BoneMap
+    from motioncore.formats.layout import layout_of
+
+    request = Request.of(given)
+    if out.suffix.lower() != ".bvh":
+        raise MotioncoreError(f"--out is {out}; reach writes .bvh, and retarget writes rigs")
+    if any(out.resolve() == path.resolve() for path in (clip, body) if path):
+        raise MotioncoreError(f"--out would replace the input {out}; give another name")
+    source = request.source()
+    start = load(body, bone_map=body_map or (None if clip else bone_map)) if body else None
+    if start is None and source is None:
+        from motioncore.library.postures import figure
+
+        start = figure(seated=bool(seated))
+    elif start and source:
+        start = start._held(1, source.motion.frame_time)
+    layout = layout_of(start or source.motion)  # type: ignore[union-attr]
+    result = request.solve(source, start, layout.to_world)
+    result.motion.save(out)
+
+    # The report is of the frames that the file holds, after its rounding.
+    motion = result.motion
+    written = load(out, bone_map=BoneMap(motion._bones, layout.metres, layout.up))
+    report = result._measured_on(motion._replace(written.rotations, written.translations))
+    return finish(report, as_json, out=out, frames=len(motion), frame_time=motion.frame_time)

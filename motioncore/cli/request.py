@@ -1,0 +1,166 @@
+"""What `reach` and `retarget` are asked for, and the result of that on one body."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from motioncore._arrays import Floats, checked
+from motioncore.body._vectors import cross, length, unit
+from motioncore.body.motion import Motion
+from motioncore.body.reach import Reach
+from motioncore.body.stance import Stance
+from motioncore.cli import options
+from motioncore.cli.options import Triple
+from motioncore.errors import MotioncoreError
+from motioncore.formats import load
+from motioncore.mom.adapt import adapt
+from motioncore.mom.report import Result
+from motioncore.mom.transfer import OTHER_SIDE, transfer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The commands' options, by their names."""
+
+    target: Triple | None
+    at: Triple | None
+    hand: str | None
+    effector: str
+    fingers: Triple | None
+    palm: Triple | None
+    clip: Path | None
+    frames: str | None
+    bone_map: Path | None
+    library: Path | None
+    use: str | None
+    technique: str | None
+    other_hand: Triple | None
+    then: Sequence[str] | None
+    hold: float
+    back: bool
+    duration: float | None
+    look: bool
+    seated: bool | None
+    balance_margin: float | None
+    weights: Sequence[str] | None
+    ranges: Sequence[str] | None
+    feet: str
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> "Request":
+        """From a command's arguments, which may include others."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+
+    def __post_init__(self) -> None:
+        if (self.target is None) == (self.at is None):
+            raise MotioncoreError("give the target once: --target X Y Z, or --at RIGHT FORWARD UP")
+        if (self.fingers is None) != (self.palm is None):
+            raise MotioncoreError("the hand's orientation needs both --fingers and --palm")
+        if self.clip and (self.library or self.use or self.technique):
+            raise MotioncoreError(
+                "--library, --use and --technique choose from a library; leave out them or the clip"
+            )
+        if self.frames and not self.clip:
+            raise MotioncoreError("--frames cuts a clip, and none was given")
+        if self.feet != "planted" and (self.is_action or not self.clip):
+            raise MotioncoreError(
+                "--feet paper adapts one reach of a clip; it cannot predict or make an action"
+            )
+
+    @property
+    def is_action(self) -> bool:
+        return bool(self.other_hand or self.then or self.hold or self.back or self.duration is not None)
+
+    def source(self) -> Reach | None:
+        """The clip's reach. Without frames, a hand that has none borrows the other's, mirrored."""
+        if self.clip is None:
+            return None
+        take, frames = load(self.clip, bone_map=self.bone_map), options.read_frames(self.frames)
+        hand = self.hand if frames or self.hand is None or take.reaches(self.hand) else None
+        try:
+            return take.reach(frames, hand, self.effector, seated=self.seated)
+        except MotioncoreError as error:
+            raise MotioncoreError(f"{self.clip}: {error}") from None
+
+    def solve(
+        self, source: Reach | None, start: Motion | None, to_world: Callable[[Floats], Floats]
+    ) -> Result:
+        """The result on the starting body, or without one on the source's own.
+
+        `to_world` turns --target's coordinates into ours.
+        """
+        hand = self.hand or (source.hand if source else "right")
+        if source and (start or hand != source.hand):
+            source = transfer(
+                source, start or source.motion, hand=hand, frame_time=start.frame_time if start else None
+            )
+        start = source.motion if source else start
+        assert start is not None
+        stance = Stance.of(start)
+        turn = to_world if self.target else lambda vector: stance.axes @ vector
+
+        def place(option: str, point: Sequence[float]) -> Floats:
+            return turn(checked(option, point, 3)) + (0.0 if self.target else stance.origin)
+
+        target = place("--target", self.target) if self.target else place("--at", self.at or ())
+        orientation = self._orientation(turn)
+        weights, ranges = options.read_weights(self.weights), options.read_ranges(self.ranges)
+        if source and not self.is_action:
+            return adapt(
+                source,
+                target,
+                orientation=orientation,
+                weights=weights,
+                ranges=ranges,
+                balance_margin=self.balance_margin,
+                feet=self.feet,
+            )
+
+        from motioncore.library.actions import Step
+        from motioncore.library.actor import Actor
+
+        def step(target: Floats, other: Floats | None = None) -> Step:
+            hands = {hand: target, OTHER_SIDE[hand]: other}
+            turns = {hand: orientation}
+            return Step(
+                hands["right"],
+                hands["left"],
+                hold=self.hold,
+                duration=self.duration,
+                technique=self.technique,
+                clip=self.use,
+                right_orientation=turns.get("right"),
+                left_orientation=turns.get("left"),
+            )
+
+        steps = [step(target, place("--other-hand", self.other_hand) if self.other_hand else None)]
+        steps += [
+            step(place("--then", options.read_numbers("--then", text, None, 3, "0.2 0.5 1.4")))
+            for text in self.then or ()
+        ]
+        actor = Actor(
+            start,
+            source or self.library,
+            effector=self.effector,
+            seated=source.seated if source else self.seated,
+            look=self.look,
+            weights=weights,
+            ranges=ranges,
+            balance_margin=self.balance_margin,
+        )
+        return actor.perform(steps, back=self.back)
+
+    def _orientation(self, turn: Callable[[Floats], Floats]) -> Floats | None:
+        if self.fingers is None or self.palm is None:
+            return None
+        fingers, palm = (
+            unit(turn(checked("--fingers", self.fingers, 3))),
+            unit(turn(checked("--palm", self.palm, 3))),
+        )
+        across = cross(palm, fingers)
+        if length(across) < 1e-3:
+            raise MotioncoreError("--fingers and --palm must be two different directions")
+        return np.column_stack([unit(across), fingers, cross(unit(across), fingers)])

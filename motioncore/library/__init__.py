@@ -1,0 +1,1 @@
+"""Libraries of reaches, and the prediction of new reaches from them."""

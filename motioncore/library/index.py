@@ -1,0 +1,131 @@
+"""A library's index file: what each clip is, where it came from, and on whose body."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any
+
+from motioncore._files import read_text, replacing
+from motioncore.errors import MotioncoreError, require_choice
+
+FORMAT, VERSION = "motioncore library", 1
+INDEX = "index.json"
+STANCES = ("standing", "seated")
+
+
+@dataclass(frozen=True, slots=True)
+class Clip:
+    """One reach in a library.
+
+    Attributes:
+        name: Unique in its library.
+        file: Its BVH, relative to the library's folder.
+        origin: The take and the frames that it was cut from.
+        terms: The licence and credit that came with it.
+        synthetic: Whether it was generated rather than recorded.
+        hand: "left" or "right".
+        stance: "standing" or "seated".
+        body: The key of its body in the index.
+        stature: Metres.
+        target: The wrist's end, metres right, forward and up: from the floor between the ankles,
+            or if seated from between the hips.
+        turn: The target's bearing in degrees to the left, past 180 if the body turned the long way.
+        bend: "stoop" or "squat" if it gets down to a low target in one of those ways, else "".
+        duration: Seconds.
+        strings: SMSR's string for each of its body's channels, separated by spaces.
+    """
+
+    name: str
+    file: str
+    origin: str
+    terms: str
+    synthetic: bool
+    hand: str
+    stance: str
+    body: str
+    stature: float
+    target: tuple[float, float, float]
+    turn: float
+    bend: str
+    duration: float
+    strings: str
+
+
+_FIELDS = tuple(field.name for field in fields(Clip))
+_TEXTS = tuple(field.name for field in fields(Clip) if field.type is str)
+
+
+def read_index(folder: Path) -> tuple[tuple[Clip, ...], dict[str, Any]]:
+    """The clips, and the bodies by their keys."""
+    path = folder / INDEX
+    text = read_text(path)
+    try:
+        index = json.loads(text)
+        if not isinstance(index, dict) or index.get("format") != FORMAT:
+            raise MotioncoreError("it is not the index of a motioncore library")
+        if index.get("version") != VERSION:
+            raise MotioncoreError(
+                f"its version is {index.get('version')!r}, and this motioncore reads {VERSION}"
+            )
+        bodies, rows = index.get("bodies"), index.get("clips")
+        if not (
+            isinstance(rows, list)
+            and isinstance(bodies, dict)
+            and all(isinstance(b, dict) for b in bodies.values())
+        ):
+            raise MotioncoreError('it needs a table of "bodies" and a list of "clips"')
+        clips = tuple(_clip(number, row, bodies) for number, row in enumerate(rows, 1))
+        if len({clip.name for clip in clips}) != len(clips):
+            raise MotioncoreError("two clips have the same name")
+    except (ValueError, RecursionError) as error:
+        raise MotioncoreError(f"cannot read {path}: {error}") from None
+    return clips, bodies
+
+
+def _clip(number: int, row: Any, bodies: Mapping[str, Any]) -> Clip:
+    try:
+        right, forward, up = row["target"]
+        clip = Clip(*[(right, forward, up) if name == "target" else row[name] for name in _FIELDS])
+        total = right + forward + up + clip.turn + math.log(clip.stature) + math.log(clip.duration)
+        if not math.isfinite(total) or any(type(row[name]) is not str for name in _TEXTS):
+            raise TypeError
+    except KeyError as error:
+        raise MotioncoreError(f"clip {number} has no {error}") from None
+    except (TypeError, ValueError, OverflowError):
+        raise MotioncoreError(
+            f"clip {number} needs text, a positive stature and duration, and a target of 3 numbers"
+        ) from None
+    if clip.hand not in ("left", "right") or clip.stance not in STANCES or clip.body not in bodies:
+        require_choice(f"the hand of clip {number}", clip.hand, ("left", "right"))
+        require_choice(f"the stance of clip {number}", clip.stance, STANCES)
+        require_choice(f"the body of clip {number}", clip.body, tuple(bodies))
+    return clip
+
+
+def clip_path(folder: Path, clip: Clip) -> Path:
+    """An index may come from anyone, so it can name no file outside its folder."""
+    for path in (PurePosixPath(clip.file), PureWindowsPath(clip.file)):
+        if path.anchor or ".." in path.parts:
+            raise MotioncoreError(f"clip {clip.name!r} names {clip.file!r}, which is outside {folder}")
+    return folder / clip.file
+
+
+def write_index(folder: Path, clips: Sequence[Clip], bodies: Mapping[str, Any]) -> None:
+    """One line for each body and each clip, so that the file reads and compares well."""
+
+    def lines(texts: list[str]) -> str:
+        return ",".join(f"\n  {text}" for text in texts)
+
+    def dump(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    rows = [dump({name: getattr(clip, name) for name in _FIELDS}) for clip in clips]
+    text = (
+        f'{{\n "format": "{FORMAT}",\n "version": {VERSION},\n'
+        f' "bodies": {{{lines([f"{dump(key)}: {dump(body)}" for key, body in bodies.items()])}\n }},\n'
+        f' "clips": [{lines(rows)}\n ]\n}}\n'
+    )
+    with replacing(folder / INDEX) as scratch:
+        scratch.write_bytes(text.encode(errors="backslashreplace"))
