@@ -133,11 +133,11 @@ Feet = Annotated[
 
 
 def join_points(words: Sequence[str]) -> list[str]:
-    """Makes one word of the three after --then, because Typer cannot repeat an option of several values."""
+    """Makes one word of the three after --then or --via, because Typer cannot repeat an option of several values."""
     joined, rest = [], list(words)
     while rest:
         joined.append(rest.pop(0))
-        if joined[-1] == "--then" and rest and len(rest[0].split()) == 1:
+        if joined[-1] in ("--then", "--via") and rest and len(rest[0].split()) == 1:
             joined.append(" ".join(rest[:3]))
             del rest[:3]
     return joined
