@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from motioncore import __version__
-from motioncore.cli import convert, demo, inspect, library, reach, retarget
+from motioncore.cli import convert, demo, fit, inspect, library, reach, retarget, trajectory
 from motioncore.cli.options import join_points
 from motioncore.cli.output import BAD_INPUT, complain
 from motioncore.errors import MotioncoreError, MotioncoreWarning
@@ -17,6 +17,8 @@ from motioncore.errors import MotioncoreError, MotioncoreWarning
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=False)
 for command in (demo.demo, reach.reach, retarget.retarget, inspect.inspect, convert.convert):
     app.command()(command)
+app.command()(trajectory.trajectory)
+app.command()(fit.fit)
 app.add_typer(library.app, name="library")
 
 

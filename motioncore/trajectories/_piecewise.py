@@ -16,7 +16,7 @@ class Piecewise(Trajectory):
         """The arrays are laid out as the kernel describes. Without `costs`, the criterion is jerk."""
         if not (np.isfinite(coefficients.sum()) and (knots[:, 1:] > knots[:, :-1]).all()):
             raise MotioncoreError(
-                f"the {model} model has no finite solution: its points, times or rates differ too much in size"
+                f"the {model} model overflows: its points, times or rates differ too much in size"
             )
         super().__init__(model, cases, knots[:, -1])
         self._knots, self._coefficients = np.ascontiguousarray(knots), np.ascontiguousarray(coefficients)
