@@ -20,7 +20,7 @@ _FILLER = frozenset(
 )
 _END = frozenset({"end", "leaf", "tip", "nub", "site", "top"})
 _CONTROL = frozenset({"ik", "pole", "target", "ctrl", "control", "mch", "socket", "slot", "handslot"})
-_HELPER = frozenset({"twist", "roll", "share", "tweak", "helper", "dummy"})
+_HELPER = frozenset({"share", "tweak", "helper", "dummy"})
 
 #: For each part, groups of spellings. A name from an earlier group is preferred.
 PARTS = {
@@ -44,6 +44,7 @@ class Name:
     is_end: bool
     is_control: bool
     is_helper: bool
+    is_twist: bool
 
 
 @lru_cache(maxsize=4096)
@@ -51,12 +52,14 @@ def read_name(name: str) -> Name:
     name = re.split(r"[:|]", name)[-1]
     words = [piece for word in _WORD.findall(name) for piece in _split_side(word.lower())]
     side = next((_SIDES[word] for word in words if word in _SIDES), None)
+    is_twist = "roll" in words or any("twist" in word for word in words)  # Daz has l_forearmtwist1
     return Name(
         side=side,
         part="".join(word for word in words if word not in _SIDES and word not in _FILLER),
         is_end=not _END.isdisjoint(words),
         is_control=not _CONTROL.isdisjoint(words),
-        is_helper=name.startswith("__") or not _HELPER.isdisjoint(words),
+        is_helper=is_twist or name.startswith("__") or not _HELPER.isdisjoint(words),
+        is_twist=is_twist,
     )
 
 

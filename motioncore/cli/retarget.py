@@ -1,6 +1,248 @@
 """motioncore retarget"""
 
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import traceback
+import warnings
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-def retarget() -> int:
-    """Put a reach on a rigged character."""
-    raise NotImplementedError
+from typer import Argument, Option
+
+from motioncore.cli import options as o
+from motioncore.cli.output import finish
+from motioncore.errors import MotioncoreError, MotioncoreWarning, require_choice
+
+if TYPE_CHECKING:
+    from motioncore._arrays import Floats
+    from motioncore.blender import Rig, Written
+    from motioncore.body.motion import Motion
+    from motioncore.cli.request import Request
+    from motioncore.mom.report import Report
+
+_MANNEQUIN, _RIG = "mannequin", "Rig"
+_OUTPUTS, _CLIPS = (".blend", ".glb", ".gltf", ".fbx"), (".bvh", ".amc", ".skm")
+
+
+def retarget(
+    rig: Annotated[
+        str, Argument(metavar="RIG", help="A .blend, glTF, VRM or FBX file, or the word mannequin.")
+    ],
+    out: Annotated[Path, Option(metavar="OUT.blend|glb|gltf|fbx", help="Where the scene is written.")],
+    target: Annotated[
+        o.Triple | None,
+        Option(metavar="X Y Z", help="The target in Blender's world after import.", rich_help_panel="Target"),
+    ] = None,
+    at: o.At = None,
+    hand: o.Hand = None,
+    effector: o.Effector = "wrist",
+    fingers: o.Fingers = None,
+    palm: o.Palm = None,
+    armature: Annotated[
+        str | None, Option(metavar="NAME", help="Which one, if RIG has several.", rich_help_panel=_RIG)
+    ] = None,
+    rig_map: Annotated[Path | None, Option(help="A bone map for RIG.", rich_help_panel=_RIG)] = None,
+    stature: Annotated[
+        float | None, Option(metavar="METRES", help="The mannequin's; 1.75 by default.", rich_help_panel=_RIG)
+    ] = None,
+    fps: Annotated[
+        int | None, Option(min=1, max=1000, help="By default the scene's rate.", rich_help_panel=_RIG)
+    ] = None,
+    preview: Annotated[
+        Path | None, Option(metavar="OUT.png", help="Also render a strip of the reach.")
+    ] = None,
+    clip: Annotated[
+        Path | None,
+        Option(
+            help="A take with a reach, or a folder for one action each. Without it, a library is drawn on.",
+            rich_help_panel="Source",
+        ),
+    ] = None,
+    frames: o.Frames = None,
+    bone_map: o.BoneMapFile = None,
+    library: o.LibraryFolder = None,
+    use: o.Use = None,
+    technique: o.Technique = None,
+    other_hand: o.OtherHand = None,
+    then: o.Then = None,
+    hold: o.Hold = 0.0,
+    back: o.Back = False,
+    duration: o.Duration = None,
+    look: o.Look = True,
+    seated: o.Seated = None,
+    balance_margin: o.BalanceMargin = None,
+    weights: o.Weights = None,
+    ranges: o.Ranges = None,
+    feet: o.Feet = "planted",
+    as_json: o.Json = False,
+) -> int:
+    """Put a reach on a rigged character, and write it as .blend, glTF or FBX."""
+    given = locals()
+
+    from motioncore._files import require_file
+    from motioncore.cli.request import Request
+
+    request, file = Request.of(given), None if rig == _MANNEQUIN else Path(rig)
+    require_choice("the suffix of --out", out.suffix.lower(), _OUTPUTS)
+    if preview and preview.suffix.lower() != ".png":
+        raise MotioncoreError(f"--preview is {preview}; give a .png")
+    if file:
+        require_file(file)
+        if stature is not None:
+            raise MotioncoreError("--stature sizes the mannequin; a rig from a file keeps its own size")
+        if out.resolve() == file.resolve():
+            raise MotioncoreError(f"--out would replace the input {out}; give another name")
+    job = _Job(_requests(request), file, out, armature, rig_map, stature, fps, preview)
+    report, facts = _run_apart(job)
+    if not as_json:
+        for entry in facts.get("actions", ()):
+            print(f"{entry['action']}: {entry['reason'] or 'Reached.'}")
+    return finish(report, as_json, **facts)
+
+
+def _requests(request: "Request") -> list["Request"]:
+    if request.clip is None or not request.clip.is_dir():
+        return [request]
+    clips = sorted(path for path in request.clip.iterdir() if path.suffix.lower() in _CLIPS)
+    if not clips:
+        raise MotioncoreError(f"the folder {request.clip} has no clips ({', '.join(_CLIPS)})")
+    return [replace(request, clip=clip) for clip in clips]
+
+
+@dataclass(frozen=True)
+class _Job:
+    requests: list["Request"]
+    file: Path | None
+    out: Path
+    armature: str | None
+    rig_map: Path | None
+    stature: float | None
+    fps: int | None
+    preview: Path | None
+
+    def run(self) -> tuple["Report", dict[str, Any]]:
+        """The report and facts of the first action that misses, or else of the first."""
+        from motioncore.blender import Rig, add_mannequin, files
+
+        scene = files.open_scene(self.file) if self.file else files.new_scene()
+        if not self.file:
+            add_mannequin() if self.stature is None else add_mannequin(self.stature)
+        if self.fps:
+            scene.render.fps, scene.render.fps_base = self.fps, 1.0
+        scene.frame_set(1)
+        rig = Rig(files.find_armature(self.armature), self.rig_map)
+        reaches = [_Reach.solve(rig, request) for request in self.requests]
+        shown = next((reach for reach in reaches if not reach.written.report.reached), reaches[0])
+        for reach in reaches:
+            reach.written.action.use_fake_user = True
+        files.play(rig.armature, shown.written.action)
+        scene.frame_start, scene.frame_end = shown.written.frames
+        scene.frame_set(1)
+        files.save_scene(self.out, rig.armature, [reach.written.action for reach in reaches])
+        facts = {"out": self.out, "armature": rig.armature.name, **shown.facts}
+        if self.requests[0].clip and len(reaches) > 1:
+            facts["actions"] = [reach.written.report.as_dict() | reach.facts for reach in reaches]
+        if self.preview:
+            files.play(rig.armature, shown.written.action)
+            shown.draw(rig, self.preview)
+            facts["preview"] = self.preview
+        return shown.written.report, facts
+
+
+@dataclass(frozen=True)
+class _Reach:
+    written: "Written"
+    motion: "Motion"
+    target: "Floats"
+    facts: dict[str, Any]
+
+    @classmethod
+    def solve(cls, rig: "Rig", request: "Request") -> "_Reach":
+        from motioncore._arrays import checked
+        from motioncore.library.postures import relax
+
+        source = request.source()
+        start = rig.rest() if source else relax(rig.rest(), seated=bool(request.seated))
+        if request.target and request.fingers and request.palm:
+            # A request maps directions as it does points, so they go as the points that map to them.
+            origin = rig.from_world((0, 0, 0))
+            fingers, palm = (
+                tuple(rig.to_world(rig.from_world(way) - origin)) for way in (request.fingers, request.palm)
+            )
+            request = replace(request, fingers=fingers, palm=palm)
+        result = request.solve(source, start, rig.from_world)
+        motion, hand = result.motion, request.hand or (source.hand if source else "right")
+        written = rig.write(result, request.clip.stem if request.clip else "Reach", start=1)
+        target = (
+            rig.from_world(request.target)
+            if request.target
+            else motion.at(*checked("--at", request.at or (), 3))
+        )
+        facts = {
+            "action": written.action.name,
+            "effector_bone": motion.skeleton.names[motion.body._effector(hand, request.effector).joint],
+            "target": rig.to_world(target).tolist(),
+            "frame_range": written.frames,
+            "frames": len(motion),
+            "frame_time": motion.frame_time,
+        }
+        return cls(written, motion, target, facts)
+
+    def draw(self, rig: "Rig", path: Path) -> None:
+        from motioncore._files import replacing
+        from motioncore.blender.showcase import film_strip
+        from motioncore.pictures.sheet import contact_sheet
+
+        pictures = film_strip(rig, self.motion, self.target, self.written.frames)
+        title = f"{rig.armature.name}: {self.facts['action']}"
+        with replacing(path) as scratch:
+            contact_sheet([(self.written.report.sentences()[0], pictures)], title).save(scratch)
+
+
+def _run_apart(job: _Job) -> tuple["Report", dict[str, Any]]:
+    """Runs Blender in another process, because it chatters, and can crash on a bad file or hang at exit."""
+    if find_spec("bpy") is None:
+        raise MotioncoreError('retarget needs Blender as a module: pip install "bpy>=4.2"')
+    with tempfile.TemporaryDirectory(prefix="motioncore-") as folder:
+        answer = Path(folder, "answer")
+        process = subprocess.run(
+            [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
+            input=pickle.dumps((job, answer)),
+            capture_output=True,
+            env=os.environ | {"TMPDIR": folder, "PYTHONPATH": os.pathsep.join(sys.path)},
+        )
+        if not answer.exists():
+            raise MotioncoreError(
+                f"Blender stopped with status {process.returncode} on {job.file or _MANNEQUIN}; "
+                "the file may be damaged, or from a later Blender"
+            )
+        outcome, cautions = pickle.loads(answer.read_bytes())
+    for caution in cautions:
+        warnings.warn(caution, MotioncoreWarning, stacklevel=1)
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+def _serve() -> None:
+    job, answer = pickle.load(sys.stdin.buffer)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", MotioncoreWarning)
+        try:
+            outcome = job.run()
+        except MotioncoreError as error:
+            outcome = error
+        except ImportError as error:
+            outcome = MotioncoreError(
+                f"bpy does not load ({error}); the README lists the system libraries that it needs"
+            )
+        except Exception:
+            outcome = RuntimeError(f"in Blender's process:\n{traceback.format_exc()}")
+    cautions = [str(warning.message) for warning in caught if warning.category is MotioncoreWarning]
+    answer.write_bytes(pickle.dumps((outcome, cautions)))
+    os._exit(0)

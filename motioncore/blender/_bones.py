@@ -1,0 +1,174 @@
+"""An armature's bones as arrays: at rest, in their channels, and as Blender evaluates them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.errors import MotioncoreError
+
+#: The properties that place a bone or an object, and how many numbers each has.
+CHANNELS = {
+    "location": 3,
+    "rotation_quaternion": 4,
+    "rotation_euler": 3,
+    "rotation_axis_angle": 4,
+    "scale": 3,
+}
+
+
+class Bones:
+    """The rest pose in the armature's own space, parents first."""
+
+    def __init__(self, armature: Any) -> None:
+        bones, waiting = [], [bone for bone in armature.data.bones if bone.parent is None][::-1]
+        while waiting:
+            bones.append(waiting.pop())
+            waiting += bones[-1].children[:][::-1]
+        self.names = [bone.name for bone in bones]
+        self.index = {name: number for number, name in enumerate(self.names)}
+        self.parents = [self.index[bone.parent.name] if bone.parent else -1 for bone in bones]
+        matrices = np.array([bone.matrix_local for bone in bones]).reshape(-1, 4, 4)
+        self.axes, self.heads = nearest_rotation(matrices[:, :3, :3]), matrices[:, :3, 3]
+        self.tails = np.array([bone.tail_local for bone in bones])
+        self.deforms = np.array([bone.use_deform for bone in bones])
+        self.connected = np.array([bone.use_connect and bone.parent is not None for bone in bones])
+        self.inherits_rotation = np.array([bone.use_inherit_rotation for bone in bones])
+        self.inherits_scale = np.array([not bone.inherit_scale.startswith("NONE") for bone in bones])
+        self.local_location = np.array([bone.use_local_location for bone in bones])
+        self._listed = armature.pose.bones.keys()
+        self._order = np.argsort([self.index[name] for name in self._listed])
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def ancestors(self, bone: int) -> list[int]:
+        """The nearest first."""
+        line = []
+        while (bone := self.parents[bone]) >= 0:
+            line.append(bone)
+        return line
+
+    def match(self, armature: Any) -> bool:
+        return bool(armature.pose.bones.keys() == self._listed)
+
+    def read(self, armature: Any, name: str, size: int) -> Floats:
+        """(bones, size). One property of every pose bone."""
+        values = np.empty(len(self) * size, dtype=np.float32)
+        armature.pose.bones.foreach_get(name, values)
+        return values.reshape(-1, size)[self._order].astype(float)
+
+    def matrices(self, armature: Any) -> Floats:
+        """(bones, 4, 4). The pose in the armature's space. Blender stores them by columns."""
+        return self.read(armature, "matrix", 16).reshape(-1, 4, 4).swapaxes(1, 2)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """An object's space in metres: `size * turn @ point + origin`.
+
+    No rigid body can follow an uneven or mirrored scale, so this is the nearest even one. `warp`
+    takes what it gives, from the origin, to where Blender shows it.
+    """
+
+    turn: Floats
+    origin: Floats
+    size: float
+    warp: Floats
+
+    @classmethod
+    def of(cls, armature: Any) -> "Placement":
+        matrix = np.array(armature.matrix_world)[:3] * metres_per_unit()
+        volume = float(np.linalg.det(matrix[:, :3]))
+        if not abs(volume) > 1e-24:
+            raise MotioncoreError(f"the armature {armature.name!r} has a scale of zero")
+        turn, size = nearest_rotation(matrix[:, :3] * (np.sign(volume), 1, 1)), abs(volume) ** (1 / 3)
+        return cls(turn, matrix[:, 3], size, matrix[:, :3] @ turn.T / size)
+
+
+def nearest_rotation(matrices: Floats) -> Floats:
+    left, _, right = np.linalg.svd(matrices)
+    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
+    return left @ right
+
+
+def metres_per_unit() -> float:
+    units = bpy.context.scene.unit_settings
+    return 1.0 if units.system == "NONE" else float(units.scale_length)
+
+
+def scene_frame_time() -> float:
+    render = bpy.context.scene.render
+    return float(render.fps_base / render.fps)
+
+
+def require_armature(armature: Any) -> None:
+    try:
+        if getattr(armature, "type", None) != "ARMATURE":
+            raise MotioncoreError(f"{getattr(armature, 'name', armature)!r} is not an armature object")
+    except ReferenceError:
+        raise MotioncoreError("the armature was deleted, or replaced by an undo; make a new Rig") from None
+    if armature.mode == "EDIT":
+        raise MotioncoreError(f"the armature {armature.name!r} is in Edit Mode; leave it first")
+
+
+def evaluated(armature: Any) -> Any:
+    """The armature with its animation, drivers and constraints applied."""
+    result = armature.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    if not result.is_evaluated:
+        raise MotioncoreError(
+            f"Blender does not evaluate the armature {armature.name!r}; put it in the view layer "
+            "and enable it in viewports"
+        )
+    return result
+
+
+def go_to(frame: float) -> None:
+    whole, fraction = divmod(round(float(frame), 6), 1)
+    bpy.context.scene.frame_set(int(whole), subframe=fraction)
+
+
+@contextmanager
+def keeping_frame() -> Iterator[None]:
+    frame = bpy.context.scene.frame_current + bpy.context.scene.frame_subframe
+    try:
+        yield
+    finally:
+        go_to(frame)
+
+
+class SavedPose:
+    """The channels of an armature and its bones, which a change of frame or action overwrites."""
+
+    def __init__(self, armature: Any) -> None:
+        self._armature = armature
+        self._own = {name: getattr(armature, name)[:] for name in CHANNELS}
+        self._bones = {
+            name: np.empty(len(armature.pose.bones) * size, np.float32) for name, size in CHANNELS.items()
+        }
+        for name, values in self._bones.items():
+            armature.pose.bones.foreach_get(name, values)
+
+    def restore(self) -> None:
+        for name in CHANNELS:
+            setattr(self._armature, name, self._own[name])
+            self._armature.pose.bones.foreach_set(name, self._bones[name])
+        self._armature.update_tag()
+        bpy.context.view_layer.update()
+
+
+@contextmanager
+def visiting(armature: Any, frame: float | None = None) -> Iterator[None]:
+    """Goes to a frame, if one is given. Afterwards the frame and the armature's pose are as before."""
+    pose = SavedPose(armature)
+    try:
+        with keeping_frame():
+            if frame is not None:
+                go_to(frame)
+            yield
+    finally:
+        pose.restore()

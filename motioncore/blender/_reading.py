@@ -1,0 +1,56 @@
+"""The joints of an armature as Blender evaluates them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.blender._anatomy import SEGMENTS, Anatomy
+from motioncore.blender._bones import Placement, evaluated, go_to, metres_per_unit, nearest_rotation
+from motioncore.blender._rigify import related
+from motioncore.blender._rotations import swings
+from motioncore.body.motion import Motion
+
+
+class Reader:
+    """Places come from the deforming bones, and rotations from the bones that have a joint's whole twist."""
+
+    def __init__(self, anatomy: Anatomy, generated: bool) -> None:
+        self._anatomy, self._generated = anatomy, generated
+        self._turning = list(anatomy.joints)
+        for upper, _ in SEGMENTS:
+            bone, inside = anatomy.roles[upper], anatomy.inside[upper]
+            if generated and (whole := related(anatomy.bones, bone, "ORG-{}")) is not None:
+                self._turning[anatomy.joint_of[bone]] = whole
+            elif inside and upper.endswith(("shoulder", "hip")):
+                self._turning[anatomy.joint_of[bone]] = inside[-1]
+
+    def read(
+        self, armature: Any, frames: Iterable[float | None], place: Placement, meant: Motion | None = None
+    ) -> tuple[Floats, Floats]:
+        """A motion's rotations and translations. None is the present state. The scene's frame is changed."""
+        anatomy, bones = self._anatomy, self._anatomy.bones
+        worlds, matrices = [], []
+        for frame in frames:
+            if frame is not None:
+                go_to(frame)
+            shown = evaluated(armature)
+            worlds.append(np.array(shown.matrix_world)[:3] * metres_per_unit())
+            matrices.append(bones.matrices(shown)[[anatomy.joints, self._turning]])
+        world, (placed, turning) = np.array(worlds), np.array(matrices).swapaxes(0, 1)
+        world[..., 3] -= place.origin
+        world = np.linalg.inv(place.warp) @ world
+        heads = placed[..., 3] @ world.swapaxes(1, 2) + place.origin
+        turns = nearest_rotation(world[:, None, :, :3] @ turning[..., :3, :3])
+        turns = turns @ (anatomy.axes @ bones.axes[self._turning]).swapaxes(1, 2)
+        if meant is not None and self._generated:
+            self._untwist(turns, heads, meant)
+        return anatomy.local(turns, heads)
+
+    def _untwist(self, turns: Floats, heads: Floats, meant: Motion) -> None:
+        """Rigify rolls a long bone as it likes, so only its direction is measured."""
+        for segment in SEGMENTS:
+            top, end = (meant.body.roles[role] for role in segment)
+            change = swings(meant.positions[:, end] - meant.positions[:, top], heads[:, end] - heads[:, top])
+            turns[:, top] = nearest_rotation(change) @ meant.world_rotations[:, top]

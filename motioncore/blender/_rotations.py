@@ -1,0 +1,70 @@
+"""Rotation matrices as the values of Blender's rotation modes, without jumps from frame to frame."""
+
+from typing import Any
+
+import numpy as np
+from mathutils import Euler, Quaternion
+
+from motioncore._arrays import Floats
+from motioncore.body._vectors import unit
+
+
+def rotation_channel(mode: str) -> str:
+    return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(
+        mode, "rotation_euler"
+    )
+
+
+def quaternions(matrices: Floats) -> Floats:
+    """(..., 4) as w, x, y, z, of either sign."""
+    # The symmetric matrix 4 q q^T is linear in the rotation; its largest row is the best conditioned.
+    outer = np.empty((*matrices.shape[:-2], 4, 4))
+    transposed, trace = matrices.swapaxes(-1, -2), np.trace(matrices, axis1=-2, axis2=-1)
+    outer[..., 0, 0] = 1 + trace
+    outer[..., 0, 1:] = outer[..., 1:, 0] = (matrices - transposed)[..., (2, 0, 1), (1, 2, 0)]
+    outer[..., 1:, 1:] = matrices + transposed + (1 - trace)[..., None, None] * np.eye(3)
+    best = np.argmax(np.diagonal(outer, axis1=-2, axis2=-1), axis=-1)
+    return unit(np.take_along_axis(outer, best[..., None, None], axis=-2)[..., 0, :])
+
+
+def continuous(turns: Floats, present: Floats) -> Floats:
+    """Quaternions by frame, each with the sign nearer the one before; the first is nearer `present`."""
+    before = np.concatenate([present[None], turns[:-1]])
+    flips = np.where((turns * before).sum(axis=-1, keepdims=True) < 0, -1.0, 1.0)
+    return turns * np.cumprod(flips, axis=0)
+
+
+def in_mode(turns: Floats, bone: Any) -> Floats:
+    """Continuous (frames, 4) quaternions in a bone's Euler or axis-angle mode, near its present values."""
+    if bone.rotation_mode == "AXIS_ANGLE":
+        axis, rows = unit(np.array(bone.rotation_axis_angle[1:])), []
+        for w, vector in zip(turns[:, 0], turns[:, 1:], strict=True):
+            if (sine := float(np.linalg.norm(vector))) > 1e-7:
+                axis = vector / sine * (-1 if vector @ axis < 0 else 1)
+            rows.append([2 * np.arctan2(vector @ axis, w), *axis])
+        values = np.array(rows)
+        values[:, 0] = np.unwrap([bone.rotation_axis_angle[0], *values[:, 0]])[1:]
+        return values
+    eulers = [Euler(bone.rotation_euler, bone.rotation_mode)]
+    for turn in turns.tolist():
+        eulers.append(Quaternion(turn).to_euler(bone.rotation_mode, eulers[-1]))
+    return np.array([euler[:] for euler in eulers[1:]])
+
+
+def twist_angle(matrices: Floats, axis: Floats) -> Floats:
+    """(frames,). How far rotations turn about a unit axis, once their swing is taken out."""
+    turns = quaternions(matrices)
+    angles = 2 * np.arctan2(turns[:, 1:] @ axis, turns[:, 0])
+    return np.unwrap((angles + np.pi) % (2 * np.pi) - np.pi)
+
+
+def swings(start: Floats, end: Floats) -> Floats:
+    """The least rotations from directions to others, which must not be opposite."""
+    start, end = unit(start), unit(end)
+    skew = np.cross(np.eye(3), np.cross(start, end)[..., None, :])
+    cosines = (start * end).sum(axis=-1)[..., None, None]
+    return np.eye(3) + skew + skew @ skew / np.maximum(1 + cosines, 1e-12)
+
+
+def turned(matrices: Floats, vectors: Floats) -> Floats:
+    return (matrices @ vectors[..., None])[..., 0]
