@@ -1,4 +1,4 @@
-"""Compiles the Cython kernels, and puts the bundled library in the package. Everything else is in pyproject.toml."""
+"""Compiles the Cython kernels, and puts the bundled library in the package."""
 
 import sys
 from pathlib import Path

@@ -15,19 +15,24 @@ Flags: TypeAlias = NDArray[np.bool_]
 LARGEST = 1e12
 
 
-def checked(what: str, values: ArrayLike, *shape: int | None) -> Floats:
-    """A read-only, finite float64 copy of the given shape; None stands for any length."""
+def finite(what: str, values: ArrayLike) -> Floats:
+    """A read-only, finite float64 copy."""
     try:
         array = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise MotioncoreError(f"{what} must be numbers") from None
-    fits = array.ndim == len(shape) and all(n in (None, m) for n, m in zip(shape, array.shape, strict=True))
-    if not fits:
-        wanted = ", ".join("any" if n is None else str(n) for n in shape)
-        raise MotioncoreError(f"{what} must have the shape ({wanted}), not {array.shape}")
     if array.size and not np.abs(array).max() < LARGEST:
         raise MotioncoreError(f"{what} must be finite, but holds {array[~(np.abs(array) < LARGEST)].flat[0]}")
     array.flags.writeable = False
+    return array
+
+
+def checked(what: str, values: ArrayLike, *shape: int | None) -> Floats:
+    """The same, of the given shape; None stands for any length."""
+    array = finite(what, values)
+    if array.ndim != len(shape) or any(n not in (None, m) for n, m in zip(shape, array.shape, strict=True)):
+        wanted = ", ".join("any" if n is None else str(n) for n in shape)
+        raise MotioncoreError(f"{what} must have the shape ({wanted}), not {array.shape}")
     return array
 
 

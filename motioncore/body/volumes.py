@@ -6,82 +6,90 @@ import numpy as np
 
 from motioncore._arrays import Floats, Ints
 from motioncore._kernels import kinematics
-from motioncore.body._vectors import FORWARD, RIGHT, UP
+from motioncore.body._vectors import FORWARD, RIGHT, UP, length
 from motioncore.body.body import Body
 from motioncore.body.masses import trunk_role_at
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
 
-# A lean adult's, as on our mannequin. Radii and widths are in statures.
-# Across the trunk: fraction of the way from the hips to the shoulders, half the rod's width, radius.
-_TRUNK = ((0.03, 0.040, 0.056), (0.30, 0.020, 0.050), (0.56, 0.024, 0.054), (0.80, 0.032, 0.058))
-# Along a limb: its two joints, the span of the bone that the rod covers, radius.
-_LEGS = (
-    ("hip", "knee", (0.05, 0.6), 0.043),
-    ("hip", "knee", (0.6, 1.0), 0.032),
-    ("knee", "ankle", (0.1, 0.9), 0.030),
+# A lean adult's, measured on our mannequin, in statures.
+# Across the trunk: fraction of the way from the hips to the shoulders, half-width, forward, radius.
+_TRUNK = (
+    (0.07, 0.034, -0.006, 0.054),
+    (0.33, 0.012, 0.0, 0.048),
+    (0.58, 0.018, 0.002, 0.056),
+    (0.80, 0.024, 0.002, 0.062),
 )
-_ARMS = (("shoulder", "elbow", (0.6, 1.0), 0.021), ("elbow", "wrist", (0.0, 1.0), 0.019))
-_HAND_RADIUS, _HEAD_RADIUS, _HEAD_SPAN = 0.020, 0.050, (0.115, 0.145)
+# Along a limb: its two joints, the span of the bone that the rod covers, forward, radius.
+_LEGS = (
+    ("hip", "knee", (0.1, 0.5), 0.0, 0.044),
+    ("hip", "knee", (0.6, 0.95), 0.002, 0.033),
+    ("knee", "ankle", (0.15, 0.85), -0.005, 0.030),
+)
+_ARMS = (("shoulder", "elbow", (0.6, 1.0), 0.0, 0.021), ("elbow", "wrist", (0.0, 1.0), 0.0, 0.020))
+# The thumb's side and the little finger's: the span of the hand's length, towards the thumb, radius.
+_HAND = (((0.2, 0.55), 0.021, 0.017), ((0.15, 0.87), -0.004, 0.020))
+_HEAD_SPAN, _HEAD_RADIUS = (0.118, 0.145), 0.054  # above the shoulders
 
 
 @dataclass(frozen=True)
 class Volumes:
     joints: Ints
     ends: Floats  #: (rods, 2, 3), in the joints' axes
+    radii: Floats
     pairs: Ints  #: (pairs, 2): a part of an arm, and what it must not enter
     gaps: Floats  #: each pair's sum of radii
 
+    def placed(self, motion: Motion) -> Floats:
+        """(frames, rods, 2, 3). The rods' ends in the world."""
+        turned = self.ends @ np.swapaxes(motion.world_rotations[:, self.joints], 2, 3)
+        return np.ascontiguousarray(turned + motion.positions[:, self.joints, None])
+
     def distances(self, motion: Motion) -> Floats:
         """(frames, pairs), between the rods."""
-        turned = self.ends @ np.swapaxes(motion.world_rotations[:, self.joints], 2, 3)
-        return kinematics.rod_distances(
-            np.ascontiguousarray(turned + motion.positions[:, self.joints, None]), self.pairs
-        )
+        return kinematics.rod_distances(self.placed(motion), self.pairs)
 
 
 def find_volumes(body: Body) -> Volumes:
     reference, stature = body._reference, body.stature
-    axes = reference.turned("pelvis")[0] @ body._frames["pelvis"]
     hips, shoulders = reference.middle("hip")[0], reference.middle("shoulder")[0]
     rods: list[tuple[int, Floats, float]] = []
 
-    def add(role: str, start: Floats, end: Floats, radius: float) -> int:
-        ends = (np.array([start, end]) - reference.at(role)[0]) @ reference.turned(role)[0]
-        rods.append((body.roles[role], ends, radius * stature))
+    def towards(role: str, direction: Floats) -> Floats:
+        return stature * reference.turned(role)[0] @ body._frames[role] @ direction
+
+    def add(
+        role: str, start: Floats, end: Floats, span: tuple[float, float], forward: float, radius: float
+    ) -> int:
+        ends = start + np.outer(span, end - start) + forward * towards(role, FORWARD)
+        rods.append(
+            (body.roles[role], (ends - reference.at(role)[0]) @ reference.turned(role)[0], radius * stature)
+        )
         return len(rods) - 1
 
-    def along(side: str, upper: str, lower: str, span: tuple[float, float], radius: float) -> int:
-        top, bottom = reference.at(f"{side}_{upper}")[0], reference.at(f"{side}_{lower}")[0]
-        return add(f"{side}_{upper}", top + span[0] * (bottom - top), top + span[1] * (bottom - top), radius)
+    def along(
+        side: str, upper: str, lower: str, span: tuple[float, float], forward: float, radius: float
+    ) -> int:
+        top, bottom = (reference.at(f"{side}_{part}")[0] for part in (upper, lower))
+        return add(f"{side}_{upper}", top, bottom, span, forward, radius)
 
     solid = []
-    for fraction, half_width, radius in _TRUNK:
-        centre, half = hips + fraction * (shoulders - hips), half_width * stature * axes @ RIGHT
-        solid.append(add(trunk_role_at(reference, fraction), centre - half, centre + half, radius))
-    low, high = (shoulders + stature * axes @ (height * UP + 0.005 * FORWARD) for height in _HEAD_SPAN)
-    solid.append(
-        add("head" if "head" in body.roles else trunk_role_at(reference, 1.0), low, high, _HEAD_RADIUS)
-    )
+    for fraction, half, forward, radius in _TRUNK:
+        role, centre = trunk_role_at(reference, fraction), hips + fraction * (shoulders - hips)
+        solid.append(add(role, centre, centre + towards(role, RIGHT), (-half, half), forward, radius))
+    head = "head" if "head" in body.roles else trunk_role_at(reference, 1.0)
+    solid.append(add(head, shoulders, shoulders + towards(head, UP), _HEAD_SPAN, 0.003, _HEAD_RADIUS))
     solid += [along(side, *part) for side in SIDES for part in _LEGS]
     arms = []
     for side in SIDES:
         hand = body._hand_role(side)
-        wrist, tip = (
-            reference.at(hand)[0],
-            body._effector(side, "fingertip").track(reference.rotations[0], reference.positions[0]),
-        )
+        wrist = reference.at(hand)[0]
+        tip = body._effector(side, "fingertip").track(reference.rotations[0], reference.positions[0])
+        straight = wrist - towards(hand, UP) * length(tip - wrist) / stature
         arms.append(
-            [
-                *(along(side, *part) for part in _ARMS),
-                add(hand, wrist, wrist + 0.85 * (tip - wrist), _HAND_RADIUS),
-            ]
+            [along(side, *part) for part in _ARMS] + [add(hand, wrist, straight, *part) for part in _HAND]
         )
     pairs = [(part, other) for arm in arms for part in arm for other in solid]
     pairs += [(left, right) for left in arms[0][1:] for right in arms[1][1:]]
-    return Volumes(
-        np.array([joint for joint, _, _ in rods]),
-        np.array([ends for _, ends, _ in rods]),
-        np.array(pairs, dtype=np.intc),
-        np.array([rods[a][2] + rods[b][2] for a, b in pairs]),
-    )
+    joints, ends, radii = (np.array(column) for column in zip(*rods, strict=True))
+    return Volumes(joints, ends, radii, np.array(pairs, dtype=np.intc), radii[np.array(pairs)].sum(axis=1))

@@ -46,7 +46,6 @@ def convert(
             }
         )
     else:
-        print(
-            f"Wrote {out}: {len(motion)} frames of {len(motion.skeleton)} joints, in {layout.units} with {layout.up.upper()} up"
-        )
+        size = f"{len(motion)} frames of {len(motion.skeleton)} joints"
+        print(f"Wrote {out}: {size}, in {layout.units} with {layout.up.upper()} up")
     return DONE

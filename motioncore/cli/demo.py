@@ -49,7 +49,7 @@ def demo(
                 files.append(out / "demo.blend")
             except ImportError as error:
                 complain(
-                    f"warning: bpy does not load ({error}); the README lists the system libraries that it needs"
+                    f"warning: bpy does not load ({error}); the README lists the libraries that it needs"
                 )
         else:
             complain('note: the .blend needs Blender as a module: pip install "bpy>=4.2"')

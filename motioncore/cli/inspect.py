@@ -95,10 +95,10 @@ def _show(facts: dict[str, Any]) -> None:
     def triple(values: list[float]) -> str:
         return " ".join(f"{value:.2f}" for value in values)
 
+    rate, up = 1 / facts["frame_time"], facts["up"].upper()
+    print(f"{facts['file']}: {facts['frames']} frames at {rate:.4g} fps, {facts['joints']} joints.")
     print(
-        f"{facts['file']}: {facts['frames']} frames at {1 / facts['frame_time']:.4g} fps, {facts['joints']} joints.\n"
-        f"Units {facts['units']}, {facts['up'].upper()} up, facing {triple(facts['facing'])}; "
-        f"a body of about {facts['stature_m']:.2f} m.\n"
+        f"Units {facts['units']}, {up} up, facing {triple(facts['facing'])}; about {facts['stature_m']:.2f} m tall.\n"
     )
     rows = [
         (

@@ -70,6 +70,24 @@ Technique = Annotated[
     ),
 ]
 
+Method = Annotated[
+    Literal["mom", "minjerk", "muscle"],
+    Option(
+        help="Move as the source does, on the hand path of least jerk, or by a simulated arm.",
+        rich_help_panel=_ACTION,
+    ),
+]
+Via = Annotated[
+    list[str] | None,
+    Option(
+        metavar="X Y Z",
+        help="With minjerk, a point to pass on the way. May be repeated.",
+        rich_help_panel=_ACTION,
+    ),
+]
+Load = Annotated[
+    float, Option(metavar="KG", help="With muscle, a mass in the hand.", rich_help_panel=_ACTION)
+]
 OtherHand = Annotated[
     Triple | None,
     Option(metavar="X Y Z", help="The other hand's target, at the same time.", rich_help_panel=_ACTION),

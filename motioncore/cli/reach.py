@@ -40,6 +40,9 @@ def reach(
     library: o.LibraryFolder = None,
     use: o.Use = None,
     technique: o.Technique = None,
+    method: o.Method = "mom",
+    via: o.Via = None,
+    load: o.Load = 0.0,
     other_hand: o.OtherHand = None,
     then: o.Then = None,
     hold: o.Hold = 0.0,
@@ -57,7 +60,7 @@ def reach(
     given = locals()
 
     from motioncore.cli.request import Request
-    from motioncore.formats import load
+    from motioncore.formats import load as load_motion
     from motioncore.formats.bone_map import BoneMap
     from motioncore.formats.layout import layout_of
 
@@ -67,7 +70,7 @@ def reach(
     if any(out.resolve() == path.resolve() for path in (clip, body) if path):
         raise MotioncoreError(f"--out would replace the input {out}; give another name")
     source = request.source()
-    start = load(body, bone_map=body_map or (None if clip else bone_map)) if body else None
+    start = load_motion(body, bone_map=body_map or (None if clip else bone_map)) if body else None
     if start is None and source is None:
         from motioncore.library.postures import figure
 
@@ -80,6 +83,6 @@ def reach(
 
     # The report is of the frames that the file holds, after its rounding.
     motion = result.motion
-    written = load(out, bone_map=BoneMap(motion._bones, layout.metres, layout.up))
+    written = load_motion(out, bone_map=BoneMap(motion._bones, layout.metres, layout.up))
     report = result._measured_on(motion._replace(written.rotations, written.translations))
     return finish(report, as_json, out=out, frames=len(motion), frame_time=motion.frame_time)

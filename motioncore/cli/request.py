@@ -37,6 +37,9 @@ class Request:
     library: Path | None
     use: str | None
     technique: str | None
+    method: str
+    via: Sequence[str] | None
+    load: float
     other_hand: Triple | None
     then: Sequence[str] | None
     hold: float
@@ -72,7 +75,10 @@ class Request:
 
     @property
     def is_action(self) -> bool:
-        return bool(self.other_hand or self.then or self.hold or self.back or self.duration is not None)
+        extras = self.method != "mom" or self.via or self.load
+        return bool(
+            extras or self.other_hand or self.then or self.hold or self.back or self.duration is not None
+        )
 
     def source(self) -> Reach | None:
         """The clip's reach. Without frames, a hand that has none borrows the other's, mirrored."""
@@ -122,25 +128,17 @@ class Request:
         from motioncore.library.actions import Step
         from motioncore.library.actor import Actor
 
-        def step(target: Floats, other: Floats | None = None) -> Step:
-            hands = {hand: target, OTHER_SIDE[hand]: other}
-            turns = {hand: orientation}
-            return Step(
-                hands["right"],
-                hands["left"],
-                hold=self.hold,
-                duration=self.duration,
-                technique=self.technique,
-                clip=self.use,
-                right_orientation=turns.get("right"),
-                left_orientation=turns.get("left"),
-            )
+        def points(option: str, texts: Sequence[str] | None) -> list[Floats]:
+            return [
+                place(option, options.read_numbers(option, text, None, 3, "0.2 0.5 1.4"))
+                for text in texts or ()
+            ]
 
-        steps = [step(target, place("--other-hand", self.other_hand) if self.other_hand else None)]
-        steps += [
-            step(place("--then", options.read_numbers("--then", text, None, 3, "0.2 0.5 1.4")))
-            for text in self.then or ()
-        ]
+        shared = {"hold": self.hold, "duration": self.duration, "technique": self.technique, "clip": self.use}
+        shared |= {"method": self.method, "load": self.load}
+        other = {OTHER_SIDE[hand]: place("--other-hand", self.other_hand)} if self.other_hand else {}
+        steps = [Step._of(hand, target, orientation, via=points("--via", self.via), **other, **shared)]
+        steps += [Step._of(hand, point, orientation, **shared) for point in points("--then", self.then)]
         actor = Actor(
             start,
             source or self.library,

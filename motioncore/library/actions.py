@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import positive
+from motioncore._arrays import Floats, checked, finite, positive
 from motioncore.body.motion import Motion
-from motioncore.errors import MotioncoreError
+from motioncore.body.roles import SIDES
+from motioncore.errors import MotioncoreError, require_choice
 from motioncore.mom.adapt import make_goal
 from motioncore.mom.constraints import Goal
 from motioncore.mom.report import Report, Result
 from motioncore.mom.transfer import frame_count
+
+
+METHODS = ("mom", "minjerk", "muscle")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +28,15 @@ class Step:
     Attributes:
         right, left: Each hand's target. A hand without one goes back to its starting pose.
         hold: Seconds to stay there.
-        duration, technique, clip: As for `Actor.reach`.
+        duration: Seconds of the movement; by default predicted.
+        technique: One that `Actor.alternatives` offers, or a word of it such as "stoop".
+        clip: The name of the one clip to use.
         right_orientation, left_orientation: Each hand's final rotation, as for `adapt`.
+        method: "mom" moves as the clips do. With "minjerk" the hand takes the path of least jerk, and
+            with "muscle" the arm is simulated; the clips then guide only the rest of the body.
+        via: Points for one hand to pass on its way, with "minjerk".
+        target_times: For a target that moves, seconds from the step's start; it is then one point for each.
+        load: Kilograms in the simulated hand, with "muscle".
     """
 
     right: ArrayLike | None = None
@@ -35,19 +48,76 @@ class Step:
     clip: str | None = None
     right_orientation: ArrayLike | None = None
     left_orientation: ArrayLike | None = None
+    method: str = "mom"
+    via: ArrayLike | None = None
+    target_times: ArrayLike | None = None
+    load: float = 0.0
 
     def __post_init__(self) -> None:
-        positive("a step's hold", self.hold, or_zero=True)
-        if not self._goals("wrist"):
+        require_choice("the method", self.method, METHODS)
+        positive("the hold", self.hold, or_zero=True)
+        if self.duration is not None:
+            positive("the duration", self.duration)
+        if not self._goals("wrist", 0.0):
             raise MotioncoreError("a step needs a target for the right hand, the left, or both")
+        if len(self._via) and (self.method != "minjerk" or len(self._targets) > 1 or self._times is not None):
+            raise MotioncoreError(
+                "via points need the method minjerk, and one hand with a target that stays still"
+            )
+        if positive("the load", self.load, or_zero=True) and self.method != "muscle":
+            raise MotioncoreError("only the method muscle takes a load")
 
-    def _goals(self, effector: str) -> list[Goal]:
-        hands = (("right", self.right, self.right_orientation), ("left", self.left, self.left_orientation))
-        return [make_goal(hand, effector, target, turn) for hand, target, turn in hands if target is not None]
+    @classmethod
+    def _of(
+        cls, hand: str, target: ArrayLike, orientation: ArrayLike | None = None, **options: Any
+    ) -> "Step":
+        require_choice("the hand", hand, SIDES)
+        return cls(**{hand: target, f"{hand}_orientation": orientation}, **options)  # type: ignore[arg-type]
+
+    @cached_property
+    def _times(self) -> Floats | None:
+        times = None if self.target_times is None else checked("the target's times", self.target_times, None)
+        if times is not None and (len(times) == 0 or (np.diff(times) < 0).any()):
+            raise MotioncoreError("the target's times must be at least one, and in order")
+        return times
+
+    @cached_property
+    def _targets(self) -> dict[str, Floats]:
+        shape = (3,) if self._times is None else (len(self._times), 3)
+        hands = (("right", self.right), ("left", self.left))
+        return {hand: checked("the target", target, *shape) for hand, target in hands if target is not None}
+
+    @cached_property
+    def _via(self) -> Floats:
+        points = finite("the via points", () if self.via is None else self.via)
+        return checked("the via points", np.atleast_2d(points) if points.size else np.empty((0, 3)), None, 3)
+
+    def _goals(self, effector: str, time: float) -> list[Goal]:
+        """With each target where it is at that time."""
+        goals = []
+        for hand, target in self._targets.items():
+            place = (
+                target if self._times is None else [np.interp(time, self._times, axis) for axis in target.T]
+            )
+            goals.append(make_goal(hand, effector, place, getattr(self, f"{hand}_orientation")))
+        return goals
+
+    def _detour(self, present: Motion) -> float:
+        """How much longer the via points make the movement take."""
+        if len(self._via) == 0:
+            return 1.0
+        ((hand, target),) = self._targets.items()
+        points = np.array([present.positions[0, present.body.roles[f"{hand}_wrist"]], *self._via, target])
+        way = np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
+        return float(
+            np.clip(way / max(np.linalg.norm(target - points[0]), 0.3 * present.body.stature), 1.0, 4.0)
+        )
 
 
 def join(steps: Sequence[tuple[Result, float]], back: Result | None) -> Result:
     """One motion of the steps, each followed by its hold. Each part is measured again where it lies in it."""
+    if len(steps) == 1 and not back and not steps[0][1]:
+        return steps[0][0]._with(arrivals=(len(steps[0][0].motion) - 1,))
     first = steps[0][0].motion
     parts = [*steps, (back, 0.0)] if back else list(steps)
     pieces, spans, end = [first._held(1)], [], 0
@@ -71,7 +141,12 @@ def join(steps: Sequence[tuple[Result, float]], back: Result | None) -> Result:
         ]
         return _merge(reports, tuple(last for _, last in spans[: len(steps)]))
 
-    return Result(whole, measure(whole), measure)
+    activations: dict[str, Floats] = {}
+    for (result, _), (begin, last), (until, _) in zip(parts, spans, [*spans[1:], (end, end)], strict=True):
+        for muscle, curve in result.activations.items():
+            held = np.append(curve, np.full(until - last, curve[-1]))
+            activations.setdefault(muscle, np.zeros(len(whole)))[begin : until + 1] = held
+    return Result(whole, measure(whole), activations=activations, _measure=measure)
 
 
 def _merge(reports: Sequence[Report], arrivals: tuple[int, ...]) -> Report:

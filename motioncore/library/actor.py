@@ -1,42 +1,30 @@
 """A body that reaches as a library's clips suggest."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Flags, Floats, positive
+from motioncore._arrays import Floats
 from motioncore._files import AnyPath
-from motioncore.body._vectors import ease, length, unit
+from motioncore.body._vectors import length, unit
 from motioncore.body.motion import Motion
 from motioncore.body.reach import Reach
-from motioncore.body.roles import SIDES
-from motioncore.body.stance import Stance
-from motioncore.errors import MotioncoreError, require_choice
+from motioncore.errors import MotioncoreError
 from motioncore.library.actions import Step, join
 from motioncore.library.choice import Blend
-from motioncore.library.gaze import look_at
 from motioncore.library.library import Library
-from motioncore.library.settle import settle
-from motioncore.library.style import Style, arm_of, curve_of
-from motioncore.mom.adapt import make_goal, solve, weight_vector
-from motioncore.mom.constraints import Constraints, Goal, by_channel, range_table
+from motioncore.library.mover import Mover
+from motioncore.library.style import Style, curve_of
+from motioncore.mom.constraints import Goal
 from motioncore.mom.report import Result
 from motioncore.mom.transfer import frame_count
 
 _SPARE_CLIPS = 3  # tried one by one when no blend gets there
-_GAZE_LEADS = 0.7  # the head arrives after this much of the reach
-_RETURN_PACE = 1.1
-_LEFT_TO_MOM = 0.012  # statures
-
-
-@dataclass(frozen=True)
-class _Leg:
-    """One movement of an action."""
-
-    result: Result
-    style: Style
+_HOPELESS = 0.1  # statures beyond the body's stretch, or under the floor
+_WORTH_A_CHANGE = 0.03  # statures by which a later try must be nearer
+_USUAL_DURATION = 1.0  # seconds: where a moving target is then decides how long the reach takes
 
 
 def _as_library(source: Library | Reach | AnyPath | None) -> Library:
@@ -77,57 +65,33 @@ class Actor:
             raise MotioncoreError(f"an actor starts from a Motion, not a {type(start).__name__}")
         self._body = body = start.body
         body._effector("right", effector)
-        self._start, self._effector, self._look = start._held(1), effector, look
+        self._mover = Mover(start, seated, look, weights, ranges, balance_margin)
+        self._start, self._stance, self._effector = self._mover.start, self._mover.stance, effector
         self._library = _as_library(library)
-        self._stance = Stance.of(self._start, seated=seated)
         self._atlas = self._library._atlas("seated" if self._stance.seated else "standing")
-        self._weights = weight_vector(body, weights, np.full(len(body.channels), np.nan))
-        self._ranges = range_table(body, ranges)
-        self._narrowed = list(by_channel("ranges", body, ranges or {}))
-        self._margin = (
-            None if balance_margin is None else positive("the balance margin", balance_margin, or_zero=True)
-        )
         self._curves: dict[tuple[str, str], Floats] = {}
 
-    def reach(
-        self,
-        target: ArrayLike,
-        hand: str = "right",
-        *,
-        orientation: ArrayLike | None = None,
-        technique: str | None = None,
-        clip: str | None = None,
-        duration: float | None = None,
-    ) -> Result:
-        """The likeliest reach to a target.
+    def reach(self, target: ArrayLike, hand: str = "right", **options: Any) -> Result:
+        """The likeliest reach to a target. The options are `orientation` and those of `Step`."""
+        return self.perform([Step._of(hand, target, **options)])
 
-        Args:
-            orientation: The hand's final rotation, as for `adapt`.
-            technique: One that `alternatives` offers, or a word of it such as "stoop".
-            clip: The name of the one clip to use.
-            duration: Seconds; by default predicted.
-        """
-        require_choice("the hand", hand, SIDES)
-        goal = make_goal(hand, self._effector, target, orientation)
-        return self._best(self._start, [goal], technique, clip, duration).result
-
-    def alternatives(self, target: ArrayLike, hand: str = "right") -> list[Result]:
+    def alternatives(self, target: ArrayLike, hand: str = "right", **options: Any) -> list[Result]:
         """One result for each technique that the library knows near the target, those that reach it first."""
-        require_choice("the hand", hand, SIDES)
-        goal = make_goal(hand, self._effector, target)
-        results = [self._move(self._start, [goal], [blend], None).result for blend in self._blends(goal)]
+        step = Step._of(hand, target, **options)
+        blends = self._blends(step._goals(self._effector, step.duration or _USUAL_DURATION)[0])
+        results = [join([(self._move(self._start, step, [blend])[0], step.hold)], None) for blend in blends]
         return sorted(results, key=lambda result: not result.report.reached)
 
     def perform(self, steps: Sequence[Step], *, back: bool = False) -> Result:
         """A whole action: each step from where the last ended, and with `back` a return to the start."""
-        if not steps or not all(isinstance(step, Step) for step in steps):
+        if not isinstance(steps, Sequence) or not steps or not all(isinstance(step, Step) for step in steps):
             raise MotioncoreError("an action needs a list of at least one Step")
         present, parts = self._start, []
         for step in steps:
-            leg = self._best(present, step._goals(self._effector), step.technique, step.clip, step.duration)
-            parts.append((leg.result, step.hold))
-            present = leg.result.motion._held(1, index=-1)
-        return join(parts, self._return(present, leg) if back else None)
+            result, style = self._best(present, step)
+            parts.append((result, step.hold))
+            present = result.motion._held(1, index=-1)
+        return join(parts, self._mover.go_back(present, style) if back else None)
 
     def _blends(self, goal: Goal) -> list[Blend]:
         body, places = self._body, self._start.positions[0]
@@ -140,10 +104,13 @@ class Actor:
         relative = self._stance.relative(target) / body.stature * (1 if goal.hand == "right" else -1, 1, 1)
         return self._atlas.blends(relative / max(length(relative) / 2, 1.0), goal.hand)
 
-    def _choices(
-        self, goals: Sequence[Goal], technique: str | None, clip: str | None
-    ) -> Iterator[list[Blend]]:
+    def _choices(self, step: Step) -> Iterator[list[Blend]]:
         """A blend for each hand: the likeliest techniques, and then the nearest clips alone."""
+        goals, technique, clip = (
+            step._goals(self._effector, step.duration or _USUAL_DURATION),
+            step.technique,
+            step.clip,
+        )
         if clip is not None:
             named = self._library._clip(clip)
             if (named.stance == "seated") != self._stance.seated:
@@ -152,7 +119,7 @@ class Actor:
             return
         offers = [self._blends(goal) for goal in goals]
         lead = min(range(len(goals)), key=lambda k: goals[k].target[2])  # the lower target decides the bend
-        leading = [b for b in offers[lead] if technique is None or technique.lower() in b.technique]
+        leading = [b for b in offers[lead] if technique is None or _is_named(b, technique)]
         if not leading:
             offered = "; ".join(blend.technique for blend in offers[lead])
             raise MotioncoreError(
@@ -164,31 +131,23 @@ class Actor:
                 blend if k == lead else next((b for b in own if b.technique.startswith(bend)), own[0])
                 for k, own in enumerate(offers)
             ]
-        if len(goals) == 1 and len(leading[0].clips) > 1:
+        if len(goals) == 1 and len(leading[0].clips) > 1 and step.method == "mom":
             yield from ([Blend.of(spare)] for spare in leading[0].clips[:_SPARE_CLIPS])
 
-    def _best(
-        self,
-        present: Motion,
-        goals: Sequence[Goal],
-        technique: str | None,
-        clip: str | None,
-        duration: float | None,
-    ) -> _Leg:
-        duration = None if duration is None else positive("the duration", duration)
+    def _best(self, present: Motion, step: Step) -> tuple[Result, Style]:
         tried = []
-        for blends in self._choices(goals, technique, clip):
-            tried.append(self._move(present, goals, blends, duration))
-            report = tried[-1].result.report
+        for blends in self._choices(step):
+            tried.append(self._move(present, step, blends))
+            report = tried[-1][0].report
             if report.reached:
                 return tried[-1]
-            if report.stopped_by in (("distance",), ("floor",)) and report.miss_m > 0.1 * self._body.stature:
+            if (
+                report.stopped_by in (("distance",), ("floor",))
+                and report.miss_m > _HOPELESS * self._body.stature
+            ):
                 break
-        # A later try must be clearly nearer to be worth a change of technique.
-        return min(
-            tried,
-            key=lambda leg: leg.result.report.miss_m + (leg is not tried[0]) * 0.03 * self._body.stature,
-        )
+        handicap = _WORTH_A_CHANGE * self._body.stature
+        return min(tried, key=lambda attempt: attempt[0].report.miss_m + handicap * (attempt is not tried[0]))
 
     def _style(self, blend: Blend, hand: str) -> Style:
         for clip in blend.clips:
@@ -198,93 +157,28 @@ class Actor:
             blend, np.array([self._curves[clip.name, hand] for clip in blend.clips]), self._body, hand
         )
 
-    def _limits(self, present: Motion, style: Style, duration: float) -> Constraints:
-        """Around the starting posture, whose feet and balance every later frame must keep."""
-        allowed = style.extremes.copy()
-        allowed[:, self._narrowed] = self._ranges[:, self._narrowed]
-        allowed = np.array(
-            [np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])]
-        )
-        template = self._start._held(frame_count(duration, self._start.frame_time))
-        return Constraints(template, self._stance, self._ranges, self._margin, allowed=allowed, clear=True)
-
-    def _move(
-        self, present: Motion, goals: Sequence[Goal], blends: Sequence[Blend], duration: float | None
-    ) -> _Leg:
-        body, home = self._body, self._start.angles[0]
+    def _move(self, present: Motion, step: Step, blends: Sequence[Blend]) -> tuple[Result, Style]:
         style = Style.together(
-            [self._style(b, goal.hand) for b, goal in zip(blends, goals, strict=True)], body
+            [self._style(*pair) for pair in zip(blends, step._targets, strict=True)], self._body
         )
-        limits = self._limits(present, style, duration or style.duration)
-        weights = np.where(np.isnan(self._weights), style.weights, self._weights)
-        held = body._adaptable & ~limits.free
-        arrival = np.append(np.where(held, home, style.arrival(home, body)), np.zeros(3))
-        box = np.array([limits.lower, limits.upper]) * limits.free
-        landed = limits.final_posture(
-            arrival, self._approach(arrival, limits, box, weights, goals), box, weights
-        ).values
-        arrival = (
-            landed if len(blends[0].clips) > 1 else limits.final_posture(arrival, [], box, weights).values
+        frame_time = self._start.frame_time
+        duration = (
+            frame_count(step.duration or style.duration * step._detour(present), frame_time) - 1
+        ) * frame_time
+        result = self._mover.move(present, step, step._goals(self._effector, duration), style, duration)
+        used = [pair for blend in blends for pair in zip(blend.weights, blend.clips, strict=True)]
+        technique = " and ".join(dict.fromkeys(blend.technique for blend in blends))
+        labelled = result._with(
+            technique=", ".join(filter(None, (technique, result.report.technique))),
+            clips=tuple(dict.fromkeys(clip.name for _, clip in sorted(used, key=lambda pair: -pair[0]))),
+            synthetic=step.method != "mom" or any(clip.synthetic for _, clip in used),
         )
-        path = style.path(present.angles[0], arrival[:-3], len(limits.motion), body)
-        path[:, held] = home[held]
-        if self._look:
-            neck = body._where("neck*", "head")
-            looking = look_at(self._start, landed, np.mean([goal.target for goal in goals], axis=0))[:-3]
-            path[:, neck] = (
-                path[0, neck]
-                + ease(np.linspace(0, 1 / _GAZE_LEADS, len(path)))[:, None] * (looking - path[0])[neck]
-            )
-        problem, lifted = settle(limits, path, style.reaching | self._strays(present))
-        result = solve(problem, goals, weights)
-        used = [
-            (weight, clip)
-            for blend in blends
-            for weight, clip in zip(blend.weights, blend.clips, strict=True)
-        ]
-        return _Leg(
-            result._with(
-                technique=" and ".join(dict.fromkeys(blend.technique for blend in blends))
-                + ", arm lifted" * lifted,
-                clips=tuple(dict.fromkeys(clip.name for _, clip in sorted(used, key=lambda item: -item[0]))),
-                synthetic=any(clip.synthetic for _, clip in used),
-            ),
-            style,
-        )
+        return labelled, style
 
-    def _approach(
-        self, arrival: Floats, limits: Constraints, box: Floats, weights: Floats, goals: Sequence[Goal]
-    ) -> list[Goal]:
-        """Goals that lie a little short of these, on the side where the blend ends.
 
-        A blend's strings change by jumps as the target moves, and with them the room that MoM has.
-        So the blend is first led near, within the ranges alone, and the jumps stay too small to see.
-        """
-        pose = self._start._with_postures(limits.final_posture(arrival, [], box, weights).values[None])
-        short, nearer = _LEFT_TO_MOM * self._body.stature, []
-        for goal in goals:
-            point = self._body._effector(goal.hand, goal.effector)
-            gap = point.track(pose.world_rotations[0], pose.positions[0]) - goal.target
-            # Far from its clips a blend may be at its limits, and MoM could not make up even a little.
-            fading = np.exp(-((length(gap) / (6 * short)) ** 2))
-            nearer.append(
-                replace(goal, target=goal.target + gap * fading * short / np.hypot(short, length(gap)))
-            )
-        return nearer
-
-    def _strays(self, present: Motion) -> Flags:
-        """The channels of each arm that is away from its starting pose."""
-        away = np.abs(present.angles[0] - self._start.angles[0]) > 0.3
-        arms = [arm_of(self._body, side) for side in SIDES]
-        strays: Flags = np.any([arm & away[arm].any() for arm in arms], axis=0)
-        return strays
-
-    def _return(self, present: Motion, last: _Leg) -> Result:
-        """The way back is a reach from the start to the present posture, played backwards."""
-        limits = self._limits(present, last.style, _RETURN_PACE * last.style.duration)
-        path = last.style.path(self._start.angles[0], present.angles[0], len(limits.motion), self._body)[
-            ::-1
-        ].copy()
-        held = self._body._adaptable & ~limits.free
-        path[:, held] = self._start.angles[0, held]
-        return solve(settle(limits, path, self._strays(present))[0], [], np.ones(path.shape[1]))
+def _is_named(blend: Blend, technique: str) -> bool:
+    """Whether the blend has each part of a technique, as a report names it or in short: "squat", "left"."""
+    parts = [part.strip() for part in str(technique).lower().split(",")]
+    return all(
+        part in blend.technique for part in parts if part not in ("arm lifted", "minimum jerk", "muscle")
+    )

@@ -1,7 +1,7 @@
 """Which clips to blend for a target, and by how much. Everything here is as for the right hand.
 
-The weights are those of kriging: they give a clip whole at its own target, and change smoothly
-with the target, because a clip's influence fades to nothing before it leaves the neighbours.
+The weights are those of kriging: they interpolate the clips, less each one's own noise. They change
+smoothly with the target, because a clip's influence fades to nothing before it leaves the neighbours.
 """
 
 import math
@@ -18,9 +18,10 @@ from motioncore.library.index import Clip
 NEIGHBOURS = 16
 _BEHIND = math.radians(110)  # past this bearing it matters which way round the body turns
 _LONG_WAY = math.radians(135)  # and past this one either way will do
+_SHOULDERS = {"standing": (0.08, 0.0, 0.8), "seated": (0.08, 0.0, 0.28)}  # statures from the stance's centre
 _RANGE = 1.0  # statures over which two reaches stay alike
-_NOISE = 0.002  # of a clip's variance: what another take of the same reach would not repeat
-_BEND_FADES = (LOW, 0.56)  # statures: the heights over which stoops and squats leave the blend
+_NOISE = 0.012  # of a clip's variance: what another take of the same reach would not repeat
+_FADING = 0.01  # the further noise of a clip that is half faded
 _SQUAT_BELOW = 0.2  # statures: people squat for a lower target and stoop for a higher one
 _ARM_SIDE = math.radians(30)  # they turn towards the arm's side for a target this far past the back
 _HABIT = 0.12  # statures by which the clips of a less usual technique count as further off
@@ -40,10 +41,18 @@ class Blend:
         return cls(f"clip {clip.name}", (clip,), np.ones(1), np.ones(1), 0.0)
 
 
-def _features(targets: Floats, bearings: Floats) -> Floats:
-    """Targets in statures, with a fourth coordinate that parts the two ways round to the same place."""
+def _features(targets: Floats, bearings: Floats, shoulder: Floats) -> Floats:
+    """Targets in statures, and three more coordinates that posture follows more simply than it does those.
+
+    The first parts the two ways round to the same place. The trunk's twist follows the second, and
+    the elbow and the lean follow the third, the distance from the shoulder.
+    """
+    radii = np.hypot(targets[:, 0], targets[:, 1])
     wound = np.sign(bearings) * np.maximum(np.abs(bearings) - _BEHIND, 0.0)
-    return np.column_stack([targets, 0.5 * wound * np.hypot(targets[:, 0], targets[:, 1])])
+    stretch = np.linalg.norm(targets - shoulder, axis=1)
+    return np.column_stack(
+        [targets, 0.5 * wound * radii, 0.12 * bearings * radii / np.hypot(radii, 0.12), 1.5 * stretch]
+    )
 
 
 def _covariance(distances: Floats) -> Floats:
@@ -61,7 +70,8 @@ class Atlas:
         sides = np.array([1.0 if clip.hand == "right" else -1.0 for clip in clips])
         targets = np.array([clip.target for clip in clips]) / np.array([[clip.stature] for clip in clips])
         targets[:, 0] *= sides
-        self.features = _features(targets, sides * np.radians([clip.turn for clip in clips]))
+        self._shoulder = np.array(_SHOULDERS[clips[0].stance])
+        self.features = _features(targets, sides * np.radians([clip.turn for clip in clips]), self._shoulder)
         self._squares = (self.features**2).sum(axis=1)
         bends = np.array([clip.bend for clip in clips])
         self._bends = {bend: where for bend in ("squat", "stoop") if (where := bends == bend).any()}
@@ -81,7 +91,7 @@ class Atlas:
 
     def _offers(self, target: Floats, bearing: float, hand: str) -> Iterator[tuple[float, Blend]]:
         """For one way of turning, each way of bending with how remote its clips are."""
-        feature = _features(target[None], np.array([bearing]))[0]
+        feature = _features(target[None], np.array([bearing]), self._shoulder)[0]
         distances = np.sqrt(np.maximum(self._squares - 2 * self.features @ feature + feature @ feature, 0.0))
         # Clips that turn the other way round fade out as soon as the target is behind.
         welcome = np.clip(1 + self.features[:, 3] * feature[3] / 2e-4, 0.0, 1.0)
@@ -91,15 +101,20 @@ class Atlas:
             else ", turning " + ("left" if (bearing > 0) == (hand == "right") else "right")
         )
         reluctance = _HABIT * (abs(bearing + _ARM_SIDE) > math.pi)
-        low = 1 - float(ease((target[2] - _BEND_FADES[0]) / (_BEND_FADES[1] - _BEND_FADES[0])))
-        for bend in (self._bends if low > 0 else None) or [""]:
+        # Above the low targets there is one way only, which may still draw on one kind of low clip.
+        low = target[2] <= LOW
+        bends = list(self._bends)[0 if low else -1 :] or [""]
+        for bend in bends:
             kept = welcome.copy()
             for other, where in self._bends.items():
-                kept[where] *= low if other == bend else 0.0
+                kept[where] *= other == bend
             if kept.any():
-                name = bend if bend and (target[2] <= LOW or len(self._bends) > 1) else "upright"
-                blend = self._blend(name + turn, distances, kept)
-                own = distances[self._bends[bend] & (kept > 0)].min(initial=9.0) if bend else blend.distance
+                blend = self._blend((bend if low and bend else "upright") + turn, distances, kept)
+                own = (
+                    distances[self._bends[bend] & (kept > 0)].min(initial=9.0)
+                    if low and bend
+                    else blend.distance
+                )
                 unusual = bend == ("stoop" if target[2] < _SQUAT_BELOW else "squat")
                 yield (own + blend.distance) / 2 + reluctance + _HABIT * unusual, blend
 
@@ -117,7 +132,7 @@ class Atlas:
         system = np.ones((len(order) + 1, len(order) + 1))
         system[-1, -1] = 0.0
         system[:-1, :-1] = _covariance(np.linalg.norm(points[:, None] - points, axis=-1)) + np.diag(
-            _NOISE / presence
+            _NOISE + _FADING * (1 - presence) / presence
         )
         weights = np.linalg.solve(system, np.append(_covariance(distances[order]), 1.0))[:-1]
         return Blend(

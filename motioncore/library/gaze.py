@@ -8,6 +8,7 @@ from motioncore.body.motion import Motion
 
 _EYES = 0.04  # statures above and ahead of the head's joint
 _EASY = 0.85  # of the neck's range; the eyes do the rest
+_LOWERED_EYES = np.radians(10)  # people look down partly with their eyes
 _OUT_OF_SIGHT = np.radians([140, 180])  # from the chest's front: over this span the head gives up
 
 
@@ -26,13 +27,14 @@ def look_at(template: Motion, posture: Floats, point: Floats) -> Floats:
         )
         eyes = pose.positions[0, body.roles["head"]] + _EYES * body.stature * head @ (FORWARD + UP)
         wanted, present = _bearing((point - eyes) @ trunk), _bearing(head @ FORWARD @ trunk)
+        pitch = wanted[1] + min(_LOWERED_EYES, max(-0.3 * wanted[1], 0.0))
         if attempt == 0:
             level = np.cos(wanted[1])
             # Straight above, below or behind there is no one way to turn, so the turn fades out there.
             interest = float(
                 ease(level / 0.75) * (1 - ease((abs(wanted[0]) - _OUT_OF_SIGHT[0]) / np.ptp(_OUT_OF_SIGHT)))
             )
-        for where, error in ((twist, interest * wanted[0] - present[0]), (flexion, present[1] - wanted[1])):
+        for where, error in ((twist, interest * wanted[0] - present[0]), (flexion, present[1] - pitch)):
             angles[where] = np.clip(angles[where] + error / where.sum(), *(_EASY * body._limits[:, where]))
     return posture
 

@@ -87,7 +87,8 @@ def read_index(folder: Path) -> tuple[tuple[Clip, ...], dict[str, Any]]:
 def _clip(number: int, row: Any, bodies: Mapping[str, Any]) -> Clip:
     try:
         right, forward, up = row["target"]
-        clip = Clip(*[(right, forward, up) if name == "target" else row[name] for name in _FIELDS])
+        values: list[Any] = [(right, forward, up) if name == "target" else row[name] for name in _FIELDS]
+        clip = Clip(*values)
         total = right + forward + up + clip.turn + math.log(clip.stature) + math.log(clip.duration)
         if not math.isfinite(total) or any(type(row[name]) is not str for name in _TEXTS):
             raise TypeError

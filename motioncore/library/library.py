@@ -247,6 +247,7 @@ def _locked(folder: Path) -> Iterator[None]:
             import fcntl
 
             fcntl.flock(lock, fcntl.LOCK_EX)
-        for scrap in (*folder.glob(f"{SCRATCH_PREFIX}*/{INDEX}"), *folder.glob(f"clips/{SCRATCH_PREFIX}*")):
-            shutil.rmtree(scrap if scrap.is_dir() else scrap.parent, ignore_errors=True)
+        for scrap in (*folder.glob(f"{SCRATCH_PREFIX}*"), *folder.glob(f"clips/{SCRATCH_PREFIX}*")):
+            if scrap.parent != folder or all(path.name == INDEX for path in scrap.glob("*")):
+                shutil.rmtree(scrap, ignore_errors=True)
         yield

@@ -1,5 +1,7 @@
 """Easy standing and sitting postures, for a body that comes with nothing but its rest pose."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from motioncore._arrays import Floats
@@ -57,7 +59,7 @@ def relax(motion: Motion, *, seated: bool = False) -> Motion:
     return _at_ease(motion._held(1), motion.positions[0, ankles], motion.world_rotations[0, ankles], seated)
 
 
-def degrees_to_angles(body: Body, table: dict[str, float]) -> Floats:
+def degrees_to_angles(body: Body, table: Mapping[str, float]) -> Floats:
     """A posture from degrees by pattern. The joints of a spine, or of a neck with its head, share theirs."""
     angles = np.zeros(len(body.channels))
     for pattern, degrees in table.items():

@@ -42,7 +42,7 @@ def settle(limits: Constraints, path: Floats, moving: Flags) -> tuple[Problem, b
         # Smoothness is judged against the same motion without the pushes.
         arms = np.append(limits.body._where(*ARMS), [False] * 3)
         free_arms = limits.motion._with_postures(np.where(arms, wanted, postures))
-        problem = Problem(motion, limits, postures=postures, smooth_as=free_arms)
+        problem = Problem(motion, limits, postures=postures, smooth_as=free_arms.positions)
         if not measure(problem, motion, [], np.ones(path.shape[1])).faults:
             return problem, bool(lift)
         first = first or problem

@@ -17,7 +17,7 @@ from motioncore.mom.transfer import carried_angles
 
 _SAMPLES = np.linspace(0, 1, 33)
 _EASED_ENDS = 0.12  # of the duration
-_STIFFEST = math.radians(3)  # a channel that varies less across the clips still may move this much
+_STIFFEST = math.radians(5)  # a channel that varies less across the clips still may move this much
 _IDLE_ARM = 4.0  # an idle arm's weight, so that it is not flung out for balance
 # How much of the start's difference from the clips' start is still there on arrival.
 _KEPT_BY_REACHING_ARM, _KEPT_BY_TRUNK = 0.0, 0.7
@@ -43,6 +43,7 @@ class Style:
     weights: Floats
     extremes: Floats  #: (2, channels): the ranges, widened to hold the clips
     reaching: Flags  #: the channels of the arms that reach
+    recorded: bool  #: whether it is one clip as it stands, not a blend
 
     @classmethod
     def blended(cls, blend: Blend, curves: Floats, body: Body, hand: str) -> "Style":
@@ -60,10 +61,19 @@ class Style:
         weights = math.radians(15) ** 2 / (spread + _STIFFEST**2)
         weights[body._where(*ARMS) & ~arm_of(body, hand)] *= _IDLE_ARM
         lower, upper = body._limits
-        below = (blend.presence[:, None] * (lower - curves.min(axis=1))).max(axis=0, initial=0.0)
-        above = (blend.presence[:, None] * (curves.max(axis=1) - upper)).max(axis=0, initial=0.0)
+        # A person has shown that a range is wider; a synthetic clip has only been rounded.
+        shown = (blend.presence * [not clip.synthetic for clip in blend.clips])[:, None]
+        below = (shown * (lower - curves.min(axis=1))).max(axis=0, initial=0.0)
+        above = (shown * (curves.max(axis=1) - upper)).max(axis=0, initial=0.0)
         curve = np.tensordot(blend.weights, curves, axes=1)
-        return cls(curve, duration, weights, np.array([lower - below, upper + above]), arm_of(body, hand))
+        return cls(
+            curve,
+            duration,
+            weights,
+            np.array([lower - below, upper + above]),
+            arm_of(body, hand),
+            len(curves) == 1,
+        )
 
     @classmethod
     def together(cls, styles: Sequence["Style"], body: Body) -> "Style":
@@ -83,7 +93,7 @@ class Style:
         extremes = np.array([style.extremes for style in styles])
         widest = np.array([extremes[:, 0].min(axis=0), extremes[:, 1].max(axis=0)])
         reaching = np.any([style.reaching for style in styles], axis=0)
-        return cls(curve, max(style.duration for style in styles), weights, widest, reaching)
+        return cls(curve, max(style.duration for style in styles), weights, widest, reaching, False)
 
     def arrival(self, home: Floats, body: Body) -> Floats:
         """The final angles for a body whose own posture at ease is `home`."""

@@ -49,7 +49,8 @@ class Habits:
 HABITS = Habits()
 _STRENGTH = 25.0  # a person stops short of a target well before the limits do
 _SPARE_ROOM = 0.012  # statures kept between the arms and the body
-_DURATION, _DURATION_PER_STATURE = 0.7, 0.6  # seconds
+# Seconds: at least, for the hand's way, and for the most that the pelvis or a knee turns.
+_DURATION, _DURATION_PER_STATURE, _DURATION_PER_RADIAN = 0.7, 0.5, 0.25
 _STOOP_KNEES = 22.0
 
 
@@ -67,14 +68,9 @@ def synthesise(
     body, stance, home = start.body, Stance.of(start), start.angles[0]
     offset = np.array([-math.sin(bearing) * distance, math.cos(bearing) * distance, height])
     target = stance.centre + stance.axes @ offset * body.stature
-    way = length(target - start.positions[0, body.roles["right_wrist"]]) / body.stature
-    template = start._held(frame_count(_DURATION + _DURATION_PER_STATURE * way, start.frame_time))
-    limits = Constraints(template, stance, margin=habits.balance * body.stature, clear=True)
-    assert limits.volumes is not None
-    roomy = limits.clearances.copy()
-    roomy[-1, len(limits.lifted) :] += _SPARE_ROOM * body.stature
-    plain, limits.clearances = limits.clearances, roomy
-
+    margin = habits.balance * body.stature
+    limits = Constraints(start._held(1), stance, margin=margin, clear=True)
+    limits.clearances[:, len(limits.lifted) :] += _SPARE_ROOM * body.stature
     standing_height = height + (0.52 if stance.seated else 0.0)
     easy = _comfortable(body, home, bearing, distance, standing_height, bend, habits)
     easy = np.where(limits.free, easy, home)
@@ -86,8 +82,12 @@ def synthesise(
         np.append(easy, np.zeros(3)), [goal], box * limits.free, _stiffness(body, habits), _STRENGTH
     )
 
-    limits.clearances = plain
+    way = length(target - start.positions[0, body.roles["right_wrist"]]) / body.stature
+    effort = np.abs(final.values[:-3] - home)[body._where("pelvis", "*_knee")].max()
+    duration = _DURATION + _DURATION_PER_STATURE * way + _DURATION_PER_RADIAN * effort
+    template = start._held(frame_count(duration, start.frame_time))
     path = _timed(body, home, final.values[:-3], len(template), way, habits)
+    limits = Constraints(template, stance, margin=margin, clear=True)
     motion = settle(limits, path, arm_of(body, "right"))[0].motion
     return Reach(motion, (0, len(motion) - 1), "right", seated=stance.seated)
 
@@ -161,7 +161,7 @@ def _stiffness(body: Body, habits: Habits) -> Floats:
 
 
 def _timed(body: Body, first: Floats, last: Floats, frames: int, way: float, habits: Habits) -> Floats:
-    """Minimum-jerk steps, with the arm and the trunk a little out of phase, and the elbow folding on the way."""
+    """Minimum-jerk steps, with arm and trunk a little out of phase and the elbow folding on the way."""
     time = np.linspace(0, 1, frames)[:, None]
     arm = arm_of(body, "right")
     postures = first + ease(time ** np.where(arm, habits.arm_lag, habits.trunk_lag)) * (last - first)

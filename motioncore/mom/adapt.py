@@ -71,10 +71,10 @@ def solve(problem: Problem, goals: Sequence[Goal], weights: Floats, move_times: 
 
     def report_on(measures: Measures) -> Report:
         reached = measures.on_target and not measures.faults
-        causes, reason = ((), None) if reached else blame(problem, goals, posture, measures, room.faults)
+        causes, reason = ((), None) if reached else blame(problem, goals, weights, measures, room.faults)
         return Report(
             reached=reached,
-            miss_m=measures.miss,
+            miss_m=max(measures.miss, measures.via_miss),
             orientation_miss_deg=measures.orientation_miss_deg,
             foot_slide_m=measures.foot_slide,
             balance_margin_m=measures.balance_margin,
@@ -87,7 +87,9 @@ def solve(problem: Problem, goals: Sequence[Goal], weights: Floats, move_times: 
         )
 
     return Result(
-        motion, report_on(measures), lambda frames: report_on(measure(problem, frames, goals, weights))
+        motion,
+        report_on(measures),
+        _measure=lambda frames: report_on(measure(problem, frames, goals, weights)),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from motioncore._arrays import Floats
 from motioncore.body._vectors import length
 from motioncore.body.roles import ARM, LEG, SIDES
 from motioncore.mom.constraints import Goal, Posture
@@ -26,9 +27,17 @@ _PHRASES = {
 
 
 def blame(
-    problem: Problem, goals: Sequence[Goal], posture: Posture, measures: Measures, repaired: set[str]
+    problem: Problem, goals: Sequence[Goal], weights: Floats, measures: Measures, repaired: set[str]
 ) -> tuple[tuple[str, ...], str]:
     """The causes, the strongest first, and a sentence. `repaired` are faults that earlier frames had."""
+    if measures.miss <= MISS_M < measures.via_miss:
+        return (
+            ("via",),
+            f"The hand gets to the target, but the body keeps it {100 * measures.via_miss:.1f} cm from a via point.",
+        )
+    box = problem.box(problem.budgets)
+    box[1, problem.structured] += 1e-9  # a channel of S segments has no room, and so would show no pressure
+    posture = problem.constraints.final_posture(problem.recorded[-1], goals, box, weights)
     channels = _held_channels(problem, posture)
     gains = {cause: sum(held.values()) for cause, held in channels.items()}
     gains["floor"], gains["body"], gains["balance"] = posture.pressure[-3:] * _EASED_LENGTH

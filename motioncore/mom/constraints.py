@@ -36,6 +36,7 @@ class Goal:
     effector: str
     target: Floats
     orientation: Floats | None = None
+    passes: tuple[tuple[int, Floats], ...] = ()  #: frames, and where the hand should be in them
 
 
 @dataclass(frozen=True)
@@ -176,19 +177,23 @@ class Constraints:
 
     def plant_feet(self, postures: Floats, free: Flags, weights: Floats, feet: int = 2) -> Floats:
         """Solves the free channels again in each frame, for the feet and every other limit."""
-        motion, ankles = self.motion, self.ankles[:feet]
-        planted, _, _ = self._solver(feet, (), 0.0).solve(
-            *self._frames(slice(None)),
-            postures,
-            weights,
-            self.lower * free,
-            self.upper * free,
-            motion.positions.take(ankles, axis=1),
-            motion.world_rotations.take(ankles, axis=1),
-            self.margins,
-            self.clearances,
-        )
-        return planted
+        places = self.motion.positions.take(self.ankles[:feet], axis=1)
+        return self._each_frame(self._solver(feet, (), 0.0), postures, free, weights, places, feet)
+
+    def follow(self, postures: Floats, goals: Sequence[Goal], paths: Floats, weights: Floats) -> Floats:
+        """The same for the whole body, with the goals' hands on (frames, goals, 3) paths."""
+        solver = self._solver(2, tuple((goal.hand, goal.effector, False) for goal in goals), STRENGTH)
+        places = np.hstack([self.motion.positions.take(self.ankles, axis=1), paths])
+        return self._each_frame(solver, postures, self.free, weights, np.ascontiguousarray(places), 2)
+
+    def _each_frame(
+        self, solver: Solver, wanted: Floats, free: Flags, weights: Floats, places: Floats, feet: int
+    ) -> Floats:
+        turns = self.motion.world_rotations.take(self.ankles[:feet], axis=1)
+        bounds = self.lower * free, self.upper * free
+        return solver.solve(
+            *self._frames(slice(None)), wanted, weights, *bounds, places, turns, self.margins, self.clearances
+        )[0]
 
     def _frames(self, span: slice) -> tuple[Floats, Floats, Floats, Floats]:
         motion = self.motion

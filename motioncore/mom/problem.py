@@ -28,11 +28,11 @@ class Problem:
         planted: bool = True,
         *,
         postures: Floats | None = None,
-        smooth_as: Motion | None = None,
+        smooth_as: Floats | None = None,
     ) -> None:
         """`postures` state the source on the constraints' motion, if that is not the source itself.
 
-        `smooth_as` is the motion whose sharpest turn sets the limit; by default the source.
+        `smooth_as` are the paths whose sharpest turn sets the limit; by default the source's joints'.
         """
         self.motion, self.constraints, self.planted = motion, constraints, planted
         body = motion.body
@@ -53,7 +53,7 @@ class Problem:
             constraints.lower[self.structured],
             constraints.upper[self.structured],
         )
-        turns = kinematics.sharpest_turns((smooth_as or motion).positions, self.stride)
+        turns = kinematics.sharpest_turns(motion.positions if smooth_as is None else smooth_as, self.stride)
         self.allowed_turns = 2 * turns + POP_ALLOWANCE * size_of(body)
         #: Radians by which each structured channel's second difference may grow.
         self.budgets = _POP_SHARE * (self.allowed_turns - turns).min() / _levers(motion)[self.structured]

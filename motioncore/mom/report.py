@@ -1,9 +1,10 @@
 """What a method returns: a motion, and what was measured on it."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, asdict, dataclass, field, replace
 from typing import Any
 
+from motioncore._arrays import Floats
 from motioncore.body.motion import Motion
 
 #: What "reached" allows.
@@ -18,7 +19,7 @@ class Report:
 
     Attributes:
         reached: The hand is on the target, and every frame keeps every constraint.
-        miss_m: From the effector to the target, in the last frame.
+        miss_m: From the effector to the target on arrival, or to a via point if that is missed by more.
         orientation_miss_deg: From the hand's rotation to the one asked for, or None if none was.
         foot_slide_m: The furthest that an ankle or toe strays from where the source has it.
         balance_margin_m: The least distance of the centre of mass inside the base of support.
@@ -26,12 +27,12 @@ class Report:
         structure_kept: SMSR finds the source's string in every channel that is held to it.
         cost: Eq. 6, the weighted sum of squared changes of the final angles, in radians squared.
         stopped_by: What kept the hand from the target, the strongest first: "distance", "floor",
-            "body", "balance", "range", "structure", "smoothness", "orientation" or "rig".
+            "body", "balance", "range", "structure", "smoothness", "orientation", "via" or "rig".
         reason: The same in a sentence, with the joints; None if the target was reached.
         notes: What else there is to know, such as limits that were widened to hold the source.
         technique: How a library's prediction goes about it, such as "squat"; else None.
         clips: The library clips that it was made from, the weightiest first.
-        synthetic: Whether any of those was generated rather than recorded.
+        synthetic: Whether its source, or any part of that, was generated rather than recorded.
         arrivals: For a whole action, the frame at which each step's targets are met.
     """
 
@@ -59,23 +60,28 @@ class Report:
         """The report in plain words."""
         lines = [
             self.reason or f"Reached, within {1e3 * self.miss_m:.2f} mm.",
-            f"Feet slide {1e3 * self.foot_slide_m:.2f} mm, balance margin {100 * self.balance_margin_m:.1f} cm, "
-            f"range margin {self.range_margin_deg:.1f}°, strings {'kept' if self.structure_kept else 'changed'}.",
+            f"Feet slide {1e3 * self.foot_slide_m:.2f} mm, "
+            f"balance margin {100 * self.balance_margin_m:.1f} cm, "
+            f"range margin {self.range_margin_deg:.1f}°, "
+            f"strings {'kept' if self.structure_kept else 'changed'}.",
         ]
         if self.technique:
-            kind = "synthetic clip" if self.synthetic else "clip"
-            lines.append(
-                f"Technique: {self.technique}; from {len(self.clips)} {kind}{'s' * (len(self.clips) > 1)}."
-            )
+            clips = f"{len(self.clips)} clip{'s' * (len(self.clips) > 1)}"
+            lines.append(f"Technique: {self.technique}; from {clips}{'; synthetic' * self.synthetic}.")
         return [*lines, *self.notes]
 
 
 @dataclass(frozen=True)
 class Result:
-    """A motion and its report. If the target was not reached, the motion is the nearest legal one."""
+    """A motion and its report. If the target was not reached, the motion is the nearest legal one.
+
+    With the muscle method, `activations` holds each muscle's, from 0 to 1, for every frame.
+    """
 
     motion: Motion
     report: Report
+    _: KW_ONLY
+    activations: Mapping[str, Floats] = field(default_factory=dict, repr=False, compare=False)
     #: Measures other frames of the same body as these were measured, such as those read back from a file.
     _measure: Callable[[Motion], Report] | None = field(default=None, repr=False, compare=False)
 
@@ -85,11 +91,11 @@ class Result:
 
     def _with(self, **labels: Any) -> "Result":
         """This result with more said in its report."""
-        return Result(
-            self.motion,
-            replace(self.report, **labels),
-            lambda motion: replace(self._measured_on(motion), **labels),
+        return replace(
+            self,
+            report=replace(self.report, **labels),
+            _measure=lambda motion: replace(self._measured_on(motion), **labels),
         )
 
-    def __reduce__(self) -> tuple[type["Result"], tuple[Motion, Report]]:
-        return Result, (self.motion, self.report)
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_measure": None}

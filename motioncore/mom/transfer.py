@@ -127,7 +127,7 @@ def _chain(channels: tuple[str, ...], kind: str) -> list[str]:
 
 
 def _spread(role: str, source: list[str], target: list[str]) -> dict[str, float]:
-    """Each joint of a chain stands for an equal stretch of it, and gives to the stretches that it overlaps."""
+    """Each joint stands for an equal stretch of its chain, and gives to those that it overlaps."""
     start, scale = source.index(role), len(source) / max(len(target), 1)
     overlaps = (
         (taker, min(start + 1, (k + 1) * scale) - max(start, k * scale)) for k, taker in enumerate(target)

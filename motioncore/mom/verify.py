@@ -22,6 +22,7 @@ _SOFT_FLESH = 0.005
 @dataclass(frozen=True)
 class Measures:
     miss: float
+    via_miss: float
     orientation_miss_deg: float | None
     foot_slide: float
     balance_margin: float
@@ -32,7 +33,10 @@ class Measures:
 
     @property
     def on_target(self) -> bool:
-        return self.miss <= MISS_M and (self.orientation_miss_deg or 0.0) <= ORIENTATION_MISS_DEG
+        return (
+            max(self.miss, self.via_miss) <= MISS_M
+            and (self.orientation_miss_deg or 0.0) <= ORIENTATION_MISS_DEG
+        )
 
 
 def measure(problem: Problem, motion: Motion, goals: Sequence[Goal], weights: Floats) -> Measures:
@@ -59,7 +63,10 @@ def measure(problem: Problem, motion: Motion, goals: Sequence[Goal], weights: Fl
         if goal.orientation is not None
     ]
     return Measures(
-        miss=max((miss(motion, goal) for goal in goals), default=0.0),
+        miss=max((_miss(motion, goal, -1, goal.target) for goal in goals), default=0.0),
+        via_miss=max(
+            (_miss(motion, goal, *passing) for goal in goals for passing in goal.passes), default=0.0
+        ),
         orientation_miss_deg=max(twists, default=None),
         foot_slide=slide,
         balance_margin=float(margins.min()),
@@ -70,9 +77,9 @@ def measure(problem: Problem, motion: Motion, goals: Sequence[Goal], weights: Fl
     )
 
 
-def miss(motion: Motion, goal: Goal, frame: int = -1) -> float:
+def _miss(motion: Motion, goal: Goal, frame: int, place: Floats) -> float:
     point = motion.body._effector(goal.hand, goal.effector)
-    return length(point.track(motion.world_rotations[frame], motion.positions[frame]) - goal.target)
+    return length(point.track(motion.world_rotations[frame], motion.positions[frame]) - place)
 
 
 def orientation_miss(motion: Motion, hand: str, orientation: Floats) -> float:

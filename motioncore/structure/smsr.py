@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats, Ints, checked, positive
+from motioncore._arrays import Floats, Ints, finite, positive
 from motioncore._kernels import smsr
 from motioncore.body.motion import Motion
 from motioncore.errors import MotioncoreError
@@ -69,14 +69,14 @@ def segment(
 ) -> Structure:
     """The structure of a motion's anatomical angles, or of any (frames, channels) array of radians."""
     if isinstance(angles, Motion):
-        angles, frame_time = angles.angles, angles.frame_time if frame_time is None else frame_time
+        return segment(angles.angles, frame_time or angles.frame_time, thresholds=thresholds)
     if frame_time is None:
         raise MotioncoreError("segment needs the frame time, in seconds, for an array of angles")
     frame_time = positive("the frame time", frame_time)
-    try:
-        table = checked("the angles", angles, None)[:, None]
-    except MotioncoreError:
-        table = checked("the angles", angles, None, None)
+    table = finite("the angles", angles)
+    if table.ndim not in (1, 2):
+        raise MotioncoreError(f"the angles must have the shape (frames, channels), not {table.shape}")
+    table = table[:, None] if table.ndim == 1 else table
     if len(table) < 2:
         raise MotioncoreError(f"segment needs at least 2 frames, not {len(table)}")
     counts, boundaries, symbols = smsr.segment(

@@ -1,0 +1,138 @@
+"""One movement of a body in a given style, by any method, landed and verified by MoM."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from motioncore._arrays import Flags, Floats, positive
+from motioncore.body._vectors import ease, length
+from motioncore.body.motion import Motion
+from motioncore.body.roles import SIDES
+from motioncore.body.stance import Stance
+from motioncore.library.actions import Step
+from motioncore.library.gaze import look_at
+from motioncore.library.postures import degrees_to_angles
+from motioncore.library.settle import settle
+from motioncore.library.style import Style, arm_of
+from motioncore.mom.adapt import solve, weight_vector
+from motioncore.mom.constraints import Constraints, Goal, by_channel, range_table
+from motioncore.mom.report import Result
+from motioncore.mom.transfer import frame_count
+
+_GAZE_LEADS = 0.7  # the head arrives after this much of the reach
+_RETURN_PACE = 1.1
+_LEFT_TO_MOM = 0.005  # statures
+_AWAY = 0.3  # radians from its starting pose at which an arm counts as having moved
+_WRIST_OVER_FLOOR = (0.16, 0.07)  # statures: over this span the hand tilts up, ahead of touching the floor
+_TILT = -45  # degrees of wrist flexion
+
+
+class Mover:
+    """What all movements of one body share. The arguments are `Actor`'s."""
+
+    def __init__(
+        self,
+        start: Motion,
+        seated: bool | None,
+        look: bool,
+        weights: Mapping[str, float] | None,
+        ranges: Mapping[str, tuple[float, float]] | None,
+        margin: float | None,
+    ) -> None:
+        self.body = body = start.body
+        self.start, self.look = start._held(1), look
+        self.stance = Stance.of(self.start, seated=seated)
+        self.weights = weight_vector(body, weights, np.full(len(body.channels), np.nan))
+        self.ranges = range_table(body, ranges)
+        self.narrowed = list(by_channel("ranges", body, ranges or {}))
+        self.margin = None if margin is None else positive("the balance margin", margin, or_zero=True)
+
+    def move(
+        self, present: Motion, step: Step, goals: Sequence[Goal], style: Style, duration: float
+    ) -> Result:
+        limits = self._limits(present, style, duration)
+        weights = np.where(np.isnan(self.weights), style.weights, self.weights)
+        # One recording is MoM's to adapt; a blend, or a mere guide for the trunk, is first led near.
+        arrival, landed = self._arrival(limits, style, goals, weights)
+        final = arrival if style.recorded and step.method == "mom" else landed
+        moving = style.reaching | self._strays(present)
+
+        def path_on(limits: Constraints) -> Floats:
+            path = self._path(limits, style, present.angles[0], final[:-3])
+            return self._looking(path, landed, goals) if self.look else path
+
+        if step.method == "minjerk":
+            from motioncore.library.hand_paths import follow_minimum_jerk
+
+            return follow_minimum_jerk(limits, path_on(limits), step, goals, weights)
+        if step.method == "muscle":
+            from motioncore.library.muscles import MuscleArms
+
+            arms = MuscleArms(present, self.start._with_postures(landed[None]), goals, step.load)
+            limits = self._limits(present, style, step.duration or arms.duration)
+            problem, _ = settle(limits, arms.drive(limits, path_on(limits)), moving)
+            return arms.annotate(solve(problem, goals, weights))
+        problem, lifted = settle(limits, path_on(limits), moving)
+        return solve(problem, goals, weights)._with(technique="arm lifted" if lifted else None)
+
+    def go_back(self, present: Motion, style: Style) -> Result:
+        """A reach from the start to the present posture, played backwards."""
+        limits = self._limits(present, style, _RETURN_PACE * style.duration)
+        path = self._path(limits, style, self.start.angles[0], present.angles[0])[::-1]
+        return solve(settle(limits, path, self._strays(present))[0], [], np.ones(path.shape[1]))
+
+    def _limits(self, present: Motion, style: Style, duration: float) -> Constraints:
+        """Around the starting posture, whose feet and balance every later frame must keep."""
+        allowed = style.extremes.copy()
+        allowed[:, self.narrowed] = self.ranges[:, self.narrowed]
+        allowed = np.array(
+            [np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])]
+        )
+        template = self.start._held(frame_count(duration, self.start.frame_time))
+        return Constraints(template, self.stance, self.ranges, self.margin, allowed=allowed, clear=True)
+
+    def _arrival(
+        self, limits: Constraints, style: Style, goals: Sequence[Goal], weights: Floats
+    ) -> tuple[Floats, Floats]:
+        """The style's own final posture made legal, and the same led to within a little of the goals.
+
+        A blend's strings change by jumps as the target moves, and with them the room that MoM has.
+        With only a little left for MoM to do, those jumps stay too small to see.
+        """
+        body, home = self.body, self.start.angles[0]
+        wanted = np.where(body._adaptable & ~limits.free, home, style.arrival(home, body))
+        for goal in goals:
+            if goal.effector == "wrist" and not style.recorded:
+                height = (goal.target[2] - self.stance.origin[2]) / body.stature
+                low = ease((height - _WRIST_OVER_FLOOR[0]) / np.diff(_WRIST_OVER_FLOOR)[0])
+                wanted = wanted + low * degrees_to_angles(body, {f"{goal.hand}_wrist.flexion": _TILT})
+        wanted, box = np.append(wanted, np.zeros(3)), np.array([limits.lower, limits.upper]) * limits.free
+        own = limits.final_posture(wanted, [], box, weights).values
+        pose, short, nearer = self.start._with_postures(own[None]), _LEFT_TO_MOM * body.stature, []
+        for goal in goals:
+            gap = (
+                body._effector(goal.hand, goal.effector).track(pose.world_rotations[0], pose.positions[0])
+                - goal.target
+            )
+            # Far from its clips a blend may be at its limits, where MoM could not make up even a little.
+            fading = np.exp(-((length(gap) / (12 * short)) ** 2))
+            nearer.append(
+                replace(goal, target=goal.target + gap * fading * short / np.hypot(short, length(gap)))
+            )
+        return own, limits.final_posture(wanted, nearer, box, weights).values
+
+    def _path(self, limits: Constraints, style: Style, first: Floats, last: Floats) -> Floats:
+        path = style.path(first, last, len(limits.motion), self.body)
+        return np.where(self.body._adaptable & ~limits.free, self.start.angles[0], path)
+
+    def _looking(self, path: Floats, landed: Floats, goals: Sequence[Goal]) -> Floats:
+        turned = look_at(self.start, landed, np.mean([goal.target for goal in goals], axis=0))[:-3]
+        early = ease(np.linspace(0, 1 / _GAZE_LEADS, len(path)))[:, None]
+        return np.where(self.body._where("neck*", "head"), path[0] + early * (turned - path[0]), path)
+
+    def _strays(self, present: Motion) -> Flags:
+        """The channels of each arm that is away from its starting pose."""
+        away = np.abs(present.angles[0] - self.start.angles[0]) > _AWAY
+        arms = [arm_of(self.body, side) for side in SIDES]
+        return (arms[0] & away[arms[0]].any()) | (arms[1] & away[arms[1]].any())

@@ -1,0 +1,116 @@
+"""The muscle method: Ogihara and Yamazaki's arm, in the vertical plane through shoulder and target."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.arm import Arm, Movement, simulate
+from motioncore.arm.anatomy import START_RANGES
+from motioncore.body._vectors import FORWARD, RIGHT, UP, cross, ease, length, rotation, sample, unit
+from motioncore.body.motion import Motion
+from motioncore.body.roles import ARM
+from motioncore.mom.constraints import Constraints, Goal, size_of
+from motioncore.mom.report import Result
+
+_STILL = 0.02  # of the peak speed: the movement is over when the hand stays under this
+_SHORTEST = 0.3  # seconds
+_INTO_PLANE = 0.75  # of the movement, over which an arm that starts outside the plane comes into it
+
+
+@dataclass(frozen=True)
+class _Simulated:
+    hand: str
+    plane: Floats  #: columns: the axis of flexion, the plane's forward, up
+    movement: Movement
+
+
+class MuscleArms:
+    """Each reaching arm's simulation, about its shoulder as the trunk will have placed it on arrival."""
+
+    def __init__(self, present: Motion, landed: Motion, goals: Sequence[Goal], load: float) -> None:
+        self._arms = [_simulate(present, landed, goal, load) for goal in goals]
+        self.duration = max(_SHORTEST, *(_end_of(arm.movement) for arm in self._arms))
+
+    def drive(self, limits: Constraints, path: Floats) -> Floats:
+        """The path with the simulated arms in place of its own."""
+        body, path = limits.body, path.copy()
+        carrier = limits.motion.with_angles(path)
+        fractions = np.linspace(0, 1, len(path))
+        for arm in self._arms:
+            angles = self._sampled(arm, arm.movement.angles, len(path))
+            shoulder = body.roles[f"{arm.hand}_shoulder"]
+            world = arm.plane @ rotation(angles[:, :1] * RIGHT) @ body._frames[f"{arm.hand}_shoulder"].T
+            rotations = np.array(carrier.rotations)
+            rotations[:, shoulder] = (
+                np.swapaxes(carrier.world_rotations[:, body.skeleton.parents[shoulder]], 1, 2) @ world
+            )
+            driven = body._linkage.angles(rotations)
+            driven[:, body._where(f"{arm.hand}_elbow.flexion")] = angles[:, 1:2]
+            # The model's wrist flexes in the plane, so its palm faces forward; ours stays as it starts, and bends alike.
+            wrist = body._where(f"{arm.hand}_wrist", f"{arm.hand}_hand")
+            driven[:, wrist] = path[0, wrist] * (1 - ease(fractions))[:, None]
+            driven[:, body._adaptable & body._where(f"{arm.hand}_*.deviation")] = angles[:, 2:]
+            own = body._adaptable & (wrist | body._where(f"{arm.hand}_shoulder", f"{arm.hand}_elbow"))
+            path[:, own] = (driven + (1 - ease(fractions / _INTO_PLANE))[:, None] * (path[0] - driven[0]))[
+                :, own
+            ]
+        return path
+
+    def annotate(self, result: Result) -> Result:
+        frames = len(result.motion)
+        activations = {
+            f"{arm.hand}_{muscle}": np.clip(curve, 0.0, 1.0)
+            for arm in self._arms
+            for muscle, curve in zip(
+                arm.movement.muscles, self._sampled(arm, arm.movement.activations, frames).T, strict=True
+            )
+        }
+        miss = max(arm.movement.miss for arm in self._arms)
+        note = (
+            f"The activations are those of the planar arm about a still shoulder, which ends {100 * miss:.1f} cm "
+            "from its goal; the trunk and the landing are not simulated."
+        )
+        return replace(
+            result._with(technique="muscle", notes=(*result.report.notes, note)), activations=activations
+        )
+
+    def _sampled(self, arm: _Simulated, values: Floats, frames: int) -> Floats:
+        return sample(values, np.linspace(0, self.duration / arm.movement.times[-1], frames))
+
+
+def _simulate(present: Motion, landed: Motion, goal: Goal, load: float) -> _Simulated:
+    body, size = present.body, size_of(present.body)
+    turned, places = present.world_rotations[0], present.positions[0]
+    shoulder, elbow, wrist = (places[body.roles[f"{goal.hand}_{part}"]] for part in ARM)
+    tip, point = (
+        body._effector(goal.hand, name).track(turned, places) for name in ("fingertip", goal.effector)
+    )
+    # A doll or a giant is simulated at a human size: angles are all that comes back.
+    lengths = np.array([length(elbow - shoulder), length(wrist - elbow), length(tip - wrist)]) / size
+    arm = Arm.of(
+        body.stature / size, lengths=lengths, load=load, point=min(length(point - wrist) / size, lengths[2])
+    )
+
+    offset = (goal.target - landed.positions[0, body.roles[f"{goal.hand}_shoulder"]]) / size
+    chest = [role for role in body.roles if role.startswith(("pelvis", "spine"))][-1]
+    ahead = cross(UP, landed.world_rotations[0, body.roles[chest]] @ body._frames[chest] @ RIGHT)
+    level = offset * (1, 1, 0)
+    # Straight above or below the shoulder any plane will do, and one behind is reached by extension.
+    behind = level @ ahead < -0.5 * length(level) and offset[2] < 0
+    forward = unit((-level if behind else level) + 1e-3 * ahead)
+    plane = np.column_stack([cross(forward, UP), forward, UP])
+
+    upper = (elbow - shoulder) @ plane
+    flexion = present.angles[0, body.channels.index(f"{goal.hand}_elbow.flexion")]
+    raised = math.atan2(upper @ FORWARD, -upper @ UP)
+    start = np.clip((raised + 2 * math.pi * (raised < -2), flexion, 0.0), *(0.95 * START_RANGES.T))
+    aim = np.clip((offset @ forward, offset[2]), -10.0, 10.0)
+    return _Simulated(goal.hand, plane, simulate(aim, arm=arm, start=start))
+
+
+def _end_of(movement: Movement) -> float:
+    moving = np.flatnonzero(movement.speeds > _STILL * movement.speeds.max())
+    return float(movement.times[moving[-1]]) if len(moving) else 0.0

@@ -1,0 +1,22 @@
+import json
+
+import pytest
+from hypothesis import settings
+
+from motioncore.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def run(capsys):
+    """Runs a command in this process: its status, its output (parsed, with --json) and its errors."""
+
+    def run(*words):
+        words = [str(word) for word in words]
+        status = main(words)
+        out, err = capsys.readouterr()
+        return status, json.loads(out) if "--json" in words else out, err
+
+    return run

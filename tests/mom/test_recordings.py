@@ -1,0 +1,86 @@
+"""MoM on the 35 recorded reaches, judged without the product's code."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import motioncore as mc
+from motioncore.mom.adapt import analyse
+from tests.support import checks, data, reference
+
+NAMES = data.clip_names()
+
+
+@cache
+def results(name):
+    reach = data.reach(name)
+    return [(target, mc.adapt(reach, target)) for target in data.six_targets(reach)]
+
+
+def assert_sound(name, target, result, folder):
+    rotations, translations = checks.reread(result.motion, folder)
+    judge = data.judge()
+    figures = judge.adapted(data.clip(name), judge.read_bvh(folder / "out.bvh"), data.in_file_units(target))
+    assert not judge.faults(figures), figures
+    assert figures["miss_cm"] == pytest.approx(100 * result.report.miss_m, abs=1e-3)
+    checks.assert_keeps_constraints(data.reach(name).motion, rotations, translations)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_its_own_end_point_gives_the_recording_back(name, tmp_path):
+    result = mc.adapt(data.reach(name), data.reach(name).target)
+    result.motion.save(tmp_path / "out.bvh")
+    written = data.judge().read_bvh(tmp_path / "out.bvh")
+    assert result.report.reached
+    assert np.abs(written.positions - data.clip(name).outward().positions).max() < 0.001  # cm
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_reached_is_sound_and_refused_is_still_legal(name, tmp_path):
+    for target, result in results(name):
+        report = result.report
+        assert (
+            report.reached == (report.miss_m <= 0.001) == (report.reason is None) == (not report.stopped_by)
+        )
+        assert_sound(
+            name,
+            target if report.reached else checks.wrist(result.motion)[-1],
+            result if report.reached else result._with(miss_m=0.0),
+            tmp_path,
+        )
+        assert report.miss_m < 0.25  # nearer than the recording's 30 cm
+        if target[2] < 0:
+            assert report.stopped_by == ("floor",)
+
+
+def test_most_targets_are_reached():
+    reached = [result.report.reached for name in NAMES for _, result in results(name)]
+    print(f"reached {sum(reached)} of {len(reached)}")
+    assert len(reached) == 210 and sum(reached) >= 0.7 * 210
+
+
+def test_as_good_as_slsqp():
+    pairs = [
+        (result.report, reference.slsqp(analyse(data.reach(name)), data.reach(name), target))
+        for name in NAMES
+        for target, result in results(name)
+    ]
+    solved = [(report, cost) for report, cost in pairs if cost is not None]
+    ratios = [report.cost / cost for report, cost in solved if report.reached]
+    print(f"SLSQP reaches {len(solved)}, we {len(ratios)} of those; cost ratio at most {max(ratios):.5f}")
+    assert len(solved) > 150
+    assert len(ratios) >= 0.98 * len(solved)
+    assert max(ratios) <= 1.01
+
+
+@pytest.mark.parametrize("name", data.clip_names("garza"))
+def test_a_neighbour_reaches_each_end_point(name, tmp_path):
+    target = data.reach(name).target
+    others = [other for other in data.clip_names("garza") if other != name]
+    nearest = sorted(others, key=lambda other: np.linalg.norm(data.reach(other).target - target))[:3]
+    reached = [
+        (other, result) for other in nearest if (result := mc.adapt(data.reach(other), target)).report.reached
+    ]
+    assert reached
+    assert_sound(reached[0][0], target, reached[0][1], tmp_path)
