@@ -6,8 +6,9 @@ coefficients, by rising power of the fraction of the piece that has passed.
 
 import numpy as np
 
-from libc.math cimport INFINITY, exp, fabs, lgamma, log, log1p, pow
+from libc.math cimport exp, lgamma, pow
 
+from motioncore._kernels.trajectories_beta cimport density_derivative, falling, incomplete_beta
 from motioncore._kernels.trajectories_via cimport (
     BAND,
     Spline,
@@ -20,15 +21,6 @@ from motioncore._kernels.trajectories_via cimport (
 cdef enum:
     HIGHEST_DERIVATIVE = 64
     MOST_PIECES = 1024  # of a spline whose times are searched, which takes their square in memory
-
-
-cdef inline double falling(double power, Py_ssize_t order) noexcept nogil:
-    """The factor that `order` differentiations put before t^power."""
-    cdef double product = 1
-    cdef Py_ssize_t k
-    for k in range(order):
-        product *= power - k
-    return product
 
 
 cdef inline Py_ssize_t find_piece(const double* knots, Py_ssize_t pieces, double time) noexcept nogil:
@@ -103,6 +95,11 @@ cdef void evaluate_case(const double* knots, const double* coefficients, Py_ssiz
         m = stop
 
 
+cdef void require_query(const double[:, ::1] times, Py_ssize_t cases, Py_ssize_t order) except *:
+    if times.shape[0] not in (1, cases) or not 0 <= order <= HIGHEST_DERIVATIVE:
+        raise ValueError("the times or the order do not fit")
+
+
 def evaluate(const double[:, ::1] knots not None, const double[:, :, :, ::1] coefficients not None,
              const double[:, ::1] times not None, Py_ssize_t order):
     """(cases, times, dims) derivatives, for one row of times or a row a case. A case rests past its ends."""
@@ -110,8 +107,7 @@ def evaluate(const double[:, ::1] knots not None, const double[:, :, :, ::1] coe
     cdef Py_ssize_t terms = coefficients.shape[2], dims = coefficients.shape[3], count = times.shape[1]
     if min(pieces, terms, dims) < 1 or knots.shape[0] != cases or knots.shape[1] != pieces + 1:
         raise ValueError("the knots do not fit the coefficients")
-    if times.shape[0] not in (1, cases) or not 0 <= order <= HIGHEST_DERIVATIVE:
-        raise ValueError("the times or the order do not fit")
+    require_query(times, cases, order)
     values = np.empty((cases, count, dims))
     cdef double[:, :, ::1] out = values
     cdef double[::1] derived = np.empty(terms * dims)
@@ -178,79 +174,82 @@ def minimum_jerk(const double[:, :, ::1] points not None, const double[:, :, ::1
     return found
 
 
-cdef inline void follow(double* state, double aim, double span, double left, double* out,
-                        Py_ssize_t stride) noexcept nogil:
-    """One step towards a still aim. There the law's exact solution is the quintic over the time left,
-    so nothing is integrated and the last step, where the gains are infinite, is like any other."""
-    cdef double c[6]
-    cdef double u = span / left, power = 1
-    cdef Py_ssize_t k
-    quintic(state[0], state[1], state[2], aim, 0, 0, left, c, 1)
-    state[0] = c[0] + u * (c[1] + u * (c[2] + u * (c[3] + u * (c[4] + u * c[5]))))
-    state[1] = (c[1] + u * (2 * c[2] + u * (3 * c[3] + u * (4 * c[4] + u * 5 * c[5])))) / left
-    state[2] = (2 * c[2] + u * (6 * c[3] + u * (12 * c[4] + u * 20 * c[5]))) / (left * left)
+cdef void respond(double span, double left, double* basis, double* transition) noexcept nogil:
+    """A step's response to a unit error in position, velocity or acceleration: as (6, 3) coefficients,
+    and as the (3, 3) state at its end. For a still aim the law's exact solution is the quintic over the
+    time left, so nothing is integrated, and the last step, where the gains are infinite, is like any other.
+    """
+    cdef double power = 1, term
+    cdef Py_ssize_t i, j, k
+    for j in range(3):
+        quintic(j == 0, j == 1, j == 2, 0, 0, 0, left, basis + j, 3)
+    for i in range(9):
+        transition[i] = 0
     for k in range(6):
-        out[k * stride] = c[k] * power
-        power *= u
+        for j in range(3):
+            basis[3 * k + j] *= power
+            term = basis[3 * k + j]
+            for i in range(3):
+                transition[3 * i + j] += term
+                term *= (k - i) / span
+        power *= span / left
+
+
+cdef inline double dot(const double* weights, const double* state) noexcept nogil:
+    return weights[0] * state[0] + weights[1] * state[1] + weights[2] * state[2]
 
 
 def feedback(const double[:, :, ::1] states not None, const double[::1] knots not None,
-             const double[:, :, ::1] aims not None, const double[:, :, ::1] pushes not None):
-    """The coefficients of Hoff and Arbib's law, from (cases, 3, dims) position, velocity and acceleration.
+             const double[:, :, ::1] keys not None, const double[::1] aims not None,
+             const Py_ssize_t[::1] origins not None, const double[:, :, ::1] pushes not None,
+             const double[:, ::1] times not None, Py_ssize_t order):
+    """As `evaluate`, for Hoff and Arbib's law from (cases, 3, dims) position, velocity and acceleration.
 
-    Each piece begins by adding its (3, dims) push to the state, and heads for its (cases, pieces, dims) aim.
+    Piece p adds its (3, dims) push to the state, and heads for the point `aims[p]` of the way from the
+    target's key `origins[p]` to the next. The law is linear, so all cases share each step's response.
     """
-    cdef Py_ssize_t cases = aims.shape[0], pieces = aims.shape[1], dims = aims.shape[2], n, p, d, k
-    if (states.shape[0], states.shape[1], states.shape[2], knots.shape[0]) != (cases, 3, dims, pieces + 1):
-        raise ValueError("the states or the knots do not fit the aims")
+    cdef Py_ssize_t cases = keys.shape[0], dims = keys.shape[2], pieces = aims.shape[0], n, p, d, m
+    if (states.shape[0], states.shape[1], states.shape[2]) != (cases, 3, dims) or min(pieces, dims) < 1:
+        raise ValueError("the states do not fit the keys")
     if (pushes.shape[0], pushes.shape[1], pushes.shape[2]) != (pieces, 3, dims):
         raise ValueError("the pushes do not fit the aims")
-    found = np.empty((cases, pieces, 6, dims))
-    cdef double[:, :, :, ::1] out = found
-    cdef double[:, ::1] state = np.empty((dims, 3))
+    if (knots.shape[0], origins.shape[0]) != (pieces + 1, pieces):
+        raise ValueError("the knots or the origins do not fit the aims")
+    cdef Py_ssize_t[::1] key = np.array(origins)  # a copy, which no other thread can change once checked
+    if not 0 <= np.min(key) <= np.max(key) < keys.shape[1] - 1:
+        raise ValueError("an origin is not followed by a key")
+    require_query(times, cases, order)
+    cdef Py_ssize_t count = times.shape[1]
+    values = np.empty((cases, count, dims))
+    cdef double[:, :, ::1] out = values, bases = np.empty((pieces, 6, 3))
+    cdef double[:, ::1] transitions = np.empty((pieces, 9)), weights = np.empty((count, 3))
+    cdef double[:, ::1] errors = np.empty((pieces, 4))  # the state less the aim, then the aim
+    cdef Py_ssize_t[::1] piece_at = np.empty(count, np.intp)
+    cdef double derived[18]
+    cdef double x, v, a, aim
+    cdef double* error
     with nogil:
-        for n in range(cases):
-            for p in range(pieces):
-                for d in range(dims):
-                    for k in range(3):
-                        state[d, k] = (state[d, k] if p else states[n, k, d]) + pushes[p, k, d]
-                    follow(&state[d, 0], aims[n, p, d], knots[p + 1] - knots[p], knots[pieces] - knots[p],
-                           &out[n, p, 0, d], dims)
-    return found
-
-
-cdef double incomplete_beta(double u, double a, double b, double log_beta) noexcept nogil:
-    """The regularised function, by the series F(a + b, 1; a + 1; u), whose terms are all positive."""
-    cdef double term = 1, total = 1
-    cdef int k
-    if not 0 < u < 1:
-        return 1 if u >= 1 else 0
-    cdef bint mirrored = u > (a + 1) / (a + b + 2)  # the series is quick on the near side of the peak
-    cdef double front = exp(a * log(u) + b * log1p(-u) - log_beta)
-    if mirrored:
-        u, a, b = 1 - u, b, a
-    for k in range(10000):
-        term *= (a + b + k) / (a + 1 + k) * u
-        total += term
-        if term < 1e-17 * total:
-            break
-    return 1 - front * total / a if mirrored else front * total / a
-
-
-cdef double density_derivative(double u, double a, double b, Py_ssize_t order) noexcept nogil:
-    """Of u^(a - 1) (1 - u)^(b - 1), by Leibniz's rule. At an end it may be infinite."""
-    cdef double total = 0, choices = 1, factor, term
-    cdef Py_ssize_t k
-    for k in range(order + 1):
-        factor = choices * falling(a - 1, k) * falling(b - 1, order - k) * (-1 if (order - k) % 2 else 1)
-        if factor != 0:
-            term = factor * pow(u, a - 1 - k) * pow(1 - u, b - 1 - (order - k))
-            if fabs(total) != INFINITY:
-                total += term
-            elif u < 0.5:  # of several infinite terms, the lowest power has the say
-                total = term
-        choices = choices * (order - k) / (k + 1)
-    return total
+        for p in range(pieces):
+            respond(knots[p + 1] - knots[p], knots[pieces] - knots[p], &bases[p, 0, 0], &transitions[p, 0])
+        for n in range(cases if count else 0):
+            if n < times.shape[0]:
+                evaluate_case(&knots[0], &bases[0, 0, 0], pieces, 6, 3, &times[n, 0], count, order, derived,
+                              &weights[0, 0])
+                for m in range(count):
+                    piece_at[m] = find_piece(&knots[0], pieces, times[n, m])
+            for d in range(dims):
+                x, v, a = states[n, 0, d], states[n, 1, d], states[n, 2, d]
+                for p in range(pieces):
+                    aim = keys[n, key[p], d] + aims[p] * (keys[n, key[p] + 1, d] - keys[n, key[p], d])
+                    error = &errors[p, 0]
+                    error[0], error[1] = x + (pushes[p, 0, d] - aim), v + pushes[p, 1, d]
+                    error[2], error[3] = a + pushes[p, 2, d], aim
+                    x = aim + dot(&transitions[p, 0], error)
+                    v, a = dot(&transitions[p, 3], error), dot(&transitions[p, 6], error)
+                for m in range(count):
+                    error = &errors[piece_at[m], 0]
+                    out[n, m, d] = dot(&weights[m, 0], error) + (0 if order else error[3])
+    return values
 
 
 def beta_profile(const double[::1] phases not None, double a, double b, Py_ssize_t order):

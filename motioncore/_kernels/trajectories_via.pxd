@@ -64,12 +64,15 @@ cdef inline void time_one_via(Spline* s, double* miss) noexcept nogil:
     quintic's offset from it. Moving ends can give that several minima, so all are compared."""
     cdef Py_ssize_t dims = s.dims, d, k
     cdef double square, u, cost, least = INFINITY, best = 0.5
+    cdef int mark
     cdef double slopes[SCAN + 1]
+    for k in range(SCAN + 1):
+        slopes[k] = 0
     for d in range(dims):
         quintic(s.x[d] - s.x[dims + d], s.rates[d], s.rates[dims + d], s.x[2 * dims + d] - s.x[dims + d],
                 s.rates[4 * dims + d], s.rates[5 * dims + d], 1, miss + 6 * d, 1)
-    for k in range(SCAN + 1):
-        slopes[k] = detour_slope(miss, dims, k / <double>SCAN, &square)
+        for mark in range(SCAN + 1):  # an axis at a time, which the compiler vectorises
+            slopes[mark] += detour_slope(miss + 6 * d, 1, mark / <double>SCAN, &square)
     for k in range(SCAN):
         if slopes[k] < 0 <= slopes[k + 1]:
             u = detour_root(miss, dims, k / <double>SCAN, slopes[k], (k + 1.0) / SCAN, slopes[k + 1], &square)

@@ -171,7 +171,8 @@ def _facts(movement: "Movement", fits: list["Fit"]) -> dict[str, Any]:
 
 def _describe(movement: "Movement", fits: list["Fit"], unit: str) -> None:
     print(
-        f"The movement starts at {movement.times[0]:.3f} s and covers {movement.length:.5g} {unit} in {movement.duration:.3f} s"
+        f"The movement starts at {movement.times[0]:.3f} s and covers "
+        f"{movement.length:.5g} {unit} in {movement.duration:.3f} s"
     )
     print(
         f"Peak over mean speed {movement.peak_to_mean_speed:.3f}, "

@@ -74,12 +74,12 @@ class Columns:
         others = [k for k in range(self._count) if k != clock]
         if chosen := self._named_axes(others):
             return chosen
-        chosen = [
+        numeric = [
             k
             for k in others
-            if len(self._steps(k))
-            and not (self._is_clock(k) or (_TIME_WORDS | _COUNTER_WORDS) & set(self._words[k]))
+            if len(self._steps(k)) and not (_TIME_WORDS | _COUNTER_WORDS) & set(self._words[k])
         ]
+        chosen = [k for k in numeric if not self._is_clock(k)]
         if not chosen:
             raise MotioncoreError("found no coordinates beside the time; give their columns")
         return chosen[:3]
@@ -128,8 +128,9 @@ class Columns:
         steps = self._steps(column)
         if len(steps) == 0 or steps.min() < 0:
             return False
-        low, middle, high = np.percentile(steps, [10, 50, 90])
-        return bool(0.3 * middle < low and high < 3 * middle)
+        # Eighths even out stamps that come in bursts, and the quickest may hold a gap.
+        paces = sorted(part.mean() for part in np.array_split(steps, min(len(steps), 8)))
+        return bool(paces[0] > 0.35 * paces[-min(len(paces), 2)])
 
     def _is_counter(self, column: int) -> bool:
         return bool(np.median(self._steps(column)) == 1 or _COUNTER_WORDS & set(self._words[column]))

@@ -71,6 +71,9 @@ def read_track(
         clock = None if step else table.time(time_column)
         chosen = table.coordinates(columns, clock)
         values = _strict(rows, chosen if clock is None else [*chosen, clock])
+        for column, empty in zip(chosen, np.isnan(values).all(0), strict=False):
+            if empty:
+                raise MotioncoreError(f"{table.name(column)} holds no numbers; give the coordinates' columns")
         if clock is None:
             times, timing = np.arange(len(rows)) * (step or 0), f"{rate:g} rows a second"
         else:
@@ -116,8 +119,9 @@ def _split(text: str) -> tuple[list[str], list[_Row]]:
     width = Counter(len(rows[k][1]) for k in data).most_common(1)[0][0]
     widest = max(_filled(rows[k][1]) for k in data[len(data) // 2 :][:20])
     # A title or a note such as "rate,250" may come before the header; a line of words may follow the data.
-    first = next(k for k in data if len(rows[k][1]) >= width or _filled(rows[k][1]) >= widest)
-    first = next((k + 1 for k in range(first, data[-1]) if _is_header(rows[k][1]) and k < first + 9), first)
+    full = next(k for k in data if _filled(rows[k][1]) >= widest)
+    titled = max((k for k in range(full) if _is_header(rows[k][1])), default=-1)
+    first = next(k for k in data if k > titled and (len(rows[k][1]) >= width or k == full))
     above = [_cells(raw[line].lstrip("#/ "), separator, line + 1) for line in range(rows[first][0] - 1)]
     heads = _header([cells for cells in above if any(cells)], widest)
     body = [row for row in rows[first : data[-1] + 1] if row[1] != heads]
@@ -175,12 +179,15 @@ def _lenient(cell: str) -> float:
 
 
 def _strict(rows: list[_Row], columns: list[int]) -> Floats:
-    return np.array(
-        [
-            [math.nan if cells[k].lower() in _MISSING else number(cells[k], line) for k in columns]
-            for line, cells in rows
-        ]
-    )
+    cells = [(line, row[k]) for line, row in rows for k in columns]
+    values = np.array([math.nan if cell.lower() in _MISSING else number(cell, line) for line, cell in cells])
+    grouped = next(((line, cell) for line, cell in cells if "," in cell), None)
+    if grouped and any("." in cell for _, cell in cells):
+        raise MotioncoreError(
+            f"line {grouped[0]}: {grouped[1]!r} has a comma where other numbers have a point; "
+            "save the file without thousands separators"
+        )
+    return values.reshape(len(rows), len(columns))
 
 
 def _usable(path: str, rows: list[_Row], times: Floats, whole: Floats) -> Floats:

@@ -68,17 +68,22 @@ def plot_fits(movement: Movement, fits: Sequence[Fit], title: str, unit: str) ->
         ahead = stretch * distance_along(points)[1:] - movement.distance
         residual.plot(elapsed, 100 * ahead / movement.length, color=colour, lw=1.3)
     residual.axhline(0, color=_GREY, lw=0.8)
-    colours = [_COLOURS[rank] if rank < _SHOWN_FITS else _GREY for rank in range(len(fits))]
-    bars = ranking.barh([one.model for one in fits], [100 * one.error for one in fits], color=colours)
-    ranking.bar_label(bars, fmt="%.2f", padding=3)
+    for shift, colour, label, errors in (
+        (-0.2, _INK, "along the path", [100 * one.error for one in fits]),
+        (0.2, _GREY, "in space", [100 * one.position_error for one in fits]),
+    ):
+        bars = ranking.barh(np.arange(len(fits)) + shift, errors, 0.4, color=colour, label=label)
+        ranking.bar_label(bars, fmt="%.2f", padding=3, fontsize=8)
+    ranking.set_yticks(range(len(fits)), [one.model for one in fits])
+    ranking.legend(loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=2, frameon=False)
     ranking.invert_yaxis()
     ranking.margins(x=0.12)
-    pace.legend(frameon=False)
+    figure.legend(*pace.get_legend_handles_labels(), loc="outside upper right", ncols=4, frameon=False)
     for axes, name in (
         (path, "Path"),
         (pace, f"Speed along the path, {unit}/s"),
         (residual, "Model ahead of the hand, % of the length"),
-        (ranking, "RMS error along the path, % of the length"),
+        (ranking, "RMS error by rank, % of the length"),
     ):
         axes.set_title(name, loc="left")
     for axes in (pace, residual):
@@ -94,9 +99,13 @@ def _view(axes: Axes, points: Floats, unit: str) -> Floats:
     """(dims, 2): picks the two coordinates that vary most, and labels the axes with them."""
     shown = sorted(np.argsort(-np.ptp(points, axis=0), kind="stable")[:2])
     view = np.zeros((points.shape[1], 2))
-    for column, (axis, label) in enumerate(zip(shown, (axes.set_xlabel, axes.set_ylabel), strict=False)):
-        view[axis, column] = 1
-        label(f"{_axis_name(axis)}, {unit}")
+    view[shown, range(len(shown))] = 1
+    axes.set(
+        **{
+            label: f"{_axis_name(axis)}, {unit}"
+            for label, axis in zip(("xlabel", "ylabel"), shown, strict=False)
+        }
+    )
     axes.set_aspect("equal", adjustable="datalim")
     return view
 

@@ -1,5 +1,7 @@
 """Trajectories that are polynomials between knots."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from motioncore._arrays import Floats
@@ -7,6 +9,16 @@ from motioncore._kernels import trajectories as kernel
 from motioncore.errors import MotioncoreError
 from motioncore.trajectories._cases import Cases
 from motioncore.trajectories.trajectory import Trajectory
+
+
+def polynomial_efforts(trajectory: Trajectory, knots: Floats, terms: int, order: int) -> Floats:
+    """With as many nodes as a derivative has terms, Gauss's rule is exact for its square."""
+    rule: Callable[[int], tuple[Floats, Floats]] = np.polynomial.legendre.leggauss
+    nodes, weights = rule(max(terms - order, 1))
+    halves = np.diff(knots)[..., None] / 2
+    times = (knots[:, :-1, None] + halves * (nodes + 1)).reshape(len(knots), -1)
+    squares = (trajectory._evaluate(times, order) ** 2).sum(-1)
+    return (squares * (halves * weights).reshape(times.shape)).sum(1) / 2
 
 
 class Piecewise(Trajectory):
@@ -26,12 +38,7 @@ class Piecewise(Trajectory):
         return kernel.evaluate(self._knots, self._coefficients, times, order)
 
     def _efforts(self, order: int) -> Floats:
-        # With as many nodes as a piece has terms, Gauss's rule is exact for its square.
-        nodes, weights = np.polynomial.legendre.leggauss(max(self._coefficients.shape[2] - order, 1))
-        halves = np.diff(self._knots)[..., None] / 2
-        times = self._knots[:, :-1, None] + halves * (nodes + 1)
-        squares = (self._evaluate(times.reshape(len(times), -1), order) ** 2).sum(-1)
-        return (squares.reshape(times.shape) * halves * weights).sum((1, 2)) / 2
+        return polynomial_efforts(self, self._knots, self._coefficients.shape[2], order)
 
     def _costs(self) -> Floats:
         return super()._costs() if self._given_costs is None else self._given_costs

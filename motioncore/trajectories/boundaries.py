@@ -5,9 +5,9 @@ Eq. 26 is minimised directly, because the paper's conditions 28 and 29 lack an a
 
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
-from numpy.polynomial import Legendre, Polynomial
 from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats
@@ -120,8 +120,10 @@ def _legendre_form(order: int) -> tuple[Floats, Floats]:
     """Matrices from the boundary states to the control's orthonormal Legendre coefficients, found by
     partial integration, and from those to the powers of time that they add to the position."""
     moments, integrals = np.zeros((order, 2, order)), np.zeros((2 * order, order))
+    polynomial: Any = np.polynomial.Polynomial  # untyped in NumPy 1
     for k in range(order):
-        basis = math.sqrt(2 * k + 1) * Legendre.basis(k, domain=[0, 1]).convert(kind=Polynomial)
+        shifted = [(-1) ** (k + j) * math.comb(k, j) * math.comb(k + j, j) for j in range(k + 1)]
+        basis = polynomial(math.sqrt(2 * k + 1) * np.array(shifted))
         integrals[: order + k + 1, k] = basis.integ(order).coef
         for j in range(k + 1):
             moments[k, :, order - 1 - j] = (-1) ** j * basis.deriv(j)(np.array([0.0, 1.0])) * [-1, 1]

@@ -1,16 +1,17 @@
 """Minimum jerk as a feedback law: Hoff and Arbib 1992."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats, checked
+from motioncore._arrays import Floats, Ints, checked
 from motioncore._kernels import trajectories as kernel
 from motioncore.errors import MotioncoreError
 from motioncore.trajectories._cases import Cases, durations, numbers, point, whole
-from motioncore.trajectories._piecewise import Piecewise
+from motioncore.trajectories._piecewise import polynomial_efforts
 from motioncore.trajectories.trajectory import Trajectory
 
 _INSTANT = 1e-9  # of the duration: times closer than this differ by rounding only
@@ -61,15 +62,28 @@ def feedback(
     moving = (np.diff(keys, axis=1)[:, np.diff(key_times) > 0] != 0).any()
     steps = whole("the steps", steps, 1, 10**6)
     knots = _knots(seconds, steps if moving else 1, np.concatenate([key_times, push_times]))
-    aims = _aims(key_times, keys, knots, 0 if anticipate else seconds * (1 - 1 / steps))
+    aims, origins = _aims(key_times, knots, 0 if anticipate else seconds * (1 - 1 / steps))
     kicks = np.zeros((len(knots) - 1, 3, cases.dims))
     np.add.at(kicks, np.searchsorted(knots[:-1], push_times, "right") - 1, changes)
     states = np.empty((cases.count, 3, cases.dims))
     states[:, 0] = cases.vectors("the start", first)
     states[:, 1] = cases.vectors("the start velocity", velocity)
     states[:, 2] = cases.vectors("the start acceleration", acceleration)
-    coefficients = kernel.feedback(states, knots, aims, kicks)
-    return Piecewise("feedback", cases, np.tile(knots, (cases.count, 1)), coefficients)
+    # The last key is doubled, so that every key has a next one.
+    keys = np.ascontiguousarray(np.concatenate([keys, keys[:, -1:]], axis=1))
+    return _Feedback(cases, knots, partial(kernel.feedback, states, knots, keys, aims, origins, kicks))
+
+
+class _Feedback(Trajectory):
+    def __init__(self, cases: Cases, knots: Floats, run: Callable[[Floats, int], Floats]) -> None:
+        super().__init__("feedback", cases, np.full(cases.count, knots[-1]))
+        self._knots, self._run = knots, run
+
+    def _evaluate(self, times: Floats, order: int) -> Floats:
+        return self._run(times, order)
+
+    def _efforts(self, order: int) -> Floats:
+        return polynomial_efforts(self, self._knots[None], 6, order)
 
 
 def _keys(cases: Cases, places: Floats, target_times: ArrayLike | None) -> tuple[Floats, Floats]:
@@ -109,15 +123,15 @@ def _knots(duration: float, steps: int, events: Floats) -> Floats:
     return knots[np.diff(knots, prepend=-np.inf) > duration * _INSTANT / 2]
 
 
-def _aims(key_times: Floats, keys: Floats, knots: Floats, look_ahead_from: float) -> Floats:
-    """(cases, pieces, dims): the target in the middle of each piece, which is right to second order.
+def _aims(key_times: Floats, knots: Floats, look_ahead_from: float) -> tuple[Floats, Ints]:
+    """The target in the middle of each piece, as a share of the way on from a key: right to second order.
 
     From `look_ahead_from` on, it is carried forward to the end, so that the last step lands on it.
     """
     middles = (knots[:-1] + knots[1:]) / 2
     following = np.searchsorted(key_times, middles, "right")
     before, after = np.maximum(following - 1, 0), np.minimum(following, len(key_times) - 1)
-    spans = np.where(after > before, key_times[after] - key_times[before], np.inf)
+    spans = key_times[after] - key_times[before]
+    spans[spans <= _INSTANT * knots[-1]] = np.inf  # no velocity at a jump, or beyond the keys
     shares = (np.where(middles > look_ahead_from, knots[-1], middles) - key_times[before]) / spans
-    earlier = keys.take(before, axis=1)
-    return np.ascontiguousarray(earlier + shares[:, None] * (keys.take(after, axis=1) - earlier))
+    return shares, before

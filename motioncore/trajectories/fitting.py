@@ -66,7 +66,10 @@ def fit(
     free_timing: bool = True,
     via_count: int | None = None,
 ) -> list[Fit]:
-    """Each model's least-squares fit, the best first. A parameter counts as 0.05% of error in the ranking.
+    """Each model's least-squares fit, the best first.
+
+    The rank goes by `error`; or by `position_error` if the movement has several strokes, which no
+    straight model can follow. A parameter counts as 0.05% of error.
 
     Args:
         free_timing: Fit the onset and end too, because a speed threshold cuts off a movement's tails.
@@ -79,11 +82,12 @@ def fit(
         require_choice("the model", name, MODELS)
     if via_count is not None:
         via_count = whole("the count of via points", via_count, 1, MOST_VIA_POINTS)
-    scored = []
+    scored, in_space = [], bool(movement.valleys)
     for name in dict.fromkeys(names):
         families = _families(name, movement, via_count)
         best = min((_fit_one(name, f, movement, free_timing) for f in families), key=lambda one: one.error)
-        scored.append((best.error + _WORTH * (len(families[0].guess) + families[0].choices), best))
+        error = best.position_error if in_space else best.error
+        scored.append((error + _WORTH * (len(families[0].guess) + families[0].choices), best))
     return [best for _, best in sorted(scored, key=lambda pair: pair[0])]
 
 
@@ -95,7 +99,7 @@ def _families(name: str, movement: Movement, via_count: int | None) -> list[_Fam
         "natural": [_Family(natural_boundaries)],
         "effort": [_Family(minimum_effort, lambda x, _: {"order": float(x[0])}, [3], (1, 20))],
         "beta": [_Family(beta_profile, lambda x, _: {"a": float(x[0]), "b": float(x[1])}, [3, 3], (1, 20))],
-        "weighted": [_Family(weighted_boundaries, _acceleration_weights, [0.5, 0.5], (0, 1 - 1e-6))],
+        "weighted": [_Family(weighted_boundaries, _acceleration_weights, [0.5, 0.5], (0, 1 - 1e-4))],
         "mintime": [_minimum_time_family(order) for order in range(2, 7)],
     }[name]
 
@@ -174,7 +178,7 @@ def _fit_one(name: str, family: _Family, movement: Movement, free_timing: bool) 
             ).x
             - 1
         )
-        x = np.clip(x, *bounds)
+        x = np.clip(x.round(9), *bounds)
     onset, duration, settings = read(x)
     trajectory = family.function(*movement.points[[0, -1]], duration, **settings)
     misses = np.linalg.norm(trajectory.position(elapsed - onset) - movement.points, axis=1) / length

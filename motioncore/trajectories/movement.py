@@ -92,17 +92,13 @@ def find_movement(
     step = float(grid[1])
     if cutoff is not None:
         path = _low_passed(path, step, positive("the cutoff", cutoff))
-    velocity = np.gradient(path, step, axis=0, edge_order=2)
-    jerk = np.gradient(np.gradient(velocity, step, axis=0, edge_order=2), step, axis=0, edge_order=2)
-    speed = np.linalg.norm(velocity, axis=1)
+    speed = np.linalg.norm(np.gradient(path, step, axis=0, edge_order=2), axis=1)
     first, last = _bounds(speed, threshold, _PAUSE / step)
     span = slice(first, last + 1)
     length = float(distance_along(path[span])[-1])
     if last - first < _FEWEST_SAMPLES or not length > 1e-100:
-        raise MotioncoreError(
-            f"found no movement: the fastest, at {seconds[0] + grid[first]:g} s, is over in {last - first} steps"
-        )
-    jerkiness = dimensionless_jerk(jerk[span], step, length)
+        raise MotioncoreError(f"found no movement, only a jump at {seconds[0] + grid[first]:g} s")
+    jerkiness = dimensionless_jerk(path[span], length)
     return Movement(seconds[0] + grid[span], places[0] + path[span], speed[span], jerkiness)
 
 
@@ -115,7 +111,7 @@ def _resampled(times: Floats, points: Floats) -> tuple[Floats, Floats]:
         raise MotioncoreError(f"the track lasts {times[-1]:g} s; check the unit of its times")
     grid = np.linspace(0, times[-1], count)
     # A spline keeps the jerk of a slow recording, but swings wide of stamps that come in bursts.
-    return grid, make_interp_spline(times, points, k=3 if steps.max() < 1.5 * steps.min() else 1)(grid)
+    return grid, make_interp_spline(times, points, k=5 if steps.max() < 1.5 * steps.min() else 1)(grid)
 
 
 def _low_passed(path: Floats, step: float, cutoff: float) -> Floats:

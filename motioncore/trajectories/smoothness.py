@@ -6,14 +6,18 @@ import numpy as np
 
 from motioncore._arrays import Floats
 
-# SPARC's settings as Balasubramanian and others recommend them (2015).
+# SPARC's customary settings: Hz, a share of the spectrum's peak, and doublings of its length.
 _HIGHEST_FREQUENCY, _FAINTEST, _PADDING = 10.0, 0.05, 4
 
 
-def dimensionless_jerk(jerk: Floats, step: float, length: float) -> float:
-    """Of (samples, dims) jerk, `step` seconds apart. A whole minimum-jerk movement has 720."""
-    squares = ((jerk / length) ** 2).sum(1)
-    return float((squares[1:] + squares[:-1]).sum() * step / 2 * (step * (len(jerk) - 1)) ** 5)
+def dimensionless_jerk(points: Floats, length: float) -> float:
+    """Of (samples, dims) points at even times. A whole minimum-jerk movement has 720."""
+    from scipy.interpolate import make_interp_spline
+
+    # Repeated differences would flatten the jerk at the ends, where it is largest.
+    phases = np.linspace(0, 1, len(points))
+    squares = (make_interp_spline(phases, points / length, k=5)(phases, 3) ** 2).sum(1)
+    return float(np.mean(squares[1:] + squares[:-1]) / 2)
 
 
 def sparc(speed: Floats, rate: float) -> float:
