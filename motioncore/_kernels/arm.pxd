@@ -46,7 +46,7 @@ cdef struct Networks:
     double braking
     double motoneuron_rate  # mu'
     double effort_weight  # xi
-    double torque_weight  # kappa'
+    double torque_weight[JOINTS]  # kappa'
 
 
 cdef struct Pose:

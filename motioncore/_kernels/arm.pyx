@@ -14,7 +14,7 @@ MOST_STEPS = 4_000_000
 cdef double WILD_ANGLE = 50, WILD_VELOCITY = 500, WILD_STATE = 1e9
 
 # The middle of the hand's bearings, so that it goes to every goal by way of the front.
-cdef double FACING = 0.55 * M_PI
+cdef double FACING = 0.65 * M_PI
 # In reaches. A little over 1, or the fold's slope would be endless in the straight arm.
 cdef double SPAN = 1.01
 
@@ -104,13 +104,15 @@ cdef inline void drive_muscles(const Case* case, const double* state, const doub
     """Eqs. 6 and 13."""
     cdef const Limb* limb = case.limb
     cdef const Networks* networks = case.networks
-    cdef int m
+    cdef double drive[JOINTS]
+    cdef int m, j
+    for j in range(JOINTS):
+        drive[j] = networks.torque_weight[j] * shortfall[j]
     for m in range(MUSCLES):
         rates[ACTIVATIONS + m] = (motor_command(state[MOTONEURONS + m])
                                   - state[ACTIVATIONS + m]) / limb.activation_time
         rates[MOTONEURONS + m] = networks.motoneuron_rate * (
-            networks.torque_weight * limb.max_forces[m] * dot(arms_of(limb, m), shortfall)
-            - 2 * networks.effort_weight * state[MOTONEURONS + m])
+            limb.max_forces[m] * dot(arms_of(limb, m), drive) - 2 * networks.effort_weight * state[MOTONEURONS + m])
 
 
 cdef void find_rates(const Case* case, double time, const double* state, double* rates,

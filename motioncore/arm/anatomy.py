@@ -38,8 +38,9 @@ VISCOSITY = np.array([1.6, 0.8, 0.5])
 #: The paper's: m/s in Eq. 5, and seconds in Eq. 6.
 MAX_VELOCITY, ACTIVATION_TIME = 3.0, 0.07
 
-#: How far the muscles turn each joint against its passive torque: our estimate.
-RANGES = np.radians([[-55.0, 175.0], [8.0, 140.0], [-40.0, 40.0]])
+#: Where a reach may end: our estimate of how far the muscles turn each joint against its passive torque.
+#: The wrist's extension is less, or it would offer a false way to shorten an arm whose elbow is straight.
+RANGES = np.radians([[-55.0, 175.0], [8.0, 140.0], [-5.0, 40.0]])
 
 #: The postures that a movement may start from: our estimate, a little beyond published mean ranges.
 START_RANGES = np.radians([[-70.0, 190.0], [-10.0, 160.0], [-90.0, 90.0]])

@@ -34,7 +34,7 @@ class Controller:
         braking: Per second. Eq. 11 loses this multiple of the momentum M(q) q'.
         motoneuron_rate: mu' of Eq. 13, the pace of the network that shares torque among muscles.
         effort_weight: xi of Eq. 12, which the paper's list of values calls gamma.
-        torque_weight: kappa' of Eq. 12.
+        torque_weight: kappa' of Eq. 12, for each joint.
     """
 
     angle_rate: float
@@ -52,7 +52,7 @@ class Controller:
     braking: float
     motoneuron_rate: float
     effort_weight: float
-    torque_weight: float
+    torque_weight: tuple[float, float, float]
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self)):
@@ -63,7 +63,7 @@ class Controller:
                 value = float(checked(what, value))
                 if abs(value) > 20:
                     raise MotioncoreError(f"{what} is {value:g}; give -20 to 20")
-            elif name in ("stiffness", "downward_stiffness"):
+            elif name in ("stiffness", "downward_stiffness", "torque_weight"):
                 value = tuple(positive(what, each, or_zero=True) for each in checked(what, value, 3))
             else:
                 value = positive(what, value, or_zero=True)
@@ -88,7 +88,7 @@ class Controller:
             "highest": RANGES[:, 1].tolist(),
             "stiffness": np.multiply(self.stiffness, build).tolist(),
             "downward_stiffness": np.multiply(self.downward_stiffness or self.stiffness, build).tolist(),
-            "torque_weight": self.torque_weight / strength**2,
+            "torque_weight": np.divide(self.torque_weight, strength**2).tolist(),
         }
 
 
@@ -109,7 +109,7 @@ PRINTED = Controller(
     braking=0,
     motoneuron_rate=0.02,
     effort_weight=25,
-    torque_weight=5,
+    torque_weight=(5, 5, 5),
 )
 
 #: Our estimate, from a search over bodies, loads, starts and goals for arrival with one speed peak.
@@ -117,17 +117,17 @@ ARRIVING = Controller(
     angle_rate=0.01,
     posture_weight=5,
     posture_power=-2,
-    goal_weight=120,
-    goal_power=6.5,
-    goal_weight_cap=9000,
-    distance_weight=2,
-    range_weight=3,
+    goal_weight=130,
+    goal_power=7.5,
+    goal_weight_cap=7000,
+    distance_weight=2.2,
+    range_weight=6,
     torque_feedback=0.3,
-    stiffness=(14, 5.5, 4),
+    stiffness=(10, 5.2, 3.2),
     downward_stiffness=None,
-    inertial_stiffness=27,
-    braking=9.5,
-    motoneuron_rate=0.7,
-    effort_weight=6,
-    torque_weight=5,
+    inertial_stiffness=20,
+    braking=8,
+    motoneuron_rate=0.02,
+    effort_weight=25,
+    torque_weight=(15, 50, 600),
 )

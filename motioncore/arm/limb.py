@@ -150,12 +150,13 @@ class Arm:
     def _damping_rate(self) -> float:
         """Per second: the fastest decay from the joints' and the muscles' viscosity, in the straight arm."""
         arms = np.array([muscle.moment_arms for muscle in self.muscles])
-        # Eq. 5 has the slope 3 at rest, and about half of the muscles are active at a time.
-        slopes = np.array([1.5 * muscle.max_force / self.max_velocity for muscle in self.muscles])
+        # Eq. 5 has the slope 3 at rest. The muscles' share is small unless a load keeps them active.
+        activation = min(2 * self.load * self.gravity * self.reach / (self._strength or 1), 1)
+        slopes = np.array([3 * activation * muscle.max_force / self.max_velocity for muscle in self.muscles])
         to_bearings = np.tri(3)
         inertia = to_bearings.T @ self._distribution[1] @ to_bearings
         damping = np.diag(self.viscosity) + arms.T * slopes @ arms
-        return float(np.trace(np.linalg.pinv(inertia, rcond=1e-14) @ damping))
+        return float(np.abs(np.linalg.eigvals(np.linalg.pinv(inertia, rcond=1e-14) @ damping)).max())
 
     @cached_property
     def _for_kernel(self) -> dict[str, Any]:

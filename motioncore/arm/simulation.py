@@ -118,7 +118,7 @@ def _starts(start: ArrayLike, cases: int) -> Floats:
 
 def _stable_step(arm: Arm) -> float:
     """Runge-Kutta follows a decay only while its rate times the step is under 2.785."""
-    return PAPER_STEP / max(math.ceil(arm._damping_rate * PAPER_STEP / 2.7), 1)
+    return PAPER_STEP / max(math.ceil(arm._damping_rate * PAPER_STEP / 2.6), 1)
 
 
 def _times(duration: float, step: float, cases: int) -> Floats:
