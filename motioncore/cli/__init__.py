@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from motioncore import __version__
-from motioncore.cli import convert, demo, fit, inspect, library, reach, retarget, trajectory
+from motioncore.cli import arm, convert, demo, fit, inspect, library, reach, retarget, trajectory
 from motioncore.cli.options import join_points
 from motioncore.cli.output import BAD_INPUT, complain
 from motioncore.errors import MotioncoreError, MotioncoreWarning
@@ -19,6 +19,7 @@ for command in (demo.demo, reach.reach, retarget.retarget, inspect.inspect, conv
     app.command()(command)
 app.command()(trajectory.trajectory)
 app.command()(fit.fit)
+app.command()(arm.arm)
 app.add_typer(library.app, name="library")
 
 
