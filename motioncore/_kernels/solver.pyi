@@ -4,6 +4,7 @@ from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats
 from motioncore._kernels.linkage import Linkage
+from motioncore._kernels.meshes import Mesh
 
 class Solver:
     def __init__(
@@ -29,4 +30,5 @@ class Solver:
         goal_rotations: Floats,
         margins: Floats,
         clearances: Floats,
+        obstacles: Mesh | None = None,
     ) -> tuple[Floats, Floats, int]: ...

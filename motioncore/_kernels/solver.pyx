@@ -20,6 +20,7 @@ from motioncore._kernels.geometry cimport (
     turn,
 )
 from motioncore._kernels.linkage cimport MOST_SUPPORT_POINTS, Linkage, Outline
+from motioncore._kernels.meshes cimport Mesh
 from motioncore._kernels.qp cimport Program, solve_program, spread_force
 
 cdef double LEVER = 0.2        # metres that a radian of a pin's orientation counts as
@@ -28,6 +29,8 @@ cdef double SHIFT_DAMPING = 1e-2
 cdef double FIRM = 1e-10       # the slack of a firm pin; balance and the floor give way before it
 cdef double YIELDING = 1e-7
 cdef double NEAR = 0.04        # metres within which a one-sided row enters the program
+cdef double WARY_STEP = 0.12   # radians, among obstacles: no limb gets through one before its row enters
+cdef double WARY_NEAR = 0.1
 cdef double SETTLED = 1e-3     # radians
 cdef double HELD = 2e-6        # metres
 cdef double WITHIN_REACH = 1e-3  # metres: a pin that is further off at the optimum is left there
@@ -46,9 +49,10 @@ cdef class Solver:
     """
 
     cdef Linkage linkage
+    cdef Mesh obstacles
     cdef Program program
     cdef Outline base
-    cdef int size, places, pins, lifts, rods, gaps, count, pin_rows
+    cdef int size, places, pins, lifts, rods, gaps, contacts, count, pin_rows
     cdef int[::1] point_joints, free_list, order
     cdef int[:, ::1] pairs
     cdef double[:, ::1] points, rod_ends, ends, world, at, axes, moments, vectors, row_vectors, jacobian
@@ -80,7 +84,7 @@ cdef class Solver:
             raise ValueError("the pairs do not fit the rods")
         self.strengths = np.array([pin[2] for pin in places] + [pin[1] for pin in turns], dtype=float)
         self.pin_rows = 3 * self.pins
-        rows = self.pin_rows + self.lifts + self.gaps + MOST_SUPPORT_POINTS
+        rows = self.pin_rows + self.lifts + self.gaps + 2 * self.rods + MOST_SUPPORT_POINTS
         self.carries = np.zeros((len(indices), joints), np.int8)
         self.needed, self.live = np.zeros(joints, np.int8), np.zeros(joints, np.int8)
         self.subtree_mass = np.array(linkage.masses)
@@ -214,9 +218,9 @@ cdef class Solver:
                 if firm and strength > 0 and miss > WITHIN_REACH:
                     error[i] = 0.0
 
-    cdef bint one_sided_row(self, int row, double error) noexcept nogil:
+    cdef bint one_sided_row(self, int row, double error, double near) noexcept nogil:
         cdef Program* p = &self.program
-        p.error[row], p.in_use[row] = error, error > -NEAR or p.force[row] > 0
+        p.error[row], p.in_use[row] = error, error > -near or p.force[row] > 0
         self.firm_error = max(self.firm_error, error)
         if not p.in_use[row] or p.force[row] < 0:
             p.force[row] = 0.0
@@ -228,37 +232,65 @@ cdef class Solver:
         for k in range(self.lifts):
             j = self.point_joints[self.pins + k]
             place(&self.world[j, 0], &self.at[j, 0], &self.points[self.pins + k, 0], point)
-            if self.one_sided_row(self.pin_rows + k, self.clearances[k] - point[2] - shift[2]):
+            if self.one_sided_row(self.pin_rows + k, self.clearances[k] - point[2] - shift[2], NEAR):
                 self.point_rows(self.pins + k, point, self.pin_rows + k, 2)
 
+    cdef void distance_row(self, int row, int rod, int other, const double* here,
+                           const double* there, double distance) noexcept nogil:
+        """How the distance grows from a point of a rod to one of another, or of the world if that is -1."""
+        cdef int first = self.pins + self.lifts, n = self.count, i, j, v, sign
+        cdef double[3] normal, arm, velocity
+        cdef double* out = &self.program.jacobian[row * n]
+        memset(out, 0, n * sizeof(double))
+        for i in range(3):
+            normal[i] = (here[i] - there[i]) / (distance + 1e-12)
+            out[n - 3 + i] = normal[i] if other < 0 else 0.0
+        for v in range(n - 3):
+            j = self.linkage.slot_joint[self.free_list[v] // 3]
+            sign = self.carries[first + rod, j] - (self.carries[first + other, j] if other >= 0 else 0)
+            if sign:
+                for i in range(3):
+                    arm[i] = here[i] - self.at[j, i]
+                cross(&self.axes[self.free_list[v], 0], arm, velocity)
+                out[v] = sign * dot(normal, velocity)
+
     cdef void gap_rows(self) noexcept nogil:
-        cdef int first = self.pins + self.lifts, n = self.count, k, i, j, v, a, b, row, sign
-        cdef double[3] here, there, normal, arm, velocity
+        cdef int k, i, j, a, b, row
+        cdef double[3] here, there
         cdef double distance
         for k in range(self.rods):
-            j = self.point_joints[first + k]
+            j = self.point_joints[self.pins + self.lifts + k]
             for i in range(2):
                 place(&self.world[j, 0], &self.at[j, 0], &self.rod_ends[k, 3 * i], &self.ends[k, 3 * i])
         for k in range(self.gaps):
             a, b, row = self.pairs[k, 0], self.pairs[k, 1], self.pin_rows + self.lifts + k
             distance = nearest_points(&self.ends[a, 0], &self.ends[a, 3], &self.ends[b, 0], &self.ends[b, 3],
                                       here, there)
-            if not self.one_sided_row(row, self.clearances[self.lifts + k] - distance):
-                continue
-            memset(&self.program.jacobian[row * n], 0, n * sizeof(double))
+            if self.one_sided_row(row, self.clearances[self.lifts + k] - distance, NEAR):
+                self.distance_row(row, a, b, here, there, distance)
+
+    cdef void obstacle_rows(self, const double* shift) noexcept nogil:
+        """One for each half of each rod, so that a limb can lie along a surface or in a corner."""
+        cdef double[3] end, middle, here, there
+        cdef double radius, distance
+        cdef int k, i, rod, row, owner
+        for k in range(self.contacts):
+            rod, row = k // 2, self.pin_rows + self.lifts + self.gaps + k
+            radius, owner = self.clearances[self.lifts + self.gaps + rod], -1
             for i in range(3):
-                normal[i] = (here[i] - there[i]) / (distance + 1e-12)
-            for v in range(n - 3):
-                j = self.linkage.slot_joint[self.free_list[v] // 3]
-                sign = self.carries[first + a, j] - self.carries[first + b, j]
-                if sign:
-                    for i in range(3):
-                        arm[i] = here[i] - self.at[j, i]
-                    cross(&self.axes[self.free_list[v], 0], arm, velocity)
-                    self.program.jacobian[row * n + v] = sign * dot(normal, velocity)
+                end[i] = self.ends[rod, 3 * (k % 2) + i] + shift[i]
+                middle[i] = 0.5 * (self.ends[rod, i] + self.ends[rod, 3 + i]) + shift[i]
+            if radius > 0:
+                distance = self.obstacles.nearest(end, middle, radius + WARY_NEAR, here, there, &owner)
+            if owner < 0:
+                self.program.in_use[row], self.program.force[row] = False, 0.0
+            elif self.one_sided_row(row, radius - distance, WARY_NEAR):
+                for i in range(3):
+                    here[i], there[i] = here[i] - shift[i], there[i] - shift[i]
+                self.distance_row(row, rod, -1, here, there, distance)
 
     cdef void balance_rows(self, const double* shift) noexcept nogil:
-        cdef int row = self.pin_rows + self.lifts + self.gaps, n = self.count, k, i, j, v
+        cdef int row = self.pin_rows + self.lifts + self.gaps + self.contacts, n = self.count, k, i, j, v
         cdef double[3] centre, arm, velocity
         cdef double* out
         cdef double nx, ny
@@ -269,7 +301,7 @@ cdef class Solver:
                     centre[i] += self.moments[j, i]
         for k in range(self.base.edges):
             nx, ny = self.base.normal[k][0], self.base.normal[k][1]
-            if self.one_sided_row(row + k, self.base.offset[k] + self.margin - nx * centre[0] - ny * centre[1]):
+            if self.one_sided_row(row + k, self.base.offset[k] + self.margin - nx * centre[0] - ny * centre[1], NEAR):
                 out = &self.program.jacobian[(row + k) * n]
                 for v in range(n - 3):
                     j = self.linkage.slot_joint[self.free_list[v] // 3]
@@ -284,20 +316,21 @@ cdef class Solver:
         self.pin_rows_at(&x[self.size - 3], firm)
         self.floor_rows(&x[self.size - 3])
         self.gap_rows()
+        self.obstacle_rows(&x[self.size - 3])
         self.balance_rows(&x[self.size - 3])
 
     cdef double take_step(self, double* x, const double* wanted, const double* weights, const double* lower,
                           const double* upper, double damping) noexcept nogil:
         """Solves the linearised problem and moves x. Returns the largest change of an angle."""
         cdef Program* p = &self.program
-        cdef double largest = 0.0
+        cdef double largest = 0.0, longest = WARY_STEP if self.contacts else LONGEST_STEP
         cdef int v, i
         for v in range(self.count):
             i = self.free_list[v]
             if v < self.count - 3:
                 p.give[v] = 1.0 / (weights[i] + damping)
                 p.centre[v] = weights[i] * p.give[v] * (wanted[i] - x[i])
-                p.low[v], p.high[v] = max(lower[i] - x[i], -LONGEST_STEP), min(upper[i] - x[i], LONGEST_STEP)
+                p.low[v], p.high[v] = max(lower[i] - x[i], -longest), min(upper[i] - x[i], longest)
             else:
                 p.give[v], p.centre[v], p.low[v], p.high[v] = 1.0 / SHIFT_DAMPING, 0.0, -1e9, 1e9
         solve_program(p)
@@ -321,12 +354,23 @@ cdef class Solver:
             length += p.step[v] * p.step[v]
         return bend / length
 
+    cdef void read_pressure(self, const double* x, const double* wanted, const double* weights,
+                            double* pressure) noexcept nogil:
+        cdef int v, i, row, kind
+        for v in range(self.count - 3):
+            i = self.free_list[v]
+            pressure[i] = self.program.pull[v] - weights[i] * (x[i] - wanted[i])
+        for row in range(self.program.rows - self.pin_rows):
+            kind = ((row >= self.lifts) + (row >= self.lifts + self.gaps)
+                    + (row >= self.lifts + self.gaps + self.contacts))
+            pressure[self.size - 3 + kind] += max(self.program.force[self.pin_rows + row], 0.0)
+
     cdef int settle(self, double* x, const double* wanted, const double* weights, const double* lower,
                     const double* upper, double* pressure) noexcept nogil:
         """Moves x to the optimum, and returns the steps taken. `pressure` gets the multipliers."""
         cdef Program* p = &self.program
         cdef double damping = 0.0, moved = 1.0
-        cdef int steps = 0, i, v
+        cdef int steps = 0, i
         for i in range(self.size - 3):
             x[i] = clip(x[i], lower[i], upper[i])
         self.pose(x, &self.needed[0])
@@ -342,13 +386,7 @@ cdef class Solver:
                 break
             damping = max(self.curvature(), 0.6 * damping)
         if pressure != NULL:
-            memset(pressure, 0, self.size * sizeof(double))
-            for v in range(self.count - 3):
-                i = self.free_list[v]
-                pressure[i] = p.pull[v] - weights[i] * (x[i] - wanted[i])
-            for i in range(self.pin_rows, p.rows):
-                v = i - self.pin_rows
-                pressure[self.size - 3 + (v >= self.lifts) + (v >= self.lifts + self.gaps)] += max(p.force[i], 0.0)
+            self.read_pressure(x, wanted, weights, pressure)
         if moved < SETTLED and self.soft_error == 0:
             return steps
         # Newton steps on the constraints alone close what the last step left open.
@@ -366,27 +404,29 @@ cdef class Solver:
               const double[:, :, :, ::1] stance_rotations, const double[:, :, ::1] stance_positions,
               const double[:, ::1] wanted, const double[::1] weights, const double[::1] lower,
               const double[::1] upper, const double[:, :, ::1] goals, const double[:, :, :, ::1] goal_rotations,
-              const double[::1] margins, const double[:, ::1] clearances):
+              const double[::1] margins, const double[:, ::1] clearances, Mesh obstacles=None):
         """Solves each frame, starting from the last one's answer.
 
         `rotations` and `translations` give the joints without angles; the stance arrays are the
-        world pose whose base of support counts; `clearances` are the heights and then the distances.
+        world pose whose base of support counts; `clearances` are the heights, the pairs' distances
+        and, with obstacles, each rod's distance from those (0 lets it through).
         An angle whose bounds are equal is not free: it keeps its wanted value in each frame.
         Returns the (frames, angles + 3) postures; the last frame's pressure on each angle's bounds,
-        on the floor, on the distances and on balance; and the steps taken.
+        the floor, the pairs, the obstacles and balance; and the steps taken.
         """
         cdef Py_ssize_t frames = rotations.shape[0], f
         cdef int size = self.size, i, steps = 0
+        self.obstacles, self.contacts = obstacles, 0 if obstacles is None else 2 * self.rods
         self.linkage.check_frames(rotations, translations)
         self.linkage.check_frames(stance_rotations, stance_positions)
         if not (frames == stance_rotations.shape[0] == wanted.shape[0] == goals.shape[0]
                 == goal_rotations.shape[0] == margins.shape[0] == clearances.shape[0]
-                and size == wanted.shape[1] and clearances.shape[1] == self.lifts + self.gaps
+                and size == wanted.shape[1] and clearances.shape[1] == self.lifts + self.gaps + self.contacts // 2
                 and size - 3 == weights.shape[0] == lower.shape[0] == upper.shape[0]
                 and self.places == goals.shape[1] and self.pins - self.places == goal_rotations.shape[1]
                 and 3 == goals.shape[2] == goal_rotations.shape[2] == goal_rotations.shape[3]):
             raise ValueError("the arrays do not fit the solver")
-        postures, pressures = np.array(wanted), np.zeros(size)
+        postures, pressures = np.array(wanted), np.zeros(size + 1)
         cdef double[:, ::1] x = postures, bounds = np.array([lower, upper])
         cdef double[::1] pressure = pressures
         with nogil:
@@ -400,6 +440,8 @@ cdef class Solver:
                 for i in range(size):
                     if i < size - 3 and not upper[i] > lower[i]:
                         bounds[0, i] = bounds[1, i] = wanted[f, i]
+                    elif f > 0 and self.contacts:  # from where it was, so that it stays on its side of them
+                        x[f, i] = x[f - 1, i]
                     elif f > 1:
                         x[f, i] += 2 * (x[f - 1, i] - wanted[f - 1, i]) - (x[f - 2, i] - wanted[f - 2, i])
                     elif f > 0:

@@ -73,7 +73,8 @@ class Body:
         self.ranges: Mapping[str, tuple[float, float]] = {c.name: c.range for c in self._channels if c.range}
         self._points = {side: self._hand_points(side) for side in SIDES}
         self._first_rotations = recorded.rotations[0]
-        self._linkage = self._link(seated=False)
+        self._linkages: dict[tuple[bool, tuple[float, float]], Linkage] = {}
+        self._linkage = self._linkage_for(False, (0.0, 0.0))
 
     def __repr__(self) -> str:
         return f"<Body of {self.stature:.2f} m with {len(self.ranges)} adaptable angles>"
@@ -120,9 +121,11 @@ class Body:
         """(2, channels). The default ranges, without bound where an angle is never adapted."""
         return np.array([channel.range or (-1e6, 1e6) for channel in self._channels]).T.copy()
 
-    @cached_property
-    def _seated_linkage(self) -> Linkage:
-        return self._link(seated=True)
+    def _linkage_for(self, seated: bool, loads: tuple[float, float]) -> Linkage:
+        """`loads` are in the left and the right palm, as fractions of the body's mass."""
+        if (seated, loads) not in self._linkages:
+            self._linkages[seated, loads] = self._link(seated, loads)
+        return self._linkages[seated, loads]
 
     def _supports(self, seated: bool) -> list[Point]:
         points = [
@@ -139,7 +142,7 @@ class Body:
             ]
         return points
 
-    def _link(self, seated: bool) -> Linkage:
+    def _link(self, seated: bool, loads: tuple[float, float]) -> Linkage:
         reference, skeleton = self._reference, self.skeleton
         role_of = {joint: role for role, joint in self.roles.items()}
         roles = [channel.role for channel in self._channels[::3]]
@@ -159,6 +162,11 @@ class Body:
             signs.append((1.0, 1.0, float(basis[:, 2] @ third)))
             zeros.append((0.0, centre, 0.0))
         masses, moments = distribute_mass(reference, self._frames, self._feet, self.stature)
+        for side, load in zip(SIDES, loads, strict=True):
+            palm = self._points[side]["palm"]
+            masses[palm.joint] += load
+            moments[palm.joint] += load * palm.offset
+        masses, moments = masses / masses.sum(), moments / masses.sum()
         supports = self._supports(seated)
         return Linkage(
             skeleton.parents,

@@ -28,7 +28,7 @@ _LEGS = (
 )
 _ARMS = (("shoulder", "elbow", (0.6, 1.0), 0.0, 0.021), ("elbow", "wrist", (0.0, 1.0), 0.0, 0.020))
 # The thumb's side and the little finger's: the span of the hand's length, towards the thumb, radius.
-_HAND = (((0.2, 0.55), 0.021, 0.017), ((0.15, 0.87), -0.004, 0.020))
+_HAND = (((0.2, 0.55), 0.021, 0.017), ((0.15, 0.83), -0.004, 0.020))
 _HEAD_SPAN, _HEAD_RADIUS = (0.118, 0.145), 0.054  # above the shoulders
 
 
@@ -89,6 +89,20 @@ def find_volumes(body: Body) -> Volumes:
         arms.append(
             [along(side, *part) for part in _ARMS] + [add(hand, wrist, straight, *part) for part in _HAND]
         )
+    # These meet obstacles alone: they lie against other parts of the body at all times.
+    for side in SIDES:
+        along(side, "shoulder", "elbow", (0.0, 0.55), 0.0, 0.028)
+    top = trunk_role_at(reference, 1.0)
+    add(top, shoulders, shoulders + towards(top, RIGHT), (-0.05, 0.05), 0.0, 0.048)
+    add(top, shoulders, shoulders + towards(top, UP), (0.02, 0.08), -0.004, 0.03)
+    add(
+        head,
+        shoulders + 0.1 * towards(head, UP),
+        shoulders + 0.135 * towards(head, UP),
+        (0.0, 1.0),
+        0.03,
+        0.036,
+    )
     pairs = [(part, other) for arm in arms for part in arm for other in solid]
     pairs += [(left, right) for left in arms[0][1:] for right in arms[1][1:]]
     joints, ends, radii = (np.array(column) for column in zip(*rods, strict=True))

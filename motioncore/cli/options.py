@@ -86,7 +86,7 @@ Via = Annotated[
     ),
 ]
 Load = Annotated[
-    float, Option(metavar="KG", help="With muscle, a mass in the hand.", rich_help_panel=_ACTION)
+    float, Option(metavar="KG", help="Held in the hand; it counts in the balance.", rich_help_panel=_ACTION)
 ]
 OtherHand = Annotated[
     Triple | None,
@@ -141,6 +141,21 @@ Ranges = Annotated[
         help="Degrees, such as right_elbow.flexion=10:120. May be repeated.",
         rich_help_panel=_LIMITS,
     ),
+]
+Mass = Annotated[
+    float | None, Option(metavar="KG", help="The body's, beside --load.", rich_help_panel=_ACTION)
+]
+Obstacles = Annotated[
+    list[Path] | None,
+    Option(
+        "--obstacle",
+        metavar="MESH",
+        help="Keep clear of an STL, OBJ, PLY or glTF in --target's coordinates. May be repeated.",
+        rich_help_panel=_LIMITS,
+    ),
+]
+Clear = Annotated[
+    bool, Option("--clear", help="With a clip, also keep the arms out of the body.", rich_help_panel=_LIMITS)
 ]
 Feet = Annotated[
     Literal["planted", "paper"],

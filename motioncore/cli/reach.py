@@ -43,6 +43,7 @@ def reach(
     method: o.Method = "mom",
     via: o.Via = None,
     load: o.Load = 0.0,
+    mass: o.Mass = None,
     other_hand: o.OtherHand = None,
     then: o.Then = None,
     hold: o.Hold = 0.0,
@@ -53,6 +54,8 @@ def reach(
     balance_margin: o.BalanceMargin = None,
     weights: o.Weights = None,
     ranges: o.Ranges = None,
+    obstacles: o.Obstacles = None,
+    clear: o.Clear = False,
     feet: o.Feet = "planted",
     as_json: o.Json = False,
 ) -> int:

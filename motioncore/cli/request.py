@@ -17,6 +17,7 @@ from motioncore.cli.options import Triple
 from motioncore.errors import MotioncoreError
 from motioncore.formats import load
 from motioncore.mom.adapt import adapt
+from motioncore.mom.obstacles import Obstacle
 from motioncore.mom.report import Result
 from motioncore.mom.transfer import OTHER_SIDE, transfer
 
@@ -40,6 +41,9 @@ class Request:
     method: str
     via: Sequence[str] | None
     load: float
+    mass: float | None
+    obstacles: Sequence[Path] | None
+    clear: bool
     other_hand: Triple | None
     then: Sequence[str] | None
     hold: float
@@ -114,6 +118,9 @@ class Request:
         target = place("--target", self.target) if self.target else place("--at", self.at or ())
         orientation = self._orientation(turn)
         weights, ranges = options.read_weights(self.weights), options.read_ranges(self.ranges)
+        # An obstacle's file has the coordinates that --target would.
+        meshes = [Obstacle.load(path) for path in self.obstacles or ()]
+        obstacles = [Obstacle(mesh.name, to_world(mesh.vertices), mesh.faces) for mesh in meshes]
         if source and not self.is_action:
             return adapt(
                 source,
@@ -122,6 +129,8 @@ class Request:
                 weights=weights,
                 ranges=ranges,
                 balance_margin=self.balance_margin,
+                obstacles=obstacles,
+                clear=self.clear,
                 feet=self.feet,
             )
 
@@ -135,7 +144,7 @@ class Request:
             ]
 
         shared = {"hold": self.hold, "duration": self.duration, "technique": self.technique, "clip": self.use}
-        shared |= {"method": self.method, "load": self.load}
+        shared |= {"method": self.method}
         other = {OTHER_SIDE[hand]: place("--other-hand", self.other_hand)} if self.other_hand else {}
         steps = [Step._of(hand, target, orientation, via=points("--via", self.via), **other, **shared)]
         steps += [Step._of(hand, point, orientation, **shared) for point in points("--then", self.then)]
@@ -145,6 +154,9 @@ class Request:
             effector=self.effector,
             seated=source.seated if source else self.seated,
             look=self.look,
+            obstacles=obstacles,
+            loads={hand: self.load},
+            mass=self.mass,
             weights=weights,
             ranges=ranges,
             balance_margin=self.balance_margin,

@@ -17,7 +17,6 @@ from motioncore.mom.constraints import Goal
 from motioncore.mom.report import Report, Result
 from motioncore.mom.transfer import frame_count
 
-
 METHODS = ("mom", "minjerk", "muscle")
 
 
@@ -36,7 +35,6 @@ class Step:
             with "muscle" the arm is simulated; the clips then guide only the rest of the body.
         via: Points for one hand to pass on its way, with "minjerk".
         target_times: For a target that moves, seconds from the step's start; it is then one point for each.
-        load: Kilograms in the simulated hand, with "muscle".
     """
 
     right: ArrayLike | None = None
@@ -51,7 +49,6 @@ class Step:
     method: str = "mom"
     via: ArrayLike | None = None
     target_times: ArrayLike | None = None
-    load: float = 0.0
 
     def __post_init__(self) -> None:
         require_choice("the method", self.method, METHODS)
@@ -64,8 +61,6 @@ class Step:
             raise MotioncoreError(
                 "via points need the method minjerk, and one hand with a target that stays still"
             )
-        if positive("the load", self.load, or_zero=True) and self.method != "muscle":
-            raise MotioncoreError("only the method muscle takes a load")
 
     @classmethod
     def _of(
@@ -164,6 +159,7 @@ def _merge(reports: Sequence[Report], arrivals: tuple[int, ...]) -> Report:
         balance_margin_m=min(report.balance_margin_m for report in reports),
         range_margin_deg=min(report.range_margin_deg for report in reports),
         structure_kept=all(report.structure_kept for report in reports),
+        clearance_m=min((r.clearance_m for r in reports if r.clearance_m is not None), default=None),
         cost=sum(report.cost for report in reports),
         stopped_by=tuple(dict.fromkeys(cause for report in reports for cause in report.stopped_by)),
         reason=" ".join(reasons) or None,

@@ -18,6 +18,7 @@ from motioncore.library.library import Library
 from motioncore.library.mover import Mover
 from motioncore.library.style import Style, curve_of
 from motioncore.mom.constraints import Goal
+from motioncore.mom.obstacles import Obstacle, Scenery
 from motioncore.mom.report import Result
 from motioncore.mom.transfer import frame_count
 
@@ -46,7 +47,9 @@ class Actor:
         look: Whether the head turns to the target.
         weights: Eq. 6's weights, as for `adapt`, in place of those learnt from the library.
         ranges: As for `adapt`. They are widened for the present posture, but not for the clips.
-        balance_margin: As for `adapt`.
+        balance_margin, obstacles: As for `adapt`. The arms are always kept out of the body.
+        loads: Kilograms held throughout, by hand, such as {"right": 5}. They count in the balance.
+        mass: The body's kilograms, which matter only beside a load or for the muscle method.
     """
 
     def __init__(
@@ -60,12 +63,17 @@ class Actor:
         weights: Mapping[str, float] | None = None,
         ranges: Mapping[str, tuple[float, float]] | None = None,
         balance_margin: float | None = None,
+        obstacles: Sequence[Obstacle] | None = None,
+        loads: Mapping[str, float] | None = None,
+        mass: float | None = None,
     ) -> None:
         if not isinstance(start, Motion):
             raise MotioncoreError(f"an actor starts from a Motion, not a {type(start).__name__}")
         self._body = body = start.body
         body._effector("right", effector)
-        self._mover = Mover(start, seated, look, weights, ranges, balance_margin)
+        self._mover = Mover(
+            start, seated, look, weights, ranges, balance_margin, Scenery.of(obstacles), loads, mass
+        )
         self._start, self._stance, self._effector = self._mover.start, self._mover.stance, effector
         self._library = _as_library(library)
         self._atlas = self._library._atlas("seated" if self._stance.seated else "standing")
@@ -131,7 +139,7 @@ class Actor:
                 blend if k == lead else next((b for b in own if b.technique.startswith(bend)), own[0])
                 for k, own in enumerate(offers)
             ]
-        if len(goals) == 1 and len(leading[0].clips) > 1 and step.method == "mom":
+        if len(goals) == 1 and len(leading[0].clips) > 1 and step.method == "mom" and not self._mover.scenery:
             yield from ([Blend.of(spare)] for spare in leading[0].clips[:_SPARE_CLIPS])
 
     def _best(self, present: Motion, step: Step) -> tuple[Result, Style]:
@@ -180,5 +188,7 @@ def _is_named(blend: Blend, technique: str) -> bool:
     """Whether the blend has each part of a technique, as a report names it or in short: "squat", "left"."""
     parts = [part.strip() for part in str(technique).lower().split(",")]
     return all(
-        part in blend.technique for part in parts if part not in ("arm lifted", "minimum jerk", "muscle")
+        part in blend.technique
+        for part in parts
+        if part not in ("arm lifted", "steered", "minimum jerk", "muscle")
     )

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import ease, smooth
+from motioncore.body._vectors import plateau, smooth
 from motioncore.body.motion import Motion
 from motioncore.errors import MotioncoreError
 from motioncore.library.actions import Step
-from motioncore.library.settle import ARMS, settle
-from motioncore.mom.adapt import solve
-from motioncore.mom.constraints import Constraints, Goal
+from motioncore.library.settle import settle
+from motioncore.mom.constraints import ARMS, Constraints, Goal
 from motioncore.mom.problem import Problem
 from motioncore.mom.report import Result
-from motioncore.mom.verify import measure
+from motioncore.mom.solve import solve
+from motioncore.mom.verify import measure, track
 from motioncore.trajectories import feedback, minimum_jerk
 
 _ROUNDS = 3
@@ -50,9 +50,9 @@ def _follow(
     limits: Constraints, wanted: Floats, guided: Motion, goals: Sequence[Goal], paths: Floats
 ) -> Problem | None:
     """The body with its hands as near the paths as they get; None if that takes a jolt or breaks a limit."""
-    body, fractions = limits.body, np.linspace(0, 1, len(paths))[:, None]
+    body = limits.body
     stiffness = np.where(body._where(*ARMS) & ~body._where("*_clavicle"), 1.0, _TRUNK)
-    inside = ease(fractions / 0.1) * ease((1 - fractions) / 0.1) * np.append(limits.free, [True] * 3)
+    inside = plateau(len(paths), 0.1) * np.append(limits.free, [True] * 3)
     for _ in range(_ROUNDS):
         # Each frame is solved on its own. Started from the last round, smoothed, they agree with each other.
         postures = limits.follow(wanted, goals, paths, stiffness)
@@ -63,26 +63,22 @@ def _follow(
 
 
 def _stray(motion: Motion, goals: Sequence[Goal], paths: Floats) -> Floats:
-    tracks = np.stack([_track(motion, goal) for goal in goals], axis=1)
+    tracks = np.stack([track(motion, goal) for goal in goals], axis=1)
     return np.linalg.norm(tracks - paths, axis=-1).max(axis=1)
 
 
 def _way_round(guided: Motion, goal: Goal) -> Floats:
     """The path of least jerk through where the library has the hand halfway."""
-    track, times = _track(guided, goal), np.arange(len(guided)) * guided.frame_time
+    way, times = track(guided, goal), np.arange(len(guided)) * guided.frame_time
     half = len(times) // 2
-    return minimum_jerk(track[0], goal.target, times[-1], via=track[half], via_times=[times[half]]).position(
+    return minimum_jerk(way[0], goal.target, times[-1], via=way[half], via_times=[times[half]]).position(
         times
     )
 
 
-def _track(motion: Motion, goal: Goal) -> Floats:
-    return motion.body._effector(goal.hand, goal.effector).track(motion.world_rotations, motion.positions)
-
-
 def _hand_path(guided: Motion, step: Step, goal: Goal) -> tuple[Floats, Goal]:
     """The path at each frame, and the goal with the frames at which it passes the via points."""
-    start, times = _track(guided, goal)[0], np.arange(len(guided)) * guided.frame_time
+    start, times = track(guided, goal)[0], np.arange(len(guided)) * guided.frame_time
     if step._times is not None:
         path = feedback(start, step._targets[goal.hand], times[-1], target_times=step._times, anticipate=True)
         return path.position(times), goal

@@ -10,16 +10,21 @@ from motioncore.body._vectors import ease, length
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
 from motioncore.body.stance import Stance
+from motioncore.errors import MotioncoreError, require_choice
 from motioncore.library.actions import Step
 from motioncore.library.gaze import look_at
 from motioncore.library.postures import degrees_to_angles
 from motioncore.library.settle import settle
 from motioncore.library.style import Style, arm_of
-from motioncore.mom.adapt import solve, weight_vector
-from motioncore.mom.constraints import Constraints, Goal, by_channel, range_table
+from motioncore.mom.adapt import weight_vector
+from motioncore.mom.constraints import Constraints, Goal, by_channel, range_table, size_of
+from motioncore.mom.obstacles import Scenery
 from motioncore.mom.report import Result
+from motioncore.mom.solve import solve
+from motioncore.mom.steer import keep_clear
 from motioncore.mom.transfer import frame_count
 
+USUAL_BUILD = 70 / 1.75**2  #: kilograms for each square metre of stature
 _GAZE_LEADS = 0.7  # the head arrives after this much of the reach
 _RETURN_PACE = 1.1
 _LEFT_TO_MOM = 0.005  # statures
@@ -39,6 +44,9 @@ class Mover:
         weights: Mapping[str, float] | None,
         ranges: Mapping[str, tuple[float, float]] | None,
         margin: float | None,
+        scenery: Scenery | None,
+        loads: Mapping[str, float] | None,
+        mass: float | None,
     ) -> None:
         self.body = body = start.body
         self.start, self.look = start._held(1), look
@@ -47,8 +55,44 @@ class Mover:
         self.ranges = range_table(body, ranges)
         self.narrowed = list(by_channel("ranges", body, ranges or {}))
         self.margin = None if margin is None else positive("the balance margin", margin, or_zero=True)
+        self.scenery = scenery
+        self.mass = (
+            USUAL_BUILD * (body.stature / size_of(body)) ** 2 if mass is None else positive("the mass", mass)
+        )
+        self.loads = dict.fromkeys(SIDES, 0.0)
+        if loads is not None and not isinstance(loads, Mapping):
+            raise MotioncoreError('loads must be kilograms by hand, such as {"right": 5}')
+        for hand, load in (loads or {}).items():
+            require_choice("the hand of a load", hand, SIDES)
+            self.loads[hand] = positive("a load", load, or_zero=True)
 
     def move(
+        self, present: Motion, step: Step, goals: Sequence[Goal], style: Style, duration: float
+    ) -> Result:
+        return self._clear(
+            self._move(present, step, goals, style, duration),
+            present,
+            style,
+            goals,
+            step.method == "mom" and step.duration is None and step._times is None,
+        )
+
+    def _clear(
+        self, result: Result, present: Motion, style: Style, goals: Sequence[Goal], unhurried: bool
+    ) -> Result:
+        if self.scenery is None:
+            return result
+
+        def limits(duration: float) -> Constraints:
+            return self._limits(present, style, duration).among(self.scenery)
+
+        weights = np.where(np.isnan(self.weights), style.weights, self.weights)
+        cleared = keep_clear(
+            result, limits(result.motion.duration), goals, weights, limits if unhurried else None
+        )
+        return replace(cleared, activations=result.activations)
+
+    def _move(
         self, present: Motion, step: Step, goals: Sequence[Goal], style: Style, duration: float
     ) -> Result:
         limits = self._limits(present, style, duration)
@@ -69,8 +113,9 @@ class Mover:
         if step.method == "muscle":
             from motioncore.library.muscles import MuscleArms
 
-            arms = MuscleArms(present, self.start._with_postures(landed[None]), goals, step.load)
-            limits = self._limits(present, style, step.duration or arms.duration)
+            arms = MuscleArms(present, self.start._with_postures(landed[None]), goals, self.mass, self.loads)
+            if step.duration is None and step._times is None:
+                limits = self._limits(present, style, arms.duration)
             problem, _ = settle(limits, arms.drive(limits, path_on(limits)), moving)
             return arms.annotate(solve(problem, goals, weights))
         problem, lifted = settle(limits, path_on(limits), moving)
@@ -80,7 +125,13 @@ class Mover:
         """A reach from the start to the present posture, played backwards."""
         limits = self._limits(present, style, _RETURN_PACE * style.duration)
         path = self._path(limits, style, self.start.angles[0], present.angles[0])[::-1]
-        return solve(settle(limits, path, self._strays(present))[0], [], np.ones(path.shape[1]))
+        result = solve(settle(limits, path, self._strays(present))[0], [], np.ones(path.shape[1]))
+        homes = [
+            Goal(side, "wrist", self.start.positions[0, self.body.roles[f"{side}_wrist"]])
+            for side in SIDES
+            if self._strays(present)[arm_of(self.body, side)].any()
+        ]
+        return self._clear(result, present, style, homes, True)
 
     def _limits(self, present: Motion, style: Style, duration: float) -> Constraints:
         """Around the starting posture, whose feet and balance every later frame must keep."""
@@ -90,7 +141,15 @@ class Mover:
             [np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])]
         )
         template = self.start._held(frame_count(duration, self.start.frame_time))
-        return Constraints(template, self.stance, self.ranges, self.margin, allowed=allowed, clear=True)
+        return Constraints(
+            template,
+            self.stance,
+            self.ranges,
+            self.margin,
+            allowed=allowed,
+            clear=True,
+            loads=(self.loads["left"] / self.mass, self.loads["right"] / self.mass),
+        )
 
     def _arrival(
         self, limits: Constraints, style: Style, goals: Sequence[Goal], weights: Floats

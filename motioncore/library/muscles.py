@@ -1,7 +1,7 @@
 """The muscle method: Ogihara and Yamazaki's arm, in the vertical plane through shoulder and target."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,8 +30,10 @@ class _Simulated:
 class MuscleArms:
     """Each reaching arm's simulation, about its shoulder as the trunk will have placed it on arrival."""
 
-    def __init__(self, present: Motion, landed: Motion, goals: Sequence[Goal], load: float) -> None:
-        self._arms = [_simulate(present, landed, goal, load) for goal in goals]
+    def __init__(
+        self, present: Motion, landed: Motion, goals: Sequence[Goal], mass: float, loads: Mapping[str, float]
+    ) -> None:
+        self._arms = [_simulate(present, landed, goal, mass, loads[goal.hand]) for goal in goals]
         self.duration = max(_SHORTEST, *(_end_of(arm.movement) for arm in self._arms))
 
     def drive(self, limits: Constraints, path: Floats) -> Floats:
@@ -49,7 +51,7 @@ class MuscleArms:
             )
             driven = body._linkage.angles(rotations)
             driven[:, body._where(f"{arm.hand}_elbow.flexion")] = angles[:, 1:2]
-            # The model's wrist flexes in the plane, so its palm faces forward; ours stays as it starts, and bends alike.
+            # The model's wrist bends in the plane. With the thumb forward, that is our deviation.
             wrist = body._where(f"{arm.hand}_wrist", f"{arm.hand}_hand")
             driven[:, wrist] = path[0, wrist] * (1 - ease(fractions))[:, None]
             driven[:, body._adaptable & body._where(f"{arm.hand}_*.deviation")] = angles[:, 2:]
@@ -70,8 +72,8 @@ class MuscleArms:
         }
         miss = max(arm.movement.miss for arm in self._arms)
         note = (
-            f"The activations are those of the planar arm about a still shoulder, which ends {100 * miss:.1f} cm "
-            "from its goal; the trunk and the landing are not simulated."
+            "The activations are those of the planar arm about a still shoulder, which ends "
+            f"{100 * miss:.1f} cm from its goal; the trunk and the landing are not simulated."
         )
         return replace(
             result._with(technique="muscle", notes=(*result.report.notes, note)), activations=activations
@@ -81,7 +83,7 @@ class MuscleArms:
         return sample(values, np.linspace(0, self.duration / arm.movement.times[-1], frames))
 
 
-def _simulate(present: Motion, landed: Motion, goal: Goal, load: float) -> _Simulated:
+def _simulate(present: Motion, landed: Motion, goal: Goal, mass: float, load: float) -> _Simulated:
     body, size = present.body, size_of(present.body)
     turned, places = present.world_rotations[0], present.positions[0]
     shoulder, elbow, wrist = (places[body.roles[f"{goal.hand}_{part}"]] for part in ARM)
@@ -91,7 +93,11 @@ def _simulate(present: Motion, landed: Motion, goal: Goal, load: float) -> _Simu
     # A doll or a giant is simulated at a human size: angles are all that comes back.
     lengths = np.array([length(elbow - shoulder), length(wrist - elbow), length(tip - wrist)]) / size
     arm = Arm.of(
-        body.stature / size, lengths=lengths, load=load, point=min(length(point - wrist) / size, lengths[2])
+        body.stature / size,
+        mass,
+        lengths=lengths,
+        load=load,
+        point=min(length(point - wrist) / size, lengths[2]),
     )
 
     offset = (goal.target - landed.positions[0, body.roles[f"{goal.hand}_shoulder"]]) / size

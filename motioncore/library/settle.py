@@ -3,13 +3,12 @@
 import numpy as np
 
 from motioncore._arrays import Flags, Floats
-from motioncore.body._vectors import ease, smooth
+from motioncore.body._vectors import plateau, smooth
 from motioncore.library.postures import degrees_to_angles
-from motioncore.mom.constraints import Constraints
+from motioncore.mom.constraints import ARMS, Constraints
 from motioncore.mom.problem import Problem
 from motioncore.mom.verify import measure
 
-ARMS = ("*_clavicle", "*_shoulder", "*_elbow", "*_wrist", "*_hand")
 _ROUNDS = 4
 _SMOOTHING = 0.07  # seconds
 _UNTOUCHED = 2e-3  # radians
@@ -57,8 +56,7 @@ def _swerve(limits: Constraints, wanted: Floats) -> tuple[Floats, bool]:
     # On a seat the legs cannot mend the balance, so the spine must.
     free = arms | (limits.free & (body._where("spine*") if limits.stance.seated else limits.legs))
     weights = np.where(arms & ~body._where("*_clavicle"), 1.0, 6.0)
-    fractions = np.linspace(0, 1, len(wanted))[:, None]
-    inside = ease(fractions / 0.15) * ease((1 - fractions) / 0.15)
+    inside = plateau(len(wanted), 0.15)
     for attempt in range(_ROUNDS):
         postures = limits.plant_feet(wanted, free, weights)
         pushed = (postures - wanted)[:, :-3] * arms

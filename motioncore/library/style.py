@@ -11,7 +11,7 @@ from motioncore.body._vectors import sample, smooth
 from motioncore.body.body import Body
 from motioncore.body.reach import Reach
 from motioncore.library.choice import Blend
-from motioncore.library.settle import ARMS
+from motioncore.mom.constraints import ARMS
 from motioncore.mom.problem import progress_of
 from motioncore.mom.transfer import carried_angles
 

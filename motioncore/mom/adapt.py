@@ -1,7 +1,6 @@
 """The MoM algorithm, from a reach and a target to a verified result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,15 +10,14 @@ from motioncore._arrays import Floats, checked, positive
 from motioncore.body.body import Body
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError, require_choice
-from motioncore.mom.blame import blame
-from motioncore.mom.constraints import Constraints, Goal, Posture, by_channel, range_table
+from motioncore.mom.constraints import Constraints, Goal, by_channel, range_table
+from motioncore.mom.obstacles import Obstacle, Scenery
 from motioncore.mom.problem import Problem
-from motioncore.mom.report import Report, Result
-from motioncore.mom.verify import Measures, measure
+from motioncore.mom.report import Result
+from motioncore.mom.solve import solve
 from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
 
 FEET = ("planted", "paper")
-_ATTEMPTS = 14
 _analyses: "WeakKeyDictionary[Reach, tuple[object, Problem]]" = WeakKeyDictionary()
 
 
@@ -31,6 +29,8 @@ def adapt(
     weights: Mapping[str, float] | None = None,
     ranges: Mapping[str, tuple[float, float]] | None = None,
     balance_margin: float | None = None,
+    obstacles: Sequence[Obstacle] | None = None,
+    clear: bool = False,
     feet: str = "planted",
     move_times: bool = True,
     thresholds: Thresholds = PAPER_THRESHOLDS,
@@ -44,83 +44,25 @@ def adapt(
         weights: Eq. 6's weight by channel, role or pattern, such as {"spine*": 4}. The default is 1.
         ranges: Radians (lowest, highest) in place of the default ranges, keyed in the same way.
         balance_margin: Metres that the centre of mass keeps from the edge of the feet; 0.02 for an adult.
+        obstacles: What the body must not touch. If it would, the hand is steered round them.
+        clear: Whether the arms are likewise kept out of the body itself, as they always are with obstacles.
         feet: "planted" holds both in every frame. "paper" rescales the legs and holds the left foot.
         move_times: Whether Eq. 7 also moves the segment boundaries in time.
         thresholds: Those of SMSR.
     """
     problem = analyse(reach, ranges, balance_margin, feet, thresholds)
     goal = make_goal(reach.hand, reach.effector, target, orientation)
-    return solve(problem, [goal], weight_vector(reach.motion.body, weights), bool(move_times))
+    stiffness, scenery = weight_vector(reach.motion.body, weights), Scenery.of(obstacles)
+    result = solve(problem, [goal], stiffness, bool(move_times))
+    if not (clear or scenery):
+        return result
+    if feet != "planted":
+        raise MotioncoreError("obstacles and clear need planted feet")
+    from motioncore.mom.steer import keep_clear
 
-
-def solve(problem: Problem, goals: Sequence[Goal], weights: Floats, move_times: bool = True) -> Result:
-    """Eq. 6 knows only the last frame. Where an earlier one breaks a constraint, tighten and go again."""
-    room = _Room(problem.budgets, problem.box(problem.budgets), set())
-    for attempt in range(_ATTEMPTS):
-        posture = problem.constraints.final_posture(problem.recorded[-1], goals, room.box, weights)
-        motion = problem.plant_feet(problem.trajectories(posture.values, room.budgets, move_times), weights)
-        measures = measure(problem, motion, goals, weights)
-        if not measures.faults:
-            break
-        if attempt == 0:
-            unchanged = measure(problem, problem.motion, goals, weights)
-        if attempt == _ATTEMPTS - 1 or unchanged.faults:  # nothing will be more legal than the source
-            motion, measures = (motion, measures) if unchanged.faults else (problem.motion, unchanged)
-            break
-        room.tighten(problem, posture, measures, attempt)
-
-    def report_on(measures: Measures) -> Report:
-        reached = measures.on_target and not measures.faults
-        causes, reason = ((), None) if reached else blame(problem, goals, weights, measures, room.faults)
-        return Report(
-            reached=reached,
-            miss_m=max(measures.miss, measures.via_miss),
-            orientation_miss_deg=measures.orientation_miss_deg,
-            foot_slide_m=measures.foot_slide,
-            balance_margin_m=measures.balance_margin,
-            range_margin_deg=measures.range_margin_deg,
-            structure_kept=len(measures.changed_strings) == 0,
-            cost=measures.cost,
-            stopped_by=causes,
-            reason=reason,
-            notes=problem.notes,
-        )
-
-    return Result(
-        motion,
-        report_on(measures),
-        _measure=lambda frames: report_on(measure(problem, frames, goals, weights)),
-    )
-
-
-@dataclass
-class _Room:
-    """How far the channels may change."""
-
-    budgets: Floats
-    box: Floats
-    faults: set[str]
-
-    def tighten(self, problem: Problem, posture: Posture, measures: Measures, attempt: int) -> None:
-        recorded = problem.recorded[-1, :-3]
-        change = posture.values[:-3] - recorded
-        kept = np.ones(len(change))
-        kept[measures.changed_strings] = 0.7 if attempt < 2 else 0.0
-        if "smoothness" in measures.faults:
-            self.budgets = 0.6 * self.budgets
-        if not set(measures.faults) <= {"structure", "smoothness"} or attempt >= 4:
-            kept = np.minimum(kept, 0.9 if attempt < 6 else 0.6)
-        held = np.where(kept < 1, kept * np.abs(change), np.inf)
-        if attempt < 8:  # the joints that have hardly moved are not to blame, and may take over
-            held = np.where(kept > 0.8, np.maximum(held, np.radians(10)), held)
-        box = problem.box(self.budgets)
-        self.box = np.array(
-            [
-                np.max([self.box[0], box[0], recorded - held], axis=0),
-                np.min([self.box[1], box[1], recorded + held], axis=0),
-            ]
-        )
-        self.faults.update(measures.faults)
+    plain = problem.constraints
+    limits = Constraints(reach.motion, reach._stance, plain.normal, plain.margin, clear=True)
+    return keep_clear(result, limits.among(scenery), [goal], stiffness)
 
 
 def analyse(

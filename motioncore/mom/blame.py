@@ -18,6 +18,7 @@ _PHRASES = {
     "distance": "it is further than the body can stretch from where it stands",
     "floor": "the floor is in the way",
     "body": "the body itself is in the way",
+    "obstacle": "an obstacle is in the way",
     "balance": "the body would lose its balance",
     "range": "joints are at the end of their range",
     "structure": "the source's structure lets joints go no further",
@@ -30,33 +31,40 @@ def blame(
     problem: Problem, goals: Sequence[Goal], weights: Floats, measures: Measures, repaired: set[str]
 ) -> tuple[tuple[str, ...], str]:
     """The causes, the strongest first, and a sentence. `repaired` are faults that earlier frames had."""
+    if "obstacle" in measures.faults:
+        return (
+            "obstacle",
+        ), f"The body is inside an obstacle ({measures.nearest}); move it or the starting posture."
+    if measures.on_target:
+        causes = ["range" if fault == "feet" else fault for fault in measures.faults]
+        return tuple(causes), f"The hand gets to the target, but {'; '.join(_PHRASES[c] for c in causes)}."
     if measures.miss <= MISS_M < measures.via_miss:
         return (
-            ("via",),
-            f"The hand gets to the target, but the body keeps it {100 * measures.via_miss:.1f} cm from a via point.",
-        )
+            "via",
+        ), f"The hand gets to the target, but passes {100 * measures.via_miss:.1f} cm from a via point."
     box = problem.box(problem.budgets)
     box[1, problem.structured] += 1e-9  # a channel of S segments has no room, and so would show no pressure
     posture = problem.constraints.final_posture(problem.recorded[-1], goals, box, weights)
     channels = _held_channels(problem, posture)
     gains = {cause: sum(held.values()) for cause, held in channels.items()}
-    gains["floor"], gains["body"], gains["balance"] = posture.pressure[-3:] * _EASED_LENGTH
+    gains["floor"], gains["body"], gains["obstacle"], gains["balance"] = posture.pressure[-4:] * _EASED_LENGTH
     strongest = max(gains.values())
     causes = [cause for cause in sorted(gains, key=lambda c: -gains[c]) if gains[cause] > 0.2 * strongest]
     causes += ["range" if fault == "feet" else fault for fault in sorted(repaired)]
-    if measures.on_target:
-        causes = ["range" if fault == "feet" else fault for fault in measures.faults]
-        return tuple(causes), f"The hand gets to the target, but {'; '.join(_PHRASES[c] for c in causes)}."
     if measures.miss <= MISS_M:
         causes.insert(0, "orientation")
     elif any(goal.target[2] < problem.constraints.stance.origin[2] for goal in goals):
         causes = ["floor"]
-    elif not causes or any(_beyond_any_stretch(problem, goal) for goal in goals):
+    elif (not causes and measures.clearance is None) or any(
+        _beyond_any_stretch(problem, goal) for goal in goals
+    ):
         causes = ["distance"]
-    causes = list(dict.fromkeys(causes))[:3]
+    elif measures.clearance is not None and measures.clearance < 2 * _EASED_LENGTH:
+        causes = ["obstacle", *(cause for cause in causes if cause in ("range", "balance"))]
+    causes = list(dict.fromkeys(causes))[:3] or ["distance"]
 
     def phrase(cause: str) -> str:
-        held = channels.get(cause, {})
+        held = {measures.nearest or "": 1.0} if cause == "obstacle" else channels.get(cause, {})
         names = sorted(held, key=lambda name: -held[name])[:3]
         return _PHRASES[cause] + (f" ({', '.join(names)})" if names else "")
 
@@ -68,7 +76,7 @@ def blame(
 
 def _held_channels(problem: Problem, posture: Posture) -> dict[str, dict[str, float]]:
     """The channels that press on a bound, under the constraint that set that bound."""
-    limits, pressure = problem.constraints, posture.pressure[:-3]
+    limits, pressure = problem.constraints, posture.pressure[:-4]
     box = problem.box(problem.budgets)
     unranged, unlimited = np.full((2, 2, len(pressure)), [[-np.inf], [np.inf]])
     unranged[:, problem.structured] = problem.boundaries.box(problem.budgets, ranged=False)

@@ -1,5 +1,6 @@
 """What every frame of a new motion must keep: ranges, feet, balance and clearances."""
 
+import copy
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,14 +10,16 @@ from typing import TypeVar
 import numpy as np
 
 from motioncore._arrays import Flags, Floats, checked
+from motioncore._kernels.meshes import Mesh
 from motioncore._kernels.solver import Solver
 from motioncore.body.body import Body
 from motioncore.body.extremities import Point
 from motioncore.body.motion import Motion
-from motioncore.body.roles import SIDES
+from motioncore.body.roles import LEG, SIDES
 from motioncore.body.stance import Stance
 from motioncore.body.volumes import Volumes, find_volumes
 from motioncore.errors import MotioncoreError
+from motioncore.mom.obstacles import Scenery
 
 _Value = TypeVar("_Value")
 
@@ -24,6 +27,8 @@ BALANCE_MARGIN = 0.02  #: metres
 #: What a metre of miss costs against half of Eq. 6, at unit weights. It sets how hard a body
 #: strains after a target that it cannot have.
 STRENGTH = 60.0
+GIVE = 0.002  #: metres by which skin, floor and obstacles may yield
+ARMS = ("*_clavicle", "*_shoulder", "*_elbow", "*_wrist", "*_hand")
 LEGS = ("*_hip", "*_knee", "*_ankle")
 _ABOVE_FLOOR = {"wrist": 0.008, "knee": 0.025, "head": 0.06}  # statures from a joint's centre to the skin
 
@@ -44,7 +49,7 @@ class Posture:
     """A final posture, and the multipliers of what holds it back."""
 
     values: Floats  #: the angles, then the body's shift
-    pressure: Floats  #: on each angle's bounds, then on the floor, the body's bulk and balance
+    pressure: Floats  #: on each angle's bounds, then on the floor, the body's bulk, obstacles and balance
 
 
 def by_channel(what: str, body: Body, table: Mapping[str, _Value]) -> dict[int, _Value]:
@@ -105,6 +110,7 @@ class Constraints:
         ranges: (2, channels), as `range_table` gives.
         allowed: (2, channels). Wider ranges that hold the recordings which a motion is made from.
         clear: Whether the arms are kept out of the body.
+        loads: In the left and the right hand, as fractions of the body's mass.
     """
 
     def __init__(
@@ -116,11 +122,12 @@ class Constraints:
         *,
         allowed: Floats | None = None,
         clear: bool = False,
+        loads: tuple[float, float] = (0.0, 0.0),
     ) -> None:
         self.motion, self.body, self.stance = motion, motion.body, stance
         body = self.body
         self._outfit = _outfit(body)
-        self.linkage = body._seated_linkage if stance.seated else body._linkage
+        self.linkage = body._linkage_for(stance.seated, loads)
         self.legs = body._adaptable & body._where(*LEGS)
         #: The channels that may change at all. A seat holds the pelvis, and with it the legs.
         self.free = body._adaptable & ~body._where("pelvis", *LEGS) if stance.seated else body._adaptable
@@ -140,8 +147,73 @@ class Constraints:
             np.minimum(wanted, self.clearances_in(motion).min(axis=0)), (len(motion), 1)
         )
 
+        self.scenery: Scenery | None = None
+        self.berths = np.zeros((len(motion), 0))  #: (frames, rods): the distances to keep from it
+
         self.ankles = [body.roles[f"{side}_ankle"] for side in SIDES]
         self.feet = np.array([joint for role, joint in body.roles.items() if role.endswith(("ankle", "toe"))])
+
+    def among(self, scenery: Scenery | None) -> "Constraints":
+        """The same limits, and these obstacles. The arms must be kept clear too."""
+        other = copy.copy(self)
+        other.scenery, other.berths = scenery, np.zeros((len(self.motion), 0))
+        if scenery and self.volumes:
+            # What a seat holds cannot give way, and may well touch it.
+            held = np.isin(
+                self.volumes.joints,
+                [
+                    self.body.roles[c.role]
+                    for c in self.body._channels
+                    if self.stance.seated and c.role.endswith(("pelvis", *LEG))
+                ],
+            )
+            other.berths = np.tile(self.volumes.radii * ~held, (len(self.motion), 1))
+        return other
+
+    def with_berth(self, extra: Floats) -> "Constraints":
+        """With (frames, 1) metres more kept from the obstacles."""
+        other = copy.copy(self)
+        other.berths = self.berths + extra * (self.berths > 0)
+        return other
+
+    def without_arms(self) -> "Constraints":
+        """With the arms free to pass through obstacles."""
+        other = copy.copy(self)
+        other.berths = (
+            self.berths * ~(self._arm_rods("left") | self._arm_rods("right")) if self.scenery else self.berths
+        )
+        return other
+
+    def only_arm(self, hand: str) -> "Constraints":
+        """With all but one arm free to."""
+        other = copy.copy(self)
+        other.berths = self.berths * self._arm_rods(hand) if self.scenery else self.berths
+        return other
+
+    def _arm_rods(self, hand: str) -> Flags:
+        assert self.volumes is not None
+        shoulder = self.body.roles[f"{hand}_shoulder"]
+        return np.isin(self.volumes.joints, [shoulder, *self.body.skeleton.descendants(shoulder)])
+
+    def pierces(self, motion: Motion) -> bool:
+        """Whether the axis of a limb goes through an obstacle."""
+        if not (self.scenery and self.volumes):
+            return False
+        ends = np.ascontiguousarray(self.volumes.placed(motion)[:, self.berths[0] > 0]).reshape(-1, 2, 3)
+        return bool(self.scenery.mesh.distances(ends, GIVE)[0].min() < GIVE)
+
+    def nearest_obstacle(self, motion: Motion) -> tuple[float | None, str | None]:
+        """The least clearance; and the obstacle that is entered, or else the nearest in the last frame."""
+        if not (self.scenery and self.volumes):
+            return None, None
+        gaps, owners = self.scenery.room(self.volumes, self.berths[0], motion)
+        owner = owners[gaps.argmin() if gaps.min() < -GIVE else -1]
+        return float(gaps.min()), self.scenery.names[owner] if owner >= 0 else None
+
+    def touches(self, motion: Motion) -> bool:
+        """Whether any frame enters an obstacle, or an arm the body."""
+        own = (self.clearances_in(motion) - self.clearances[0])[:, len(self.lifted) :].min(initial=0.0)
+        return bool(min(own, self.nearest_obstacle(motion)[0] or 0.0) < -GIVE)
 
     def margins_in(self, motion: Motion) -> Floats:
         return self.linkage.balance(motion.world_rotations, motion.positions)[1]
@@ -170,8 +242,7 @@ class Constraints:
             box[1],
             np.array([places]),
             np.array([turns]),
-            self.margins[last],
-            self.clearances[last],
+            *self._limits(last),
         )
         return Posture(postures[0], pressure)
 
@@ -192,8 +263,13 @@ class Constraints:
         turns = self.motion.world_rotations.take(self.ankles[:feet], axis=1)
         bounds = self.lower * free, self.upper * free
         return solver.solve(
-            *self._frames(slice(None)), wanted, weights, *bounds, places, turns, self.margins, self.clearances
+            *self._frames(slice(None)), wanted, weights, *bounds, places, turns, *self._limits(slice(None))
         )[0]
+
+    def _limits(self, span: slice) -> tuple[Floats, Floats, Mesh | None]:
+        if self.scenery is None:
+            return self.margins[span], self.clearances[span], None
+        return self.margins[span], np.hstack([self.clearances[span], self.berths[span]]), self.scenery.mesh
 
     def _frames(self, span: slice) -> tuple[Floats, Floats, Floats, Floats]:
         motion = self.motion
@@ -207,7 +283,7 @@ class Constraints:
     def _solver(self, feet: int, hands: tuple[tuple[str, str, bool], ...], strength: float) -> Solver:
         solvers: dict[object, Solver] = self._outfit.threads.__dict__.setdefault("solvers", {})
         key, body, volumes = (
-            (feet, hands, strength, self.stance.seated, self.volumes is None),
+            (feet, hands, strength, self.linkage, self.volumes is None),
             self.body,
             self.volumes,
         )

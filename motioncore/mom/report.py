@@ -25,9 +25,10 @@ class Report:
         balance_margin_m: The least distance of the centre of mass inside the base of support.
         range_margin_deg: The least distance of an adaptable angle inside its range.
         structure_kept: SMSR finds the source's string in every channel that is held to it.
+        clearance_m: The least distance of the body from an obstacle, up to about 1; None without any.
         cost: Eq. 6, the weighted sum of squared changes of the final angles, in radians squared.
         stopped_by: What kept the hand from the target, the strongest first: "distance", "floor",
-            "body", "balance", "range", "structure", "smoothness", "orientation", "via" or "rig".
+            "body", "obstacle", "balance", "range", "structure", "smoothness", "orientation", "via" or "rig".
         reason: The same in a sentence, with the joints; None if the target was reached.
         notes: What else there is to know, such as limits that were widened to hold the source.
         technique: How a library's prediction goes about it, such as "squat"; else None.
@@ -43,6 +44,7 @@ class Report:
     balance_margin_m: float
     range_margin_deg: float
     structure_kept: bool
+    clearance_m: float | None = None
     cost: float
     stopped_by: tuple[str, ...] = ()
     reason: str | None = None
@@ -65,9 +67,11 @@ class Report:
             f"range margin {self.range_margin_deg:.1f}°, "
             f"strings {'kept' if self.structure_kept else 'changed'}.",
         ]
+        if self.clearance_m is not None:
+            lines.append(f"Least clearance from obstacles {100 * self.clearance_m:.1f} cm.")
         if self.technique:
-            clips = f"{len(self.clips)} clip{'s' * (len(self.clips) > 1)}"
-            lines.append(f"Technique: {self.technique}; from {clips}{'; synthetic' * self.synthetic}.")
+            clips = f"; from {len(self.clips)} clip{'s' * (len(self.clips) > 1)}" if self.clips else ""
+            lines.append(f"Technique: {self.technique}{clips}{'; synthetic' * self.synthetic}.")
         return [*lines, *self.notes]
 
 

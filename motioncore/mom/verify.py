@@ -10,13 +10,11 @@ from motioncore._arrays import Floats, Ints
 from motioncore._kernels import kinematics
 from motioncore.body._vectors import length
 from motioncore.body.motion import Motion
-from motioncore.mom.constraints import Goal
+from motioncore.mom.constraints import GIVE, Goal
 from motioncore.mom.problem import Problem
 from motioncore.mom.report import FOOT_SLIDE_M, MISS_M, ORIENTATION_MISS_DEG
 
 _ROUNDING = 1e-4  # metres by which balance may fall short of its margin
-_SOFT_FLOOR = 0.002  # metres
-_SOFT_FLESH = 0.005
 
 
 @dataclass(frozen=True)
@@ -27,6 +25,8 @@ class Measures:
     foot_slide: float
     balance_margin: float
     range_margin_deg: float
+    clearance: float | None
+    nearest: str | None  #: the obstacle that is pressed on, or else the nearest on arrival
     cost: float
     changed_strings: Ints  #: channels
     faults: tuple[str, ...]  #: the constraints that some frame breaks
@@ -48,13 +48,15 @@ def measure(problem: Problem, motion: Motion, goals: Sequence[Goal], weights: Fl
     range_margin = round(math.degrees(room.min()), 4) + 0.0
     changed = problem.structured[~problem.boundaries.kept(angles.T[problem.structured])]
     clear = (limits.clearances_in(motion) - limits.clearances).min(axis=0)
+    clearance, nearest = limits.nearest_obstacle(motion)
     holds = {
         "feet": slide <= FOOT_SLIDE_M or not problem.planted,
         "balance": (margins - limits.margins).min() >= -_ROUNDING,
         "range": range_margin >= 0,
         "structure": len(changed) == 0,
-        "floor": clear[: len(limits.lifted)].min() >= -_SOFT_FLOOR,
-        "body": clear[len(limits.lifted) :].min(initial=0.0) >= -_SOFT_FLESH,
+        "floor": clear[: len(limits.lifted)].min() >= -GIVE,
+        "body": clear[len(limits.lifted) :].min(initial=0.0) >= -GIVE,
+        "obstacle": clearance is None or clearance >= -GIVE,
         "smoothness": (kinematics.sharpest_turns(places, problem.stride) <= problem.allowed_turns).all(),
     }
     twists = [
@@ -71,10 +73,17 @@ def measure(problem: Problem, motion: Motion, goals: Sequence[Goal], weights: Fl
         foot_slide=slide,
         balance_margin=float(margins.min()),
         range_margin_deg=range_margin,
+        clearance=clearance,
+        nearest=nearest,
         cost=float(weights @ (angles[-1] - problem.recorded[-1, :-3]) ** 2),
         changed_strings=changed,
         faults=tuple(name for name, held in holds.items() if not held),
     )
+
+
+def track(motion: Motion, goal: Goal) -> Floats:
+    """(frames, 3). The path of a goal's effector."""
+    return motion.body._effector(goal.hand, goal.effector).track(motion.world_rotations, motion.positions)
 
 
 def _miss(motion: Motion, goal: Goal, frame: int, place: Floats) -> float:

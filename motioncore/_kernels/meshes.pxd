@@ -1,0 +1,7 @@
+cdef class Mesh:
+    cdef double[:, ::1] triangles, boxes
+    cdef int[::1] owners
+    cdef int count, leaves
+
+    cdef double nearest(self, const double* a, const double* b, double within, double* on_rod,
+                        double* on_mesh, int* owner) noexcept nogil

@@ -1,0 +1,143 @@
+"""Exact distances from line segments to a soup of triangles, through a tree of boxes.
+
+Distances have no sign, so a mesh need not be closed or wound in any way.
+"""
+
+import numpy as np
+
+from libc.limits cimport INT_MAX
+from libc.math cimport fabs, sqrt
+from libc.string cimport memcpy
+
+from motioncore._kernels.geometry cimport cross, dot, nearest_points
+
+cdef enum:
+    PER_LEAF = 2
+
+
+cdef object morton_order(centres):
+    """An order in which near points come near each other."""
+    low = centres.min(axis=0)
+    cells = ((centres - low) / ((centres.max(axis=0) - low).max() + 1e-12) * 1023).astype(np.int64)
+    codes = np.zeros(len(centres), np.int64)
+    for bit in range(10):
+        codes |= (((cells >> bit) & 1) << (3 * bit + np.arange(3))).sum(axis=1)
+    return np.argsort(codes, kind="stable")
+
+
+cdef inline bint over_triangle(const double* corners, const double* normal,
+                               const double* point) noexcept nogil:
+    cdef double[3] edge, arm, side
+    cdef int k, i
+    for k in range(3):
+        for i in range(3):
+            edge[i], arm[i] = corners[3 * ((k + 1) % 3) + i] - corners[3 * k + i], point[i] - corners[3 * k + i]
+        cross(edge, arm, side)
+        if dot(side, normal) < 0:
+            return False
+    return True
+
+
+cdef double to_triangle(const double* a, const double* b, const double* corners, double best, double* on_rod,
+                        double* on_mesh) noexcept nogil:
+    """The lesser of `best` and the segment's distance, for which it sets the two points."""
+    cdef double[3] u, v, normal, here, there
+    cdef double[2] heights
+    cdef double area, distance, along
+    cdef int i, k
+    for i in range(3):
+        u[i], v[i] = corners[3 + i] - corners[i], corners[6 + i] - corners[i]
+    cross(u, v, normal)
+    area = sqrt(dot(normal, normal))
+    if area > 1e-14:
+        heights[0] = (dot(normal, a) - dot(normal, corners)) / area
+        heights[1] = (dot(normal, b) - dot(normal, corners)) / area
+        if heights[0] * heights[1] > 0 and min(fabs(heights[0]), fabs(heights[1])) >= best:
+            return best
+        for k in range(2 + (heights[0] * heights[1] < 0)):  # each end, and where it meets the plane
+            along = k if k < 2 else heights[0] / (heights[0] - heights[1])
+            distance = heights[0] + along * (heights[1] - heights[0])
+            for i in range(3):
+                here[i] = a[i] + along * (b[i] - a[i])
+            if fabs(distance) < best and over_triangle(corners, normal, here):
+                best = fabs(distance)
+                for i in range(3):
+                    on_rod[i], on_mesh[i] = here[i], here[i] - distance * normal[i] / area
+    for k in range(3):
+        distance = nearest_points(a, b, &corners[3 * k], &corners[3 * ((k + 1) % 3)], here, there)
+        if distance < best:
+            best = distance
+            memcpy(on_rod, here, sizeof(here))
+            memcpy(on_mesh, there, sizeof(there))
+    return best
+
+
+cdef inline double box_gap(const double* box, const double* a, const double* b) noexcept nogil:
+    """The square of a distance that the segment keeps from everything in the box."""
+    cdef double total = 0.0, gap
+    cdef int i
+    for i in range(3):
+        gap = max(box[i] - max(a[i], b[i]), min(a[i], b[i]) - box[3 + i], 0.0)
+        total += gap * gap
+    return total
+
+
+cdef class Mesh:
+    """(triangles, 3, 3) corners, and for each triangle the number of the object that it belongs to."""
+
+    def __cinit__(self, triangles, owners):
+        corners = np.array(triangles, dtype=float).reshape(-1, 3, 3)
+        if not 0 < len(corners) < INT_MAX // 16 or not np.isfinite(corners).all():
+            raise ValueError("a mesh needs finite triangles")
+        order = morton_order(corners.mean(axis=1))
+        corners, self.count = corners[order], len(corners)
+        self.triangles = corners.reshape(-1, 9)
+        self.owners = np.array(owners, dtype=np.intc).reshape(self.count)[order]
+        # A complete binary tree: node n has the children 2n and 2n + 1. Spare leaves get empty boxes.
+        self.leaves = 1 << int((self.count - 1) // PER_LEAF).bit_length()
+        lows, highs = np.full((2, self.leaves * PER_LEAF, 3), [[[1e30]], [[-1e30]]])
+        lows[:self.count], highs[:self.count] = corners.min(axis=1), corners.max(axis=1)
+        boxes, level, group = np.zeros((2 * self.leaves, 6)), self.leaves, int(PER_LEAF)
+        while level:
+            lows, highs = lows.reshape(level, group, 3).min(axis=1), highs.reshape(level, group, 3).max(axis=1)
+            boxes[level:2 * level] = np.hstack([lows, highs])
+            level, group = level // 2, 2
+        self.boxes = boxes
+
+    cdef double nearest(self, const double* a, const double* b, double within, double* on_rod,
+                        double* on_mesh, int* owner) noexcept nogil:
+        """The distance. If it is `within` or more: `within`, and an owner of -1."""
+        cdef int[64] waiting
+        cdef int size = 1, node, nearer, k
+        cdef double distance
+        waiting[0], owner[0] = 1, -1
+        while size:
+            size -= 1
+            node = waiting[size]
+            if not box_gap(&self.boxes[node, 0], a, b) < within * within:
+                continue
+            if node < self.leaves:
+                nearer = 2 * node + (box_gap(&self.boxes[2 * node + 1, 0], a, b)
+                                     < box_gap(&self.boxes[2 * node, 0], a, b))
+                waiting[size], waiting[size + 1] = nearer ^ 1, nearer
+                size += 2
+                continue
+            for k in range((node - self.leaves) * PER_LEAF, min((node - self.leaves + 1) * PER_LEAF, self.count)):
+                distance = to_triangle(a, b, &self.triangles[k, 0], within, on_rod, on_mesh)
+                if distance < within:
+                    within, owner[0] = distance, self.owners[k]
+        return within
+
+    def distances(self, const double[:, :, ::1] ends, double within):
+        """For (rods, 2, 3) ends: each rod's distance, up to `within`, and the owner of what is nearest."""
+        if (ends.shape[1], ends.shape[2]) != (2, 3):
+            raise ValueError("ends must be (rods, 2, 3)")
+        found = np.empty(ends.shape[0]), np.empty(ends.shape[0], np.intc)
+        cdef double[::1] distance = found[0]
+        cdef int[::1] owner = found[1]
+        cdef double[3] here, there
+        cdef Py_ssize_t k
+        with nogil:
+            for k in range(ends.shape[0]):
+                distance[k] = self.nearest(&ends[k, 0, 0], &ends[k, 1, 0], within, here, there, &owner[k])
+        return found

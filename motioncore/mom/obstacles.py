@@ -1,0 +1,103 @@
+"""Things that a body must not touch."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Floats, Ints, checked
+from motioncore._files import AnyPath, require_file
+from motioncore._kernels.meshes import Mesh
+from motioncore.body.motion import Motion
+from motioncore.body.volumes import Volumes
+from motioncore.errors import MotioncoreError, require_choice
+from motioncore.formats.bone_map import UNITS, BoneMap
+from motioncore.formats.layout import Layout
+
+MESH_SUFFIXES = (".stl", ".obj", ".ply", ".glb", ".gltf")
+FAR = 1.0  #: metres: a clearance is measured up to about this
+
+
+class Obstacle:
+    """A named surface of triangles, in the world's metres with Z up. It need not be closed.
+
+    Attributes:
+        name: What a report calls it.
+        vertices: (vertices, 3).
+        faces: (triangles, 3) indices.
+    """
+
+    def __init__(self, name: str, vertices: ArrayLike, faces: ArrayLike) -> None:
+        self.name = str(name)
+        self.vertices = checked(f"the vertices of {name!r}", vertices, None, 3)
+        indices = checked(f"the faces of {name!r}", faces, None, 3)
+        if (
+            len(indices) == 0
+            or indices.min() < 0
+            or indices.max() >= len(self.vertices)
+            or (indices % 1).any()
+        ):
+            raise MotioncoreError(
+                f"the obstacle {name!r} needs triangles whose corners are among its vertices"
+            )
+        self.faces: Ints = indices.astype(int)
+        self.faces.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<Obstacle {self.name!r} of {len(self.faces)} triangles>"
+
+    @classmethod
+    def load(
+        cls, path: AnyPath, units: str | float = "m", up: str = "z", name: str | None = None
+    ) -> "Obstacle":
+        """Reads STL, OBJ, PLY or glTF. `units` and `up` are the file's, as in a bone map; glTF has Y up."""
+        import trimesh
+
+        path = Path(path)
+        BoneMap(units=units, up=up)  # checks them
+        require_choice(f"the ending of {path}", path.suffix.lower(), MESH_SUFFIXES)
+        require_file(path)
+        try:
+            scene = trimesh.load_scene(path, file_type=path.suffix.lower()[1:], skip_materials=True)
+            placed = [scene.graph[node] for node in scene.graph.nodes_geometry]
+            parts = [
+                trimesh.transform_points(mesh.vertices, matrix)[mesh.faces]
+                for matrix, key in placed
+                if isinstance(mesh := scene.geometry[key], trimesh.Trimesh) and len(mesh.faces)
+            ]
+        except Exception as error:  # trimesh's readers raise whatever a damaged file leads them to
+            raise MotioncoreError(f"cannot read {path} as a mesh: {error}") from None
+        if not parts:
+            raise MotioncoreError(f"{path} holds no triangles")
+        vertices, faces = np.unique(np.concatenate(parts).reshape(-1, 3), axis=0, return_inverse=True)
+        layout = Layout(UNITS[units] if isinstance(units, str) else units, up, ())
+        return cls(path.stem if name is None else name, layout.to_world(vertices), faces.reshape(-1, 3))
+
+
+class Scenery:
+    """Obstacles together, ready for the solver."""
+
+    def __init__(self, obstacles: Sequence[Obstacle]) -> None:
+        self.names = [obstacle.name for obstacle in obstacles]
+        owners = np.repeat(np.arange(len(obstacles)), [len(obstacle.faces) for obstacle in obstacles])
+        self.mesh = Mesh(np.concatenate([o.vertices[o.faces] for o in obstacles]), owners)
+
+    @classmethod
+    def of(cls, obstacles: Sequence[Obstacle] | None) -> "Scenery | None":
+        if obstacles is not None and not (
+            isinstance(obstacles, Sequence) and all(isinstance(o, Obstacle) for o in obstacles)
+        ):
+            raise MotioncoreError("obstacles must be a list of Obstacle")
+        return cls(obstacles) if obstacles else None
+
+    def room(self, volumes: Volumes, radii: Floats, motion: Motion) -> tuple[Floats, Ints]:
+        """For each frame, the least distance of the skin from an obstacle, and which that is.
+
+        Rods whose radius is 0 do not count. A limb that goes right through counts as its radius deep.
+        """
+        ends = np.ascontiguousarray(volumes.placed(motion)[:, radii > 0])
+        distances, owners = self.mesh.distances(ends.reshape(-1, 2, 3), FAR)
+        gaps = distances.reshape(len(motion), -1) - radii[radii > 0]
+        nearest = np.arange(len(motion)), gaps.argmin(axis=1)
+        return gaps[nearest], owners.reshape(gaps.shape)[nearest]
