@@ -1,0 +1,174 @@
+"""People: one by size or by percentile, or a seeded sample of a population."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+
+from motioncore._arrays import Floats, checked, positive
+from motioncore.body.body import Body
+from motioncore.body.figure import figure_skeleton
+from motioncore.body.motion import Motion
+from motioncore.ergonomics._checks import require_name, whole, within
+from motioncore.errors import MotioncoreError, require_choice
+from motioncore.library.postures import figure
+from motioncore.mom.constraints import by_channel, range_table
+
+SEXES = ("female", "male")
+_NOUNS = {"female": "woman", "male": "man"}
+_TABULATED = np.array([NormalDist().inv_cdf(p / 100) for p in (1, 5, 50, 95, 99)])  # standard scores
+_STATURES, _MASSES = (0.9, 2.5), (10.0, 350.0)
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """How stature and mass are spread in one sex of a population.
+
+    Attributes:
+        statures: Metres at the 1st, 5th, 50th, 95th and 99th percentile.
+        masses: Kilograms at the same.
+        correlation: Between stature and mass.
+    """
+
+    statures: tuple[float, ...]
+    masses: tuple[float, ...]
+    correlation: float = 0.5
+
+    def __post_init__(self) -> None:
+        within("the correlation", self.correlation, -1, 1)
+        for what, values, limits, unit in (
+            ("stature", self.statures, _STATURES, "m"),
+            ("mass", self.masses, _MASSES, "kg"),
+        ):
+            if (np.diff(checked(f"the percentiles of {what}", values, len(_TABULATED))) < 0).any():
+                raise MotioncoreError(f"the percentiles of {what} must rise")
+            within(f"the 1st percentile of {what}", values[0], *limits, unit)
+            within(f"the 99th percentile of {what}", values[-1], *limits, unit)
+
+    @classmethod
+    def from_moments(
+        cls, stature: tuple[float, float], mass: tuple[float, float], correlation: float = 0.5
+    ) -> "Sizes":
+        """From each (mean, standard deviation). Stature is taken as normal, and mass as log-normal."""
+        tall, heavy = (
+            checked("the stature's mean and SD", stature, 2),
+            checked("the mass's mean and SD", mass, 2),
+        )
+        spread = positive("the SD of mass", heavy[1], or_zero=True) / positive("the mean mass", heavy[0])
+        sigma = math.sqrt(math.log1p(spread**2))
+        statures = tall[0] + positive("the SD of stature", tall[1], or_zero=True) * _TABULATED
+        masses = heavy[0] * np.exp(sigma * _TABULATED - sigma**2 / 2)
+        return cls(tuple(statures.tolist()), tuple(masses.tolist()), correlation)
+
+    def _at(self, stature_score: float, mass_score: float) -> tuple[float, float]:
+        return (
+            float(np.clip(_quantile(self.statures, stature_score), *_STATURES)),
+            float(np.clip(_quantile(self.masses, mass_score), *_MASSES)),
+        )
+
+
+def _quantile(values: tuple[float, ...], score: float) -> float:
+    """Linear in the standard score between the tabulated percentiles, and beyond them."""
+    k = int(np.clip(np.searchsorted(_TABULATED, score), 1, len(values) - 1))
+    slope = (values[k] - values[k - 1]) / (_TABULATED[k] - _TABULATED[k - 1])
+    return float(values[k] + slope * (score - _TABULATED[k]))
+
+
+#: ANSUR II: the US Army in 2012.
+ANSUR = {
+    "female": Sizes((1.483, 1.525, 1.626, 1.740, 1.778), (46.7, 51.3, 66.8, 87.1, 97.5), 0.53),
+    "male": Sizes((1.602, 1.648, 1.755, 1.870, 1.927), (57.8, 64.4, 84.6, 110.7, 124.2), 0.47),
+}
+
+
+@dataclass(frozen=True)
+class Person:
+    """Somebody who reaches.
+
+    Attributes:
+        stature: Metres.
+        mass: Kilograms.
+        sex: "female", "male" or None. It is a label: all bodies have our mannequin's proportions.
+        mobility: The share, up to 1, that is left of every joint's range on either side of neutral.
+        ranges: (lowest, highest) radians by channel or pattern, as for `Actor`. They come before `mobility`.
+    """
+
+    name: str
+    stature: float
+    mass: float
+    _: KW_ONLY
+    sex: str | None = None
+    mobility: float = 1.0
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        require_name(self.name)
+        within("the stature", self.stature, *_STATURES, "m")
+        within("the mass", self.mass, *_MASSES, "kg")
+        within("the mobility", self.mobility, 0.1, 1)
+        if self.sex is not None:
+            require_choice("the sex", self.sex, SEXES)
+        if self.ranges:
+            range_table(_any_body(), self.ranges)
+
+    @classmethod
+    def percentile(cls, sex: str, percentile: float, *, sizes: Mapping[str, Sizes] | None = None) -> "Person":
+        """At that percentile of both stature and mass. `sizes`, by sex, takes the place of ANSUR II."""
+        require_choice("the sex", sex, SEXES)
+        score = NormalDist().inv_cdf(within("the percentile", percentile, 0.1, 99.9) / 100)
+        stature, mass = _sizes(sizes)[sex]._at(score, score)
+        return cls(f"{_ordinal(percentile)}-percentile {_NOUNS[sex]}", stature, mass, sex=sex)
+
+    def figure(self, *, seated: bool = False) -> Motion:
+        """One frame of this person's mannequin at ease."""
+        return figure(self.stature, seated=seated)
+
+    def _ranges(self) -> dict[str, tuple[float, float]]:
+        """Every range that differs from the default, by channel."""
+        body = _any_body()
+        scaled = {
+            name: (self.mobility * low, self.mobility * high)
+            for name, (low, high) in body.ranges.items()
+            if self.mobility < 1 and not name.startswith("pelvis")  # the pelvis's angles are no joint's
+        }
+        return scaled | {
+            body.channels[k]: pair for k, pair in by_channel("ranges", body, self.ranges).items()
+        }
+
+
+def sample_people(
+    count: int, *, seed: int = 0, women: float = 0.5, sizes: Mapping[str, Sizes] | None = None
+) -> list[Person]:
+    """A random sample with correlated stature and mass, of which the share `women` is female."""
+    count = whole("the count", count, 1, 100_000)
+    females = round(count * within("the share of women", women, 0, 1))
+    scores: Floats = np.random.default_rng(whole("the seed", seed, 0, 2**63 - 1)).standard_normal((count, 2))
+    spreads, people = _sizes(sizes), []
+    for index, (tall, other) in enumerate(scores.tolist()):
+        sex = "female" if index < females else "male"
+        r = spreads[sex].correlation
+        stature, mass = spreads[sex]._at(tall, r * tall + math.sqrt(1 - r * r) * other)
+        people.append(
+            Person(f"Sampled {_NOUNS[sex]} {index + 1}", round(stature, 3), round(mass, 1), sex=sex)
+        )
+    return people
+
+
+def _sizes(own: Mapping[str, Sizes] | None) -> dict[str, Sizes]:
+    for sex in own or {}:
+        require_choice("a key of the sizes", sex, SEXES)
+    return ANSUR | dict(own or {})
+
+
+def _ordinal(number: float) -> str:
+    plain = number % 1 or number // 10 == 1
+    return f"{number:g}" + ("th" if plain else {1: "st", 2: "nd", 3: "rd"}.get(int(number) % 10, "th"))
+
+
+@cache
+def _any_body() -> Body:
+    """The mannequin has the same channels and ranges at every stature."""
+    return Motion.at_rest(figure_skeleton()).body

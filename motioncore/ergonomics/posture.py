@@ -1,0 +1,114 @@
+"""The angles that an observer with a worksheet would read off a body."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from motioncore._arrays import Flags, Floats
+from motioncore.body._vectors import unit
+from motioncore.body.masses import trunk_role_at
+from motioncore.body.motion import Motion
+from motioncore.body.roles import SIDES
+
+_LIFTED_FOOT = 0.04  # statures between the ankles' heights
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arm:
+    """Degrees in each frame."""
+
+    elevation: Floats  #: from the trunk's length; negative when the arm points back
+    abduction: Floats  #: out of the chest's sagittal plane
+    rotation: Floats
+    from_plumb: Floats
+    shrug: Floats
+    elbow: Floats
+    across: Floats  #: statures from the midline to the wrist, positive on the far side
+    outside: Floats  #: statures from the shoulder out to the wrist
+    wrist: Floats
+    deviation: Floats
+    twist: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stand:
+    """The neck, the trunk and the legs: degrees in each frame, with flexion positive."""
+
+    neck: Floats  #: against the chest
+    neck_side_bend: Floats
+    neck_twist: Floats
+    trunk: Floats  #: against the vertical
+    trunk_side_bend: Floats
+    trunk_twist: Floats
+    knee: Floats  #: the more bent one
+    steady: Flags  #: supported and in balance
+
+
+def trunk_line(motion: Motion) -> tuple[Floats, Floats]:
+    """(frames, 3) each: between the hips, and between the shoulders as if these did not shrug."""
+    body = motion.body
+    reference, chest = body._reference, trunk_role_at(body._reference, 1.0)
+    top = reference.turned(chest)[0].T @ (reference.middle("shoulder") - reference.at(chest))[0]
+    joint = body.roles[chest]
+    hips = motion.positions[:, [body.roles[f"{side}_hip"] for side in SIDES]].mean(axis=1)
+    return hips, motion.positions[:, joint] + motion.world_rotations[:, joint] @ top
+
+
+def read_stand(motion: Motion, balanced: Flags, seated: bool) -> Stand:
+    body = motion.body
+    hips, shoulders = trunk_line(motion)
+    line = unit(shoulders - hips)
+    right = unit(_axes(motion, "pelvis")[:, :, 0] * (1, 1, 0))
+    ahead = line[:, 1] * right[:, 0] - line[:, 0] * right[:, 1]
+    ankles = motion.positions[:, [body.roles[f"{side}_ankle"] for side in SIDES], 2]
+    return Stand(
+        neck=_total(motion, "neck*.flexion", "head.flexion"),
+        neck_side_bend=_total(motion, "neck*.side_bend", "head.side_bend"),
+        neck_twist=_total(motion, "neck*.twist", "head.twist"),
+        trunk=np.degrees(np.arctan2(ahead, line[:, 2])),
+        trunk_side_bend=_arcsine((line * right).sum(axis=1)),
+        trunk_twist=_total(motion, "spine*.twist"),
+        knee=np.maximum(*(_total(motion, f"{side}_knee.flexion") for side in SIDES)),
+        steady=balanced & (seated | (np.ptp(ankles, axis=1) < _LIFTED_FOOT * body.stature)),
+    )
+
+
+def read_arm(motion: Motion, side: str) -> Arm:
+    body, outward = motion.body, 1 if side == "right" else -1
+    chest, upper = _axes(motion, trunk_role_at(body._reference, 1.0)), _axes(motion, f"{side}_shoulder")
+    turned = np.swapaxes(chest, 1, 2) @ upper
+    sideways, forward, up = -turned[:, :, 2].T
+    elevation = 90 + _arcsine(up)
+    shoulder, wrist = (motion.positions[:, body.roles[f"{side}_{part}"]] for part in ("shoulder", "wrist"))
+    out = outward * chest[:, :, 0] / body.stature
+
+    def hand(angle: str) -> Floats:
+        return _total(motion, f"{side}_wrist.{angle}", f"{side}_hand.{angle}")
+
+    return Arm(
+        elevation=np.where((-forward > np.abs(sideways)) & (up < 0), -elevation, elevation),
+        abduction=_arcsine(outward * sideways),
+        # What is left about the arm's length after the least swing from hanging.
+        rotation=np.degrees(np.arctan2(turned[:, 1, 0] - turned[:, 0, 1], turned[:, 0, 0] + turned[:, 1, 1])),
+        from_plumb=90 - _arcsine(upper[:, 2, 2]),
+        shrug=_total(motion, f"{side}_clavicle.elevation"),
+        elbow=_total(motion, f"{side}_elbow.flexion"),
+        across=((trunk_line(motion)[1] - wrist) * out).sum(axis=1),
+        outside=((wrist - shoulder) * out).sum(axis=1),
+        wrist=hand("flexion"),
+        deviation=hand("deviation"),
+        twist=hand("twist"),
+    )
+
+
+def _axes(motion: Motion, role: str) -> Floats:
+    """(frames, 3, 3). A segment's right, forward and up, as columns."""
+    return motion.world_rotations[:, motion.body.roles[role]] @ motion.body._frames[role]
+
+
+def _total(motion: Motion, *patterns: str) -> Floats:
+    return np.degrees(motion.angles @ motion.body._where(*patterns))
+
+
+def _arcsine(values: Floats) -> Floats:
+    return np.degrees(np.arcsin(np.clip(values, -1, 1)))

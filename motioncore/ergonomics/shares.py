@@ -1,0 +1,46 @@
+"""What the reaches of a group of people to one target come to."""
+
+import math
+from collections import Counter
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from motioncore.ergonomics.outcomes import Outcomes
+from motioncore.ergonomics.statics import COMPRESSION_LIMIT
+
+CONFIDENCE = 0.95
+SPREAD_OF = ("rula", "reba", "shoulder_moment_nm", "back_moment_nm", "compression_n")
+
+
+def wilson_interval(successes: int, count: int) -> tuple[float, float]:
+    """Wilson's score interval, which stays sound at shares of 0 and 1."""
+    z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+    centre = successes + z * z / 2
+    half = z * math.sqrt(successes * (count - successes) / count + z * z / 4)
+    low, high = ((centre + sign * half) / (count + z * z) for sign in (-1, 1))
+    return low if successes else 0.0, high if successes < count else 1.0
+
+
+def summarise(outcomes: Outcomes, is_sample: bool) -> dict[str, Any]:
+    """The strain is that of those who reach the target: a failed attempt is no way of doing the job."""
+    done = outcomes[outcomes["reached"]]
+    causes = Counter(text.split(",")[0] for text in outcomes["stopped_by"] if text)
+    return {
+        "people": len(outcomes),
+        "reached": len(done),
+        "share": len(done) / len(outcomes),
+        "interval": list(wilson_interval(len(done), len(outcomes))) if is_sample else None,
+        "stopped_by": dict(causes.most_common()),
+        **{name: _spread(done[name]) for name in SPREAD_OF},
+        "over_compression_limit": int((done["compression_n"] > COMPRESSION_LIMIT).sum()),
+    }
+
+
+def _spread(values: np.ndarray[Any, Any]) -> dict[str, float] | None:
+    if len(values) == 0:
+        return None
+    ordered = np.sort(values)
+    # Of two middle values the higher, so that a score stays a whole number.
+    return {"median": round(ordered[len(ordered) // 2].item(), 1), "worst": round(ordered[-1].item(), 1)}

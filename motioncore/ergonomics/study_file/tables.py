@@ -1,0 +1,117 @@
+"""Tables of people and of targets, as spreadsheets save them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from motioncore._files import read_text
+from motioncore.ergonomics._checks import at
+from motioncore.errors import MotioncoreError
+from motioncore.formats._columns import LENGTHS, _words
+from motioncore.formats._text import number, warn
+
+_MASSES = {"kg": 1.0, "g": 1e-3, "lb": 0.45359237, "lbs": 0.45359237}
+_UNITS: dict[str, Mapping[str, float]] = {"length": LENGTHS, "mass": _MASSES}
+_SYNONYMS = {"height": "stature", "weight": "mass", "gender": "sex"}
+_SYNONYMS |= dict.fromkeys(("id", "label", "person", "target"), "name")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a thousand and more, or one and a quarter?
+
+#: Each column's kind; the required ones come first.
+PEOPLE = {"stature": "length", "mass": "mass", "name": "text", "sex": "text", "mobility": "number"}
+TARGETS = {"x": "length", "y": "length", "z": "length", "name": "text", "hand": "text", "load": "mass"}
+
+
+def read_records(
+    path: Path, kinds: Mapping[str, str], required: int, units: str
+) -> list[tuple[int, dict[str, Any]]]:
+    """Each row's line and its filled cells, in metres and kilograms. `units` is for lengths that name none."""
+    text, needed = read_text(path), list(kinds)[:required]
+    with at(path):
+        line, heads, rows = _find_header(text, kinds, needed)
+        with at(f"line {line}"):
+            columns = _columns(heads, kinds, units)
+        if unread := [head for k, head in enumerate(heads) if head and k not in columns]:
+            warn(
+                str(path), f"has columns that are not read: {', '.join(unread)}. Known are {', '.join(kinds)}"
+            )
+        records = []
+        for line, cells in rows:
+            if not any(cells) or cells == heads:
+                continue
+            if any(cells[len(heads) :]):
+                raise MotioncoreError(f"line {line} has {len(cells)} cells, and the header {len(heads)}")
+            record = {
+                key: cell if scale is None else _number(cell, scale, line, heads[k])
+                for k, (key, scale) in columns.items()
+                if k < len(cells) and (cell := cells[k])
+            }
+            if lacking := [key for key in needed if key not in record]:
+                raise MotioncoreError(f"line {line} has no {' and no '.join(lacking)}")
+            records.append((line, record))
+        if not records:
+            raise MotioncoreError("there are no rows under the header")
+    return records
+
+
+def _find_header(
+    text: str, kinds: Mapping[str, str], needed: list[str]
+) -> tuple[int, list[str], Iterator[tuple[int, list[str]]]]:
+    """The first row that names every needed column, under whichever separator makes it do so."""
+    for separator in "\t;|,":
+        rows = _rows(text, separator) if separator in text else iter(())
+        try:
+            for line, cells in rows:
+                if set(needed) <= {_head(cell, kinds)[0] for cell in cells}:
+                    return line, cells, rows
+        except MotioncoreError:
+            continue  # quotes that make no sense with this separator
+    raise MotioncoreError(f"found no header with the columns {', '.join(needed)}")
+
+
+def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, [cell.strip() for cell in cells]
+    except csv.Error as error:
+        raise MotioncoreError(f"line {reader.line_num}: {error}") from None
+
+
+def _head(cell: str, kinds: Mapping[str, str]) -> tuple[str | None, str | None]:
+    """The column and the unit that a header such as "Stature (cm)" names."""
+    words = _words(cell.lower())
+    key = _SYNONYMS.get(words[0], words[0]) if words else None
+    if key == "mass" and "load" in kinds:
+        key = "load"
+    if key not in kinds or len(words) > (2 if kinds[key] in _UNITS else 1):
+        return ("name", None) if words[-1:] == ["name"] else (None, None)
+    return key, words[1] if len(words) > 1 else None
+
+
+def _columns(heads: list[str], kinds: Mapping[str, str], units: str) -> dict[int, tuple[str, float | None]]:
+    """By position: the key, and for numbers what to multiply them by."""
+    columns: dict[int, tuple[str, float | None]] = {}
+    for k, head in enumerate(heads):
+        key, unit = _head(head, kinds)
+        if key is None:
+            continue
+        if any(key == other for other, _ in columns.values()):
+            raise MotioncoreError(f"{head!r} is a second column for {key}; keep one")
+        scale = None if kinds[key] == "text" else 1.0
+        if choices := _UNITS.get(kinds[key]):
+            unit = unit or (units if kinds[key] == "length" else "kg")
+            if unit not in choices:
+                raise MotioncoreError(f"the unit of {head!r} is {unit!r}; choose one of {', '.join(choices)}")
+            scale = choices[unit]
+        columns[k] = key, scale
+    return columns
+
+
+def _number(cell: str, scale: float, line: int, head: str) -> float:
+    with at(f"column {head!r}"):
+        if scale < 0.005 and _GROUPED.fullmatch(cell):  # only in a small unit are both readings likely
+            raise MotioncoreError(f"line {line}: {cell!r} is ambiguous; write it without a thousands mark")
+        return scale * number(cell, line)

@@ -1,0 +1,107 @@
+"""How the work is done, and the thresholds that the worksheets leave open."""
+
+from dataclasses import dataclass, fields
+
+from motioncore.body.body import EFFECTORS
+from motioncore.ergonomics._checks import whole, within
+from motioncore.errors import require_choice
+
+HANDS = ("right", "left", "either", "both")
+COUPLINGS = ("good", "fair", "poor", "unacceptable")
+HEAVIEST = 100.0  # kilograms
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """What a person does at each target.
+
+    Attributes:
+        seated: Whether they sit.
+        hand: "right", "left", "both", or "either": the nearer hand, and the other if that one fails.
+        effector: The point that meets a target: "wrist", "palm" or "fingertip".
+        load: Kilograms in the reaching hand all the way. Both hands share it equally.
+        other_load: Kilograms in the hand that does not reach.
+        grip_width: Metres between the hands, with "both".
+        per_minute: How often the reach is made.
+        hold: Seconds for which the posture is kept.
+        coupling: The grip on the load: "good", "fair", "poor" or "unacceptable".
+        shock: The force comes suddenly.
+        unstable: The base is unstable, or the posture changes fast and far.
+        arms_supported: Something bears the arms' weight. It counts in the scores, not in the moments.
+        look: Whether the head turns to the target.
+    """
+
+    seated: bool = False
+    hand: str = "right"
+    effector: str = "palm"
+    load: float = 0.0
+    other_load: float = 0.0
+    grip_width: float = 0.35
+    per_minute: float = 0.0
+    hold: float = 0.0
+    coupling: str = "good"
+    shock: bool = False
+    unstable: bool = False
+    arms_supported: bool = False
+    look: bool = True
+
+    def __post_init__(self) -> None:
+        require_choice("the hand", self.hand, HANDS)
+        require_choice("the effector", self.effector, EFFECTORS)
+        require_choice("the coupling", self.coupling, COUPLINGS)
+        within("the load", self.load, 0, HEAVIEST, "kg")
+        within("the other load", self.other_load, 0, HEAVIEST, "kg")
+        within("the grip width", self.grip_width, 0.05, 1.5, "m")
+        within("the rate", self.per_minute, 0, 120, "a minute")
+        within("the hold", self.hold, 0, 86_400, "s")
+
+    def _loads(self, hand: str) -> dict[str, float]:
+        """Kilograms in each hand when this one, or "both", reaches."""
+        if hand == "both":
+            return {"right": self.load / 2, "left": self.load / 2}
+        return {"right": self.other_load, "left": self.other_load, hand: self.load}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Criteria:
+    """What RULA, REBA and the model of the back leave open. Each default is our own choice.
+
+    Attributes:
+        upright_deg: The trunk is upright, and the neck not extended, within this.
+        neutral_wrist_deg: The wrist is neutral within this.
+        deviated_deg: The wrist is bent sideways beyond this.
+        wrist_twisted_deg: The forearm's twist is near the end of its range beyond this.
+        abducted_deg: The upper arm is abducted beyond this angle out of the chest's sagittal plane.
+        rotated_deg: The upper arm is rotated beyond this, about its own length.
+        raised_deg: The shoulder is raised beyond this elevation of the collarbone.
+        twisted_deg: The neck or the trunk is twisted beyond this.
+        side_bent_deg: The neck or the trunk is bent sideways beyond this.
+        leaning_deg: Gravity assists an arm that hangs within this of plumb while the trunk leans beyond it.
+        out_to_side: The arm works out to the side with the wrist this many statures outside the shoulder.
+        held_s: A posture is held when it lasts longer than this.
+        heavy_load_score: RULA's score for over 10 kg now and then: 2 or 3.
+        back_lever_m: From the low back's disc to the muscle that balances its moment.
+    """
+
+    upright_deg: float = 5.0
+    neutral_wrist_deg: float = 5.0
+    deviated_deg: float = 10.0
+    wrist_twisted_deg: float = 60.0
+    abducted_deg: float = 30.0
+    rotated_deg: float = 45.0
+    raised_deg: float = 15.0
+    twisted_deg: float = 15.0
+    side_bent_deg: float = 10.0
+    leaning_deg: float = 20.0
+    out_to_side: float = 0.12
+    held_s: float = 60.0
+    heavy_load_score: int = 2
+    back_lever_m: float = 0.05
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self) if field.name.endswith("_deg")):
+            within(name, getattr(self, name), 0, 15 if name.startswith(("upright", "neutral")) else 180)
+        within("out_to_side", self.out_to_side, 0, 1)
+        within("held_s", self.held_s, 0, 86_400)
+        whole("heavy_load_score", self.heavy_load_score, 2, 3)
+        within("back_lever_m", self.back_lever_m, 0.02, 0.1)

@@ -1,0 +1,97 @@
+"""Carries out a study's jobs, in this process or in several."""
+
+import multiprocessing
+import signal
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from motioncore._arrays import Floats
+from motioncore.ergonomics.envelope import Sounding
+from motioncore.ergonomics.outcomes import Outcomes, record
+from motioncore.ergonomics.people import Person
+from motioncore.ergonomics.reacher import Reacher
+from motioncore.ergonomics.workstation import Target
+from motioncore.errors import MotioncoreError
+from motioncore.library.library import Library
+
+if TYPE_CHECKING:
+    from motioncore.ergonomics.study import Study
+
+_KEPT_PEOPLE = 6  # a panel's worth: making a person ready costs about ten reaches
+_JOBS_AHEAD = 8  # for each worker
+
+
+class Bench:
+    """The people of a study, made ready to reach as they are needed."""
+
+    def __init__(self, study: "Study") -> None:
+        self._study = study
+        self._library = None if study.library is None else Library(study.library)
+        self.reacher = lru_cache(_KEPT_PEOPLE)(self._reacher)
+        self.sounding = lru_cache(_KEPT_PEOPLE)(self._sounding)
+
+    def reach(self, person: Person, targets: Sequence[Target]) -> Outcomes:
+        return record(self.reacher(person), targets)
+
+    def sound(self, person: Person, rays: Floats) -> list[tuple[float, float]]:
+        return [self.sounding(person).radii(ray) for ray in rays]
+
+    def _reacher(self, person: Person) -> Reacher:
+        study = self._study
+        return Reacher(person, study.workstation, study.task, study.criteria, self._library)
+
+    def _sounding(self, person: Person) -> Sounding:
+        study = self._study
+        free = replace(study.workstation, targets=(), obstacles=())
+        return Sounding(Reacher(person, free, study.task, study.criteria, self._library))
+
+
+#: Calls a method of `Bench` with each tuple of arguments, and yields what it returns, in order.
+Mapper = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]
+
+
+@contextmanager
+def mapper(bench: Bench, workers: int) -> Iterator[Mapper]:
+    if workers == 1:
+        yield lambda method, jobs: (method(bench, *job) for job in jobs)
+        return
+    # Spawned, not forked: the caller may have threads, such as a progress bar's.
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _begin, (bench._study,))
+
+    def in_order(method: Callable[..., Any], jobs: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
+        pending: deque[Future[Any]] = deque()
+        for job in jobs:
+            pending.append(pool.submit(_call, method, job))
+            if len(pending) > _JOBS_AHEAD * workers:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+    try:
+        yield in_order
+    except BrokenProcessPool:
+        raise MotioncoreError(
+            "a worker process died; use fewer workers, and in a script run the study under "
+            'if __name__ == "__main__"'
+        ) from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+_bench: Bench
+
+
+def _begin(study: "Study") -> None:
+    global _bench
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to act on
+    _bench = Bench(study)
+
+
+def _call(method: Callable[..., Any], job: tuple[Any, ...]) -> Any:
+    return method(_bench, *job)

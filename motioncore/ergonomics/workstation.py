@@ -1,0 +1,176 @@
+"""Where the work is: targets, obstacles, and the place of the person among them."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Floats, checked
+from motioncore.body._vectors import UP, length, rotation
+from motioncore.body.motion import Motion
+from motioncore.ergonomics._checks import require_distinct, require_name, whole, within
+from motioncore.ergonomics.task import Task
+from motioncore.errors import MotioncoreError
+from motioncore.mom.obstacles import Obstacle
+
+_FURTHEST = 10.0  # metres from the person: beyond this the units must be wrong
+_OBSTACLE_SIZES = (0.005, 200.0)  # metres, for the same reason
+_MOST_IN_A_GRID = 100_000
+# Corner k of a box has the high x, y and z where bits 2, 1 and 0 of k are set. Each side goes anticlockwise.
+_BOX_SIDES = ((0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3))
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A point to reach, in the workstation's metres. A hand or a load given here replaces the task's.
+
+    Targets with the same `grid` are drawn together as a heat map.
+    """
+
+    name: str
+    position: ArrayLike
+    _: KW_ONLY
+    hand: str | None = None
+    load: float | None = None
+    grid: str | None = None
+
+    def __post_init__(self) -> None:
+        require_name(self.name)
+        object.__setattr__(self, "position", checked("the position", self.position, 3))
+        self._task(Task())
+
+    def _task(self, task: Task) -> Task:
+        hand, load = self.hand, self.load
+        return replace(
+            task, hand=task.hand if hand is None else hand, load=task.load if load is None else load
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A box, given by two opposite corners, in which to find the best place. It may be flat, or a line."""
+
+    name: str
+    corners: ArrayLike
+    _: KW_ONLY
+    hand: str | None = None
+    load: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "corners", np.sort(checked("the corners", self.corners, 2, 3), axis=0))
+        self._target(np.zeros(3))
+
+    def _target(self, position: Floats) -> Target:
+        return Target(self.name, position, hand=self.hand, load=self.load)
+
+
+def grid(
+    name: str,
+    corners: ArrayLike,
+    counts: Sequence[int],
+    *,
+    hand: str | None = None,
+    load: float | None = None,
+) -> list[Target]:
+    """Targets evenly spaced between two opposite corners, so many along x, y and z. A single one is midway."""
+    require_name(name)
+    ends = np.sort(checked("the corners", corners, 2, 3), axis=0)
+    if len(counts) != 3:
+        raise MotioncoreError("give three counts: along x, y and z")
+    if np.prod([float(whole("a count", count, 1, _MOST_IN_A_GRID)) for count in counts]) > _MOST_IN_A_GRID:
+        raise MotioncoreError(f"the counts make more than {_MOST_IN_A_GRID} targets")
+    steps = []
+    for axis, (low, high), count in zip("xyz", ends.T, counts, strict=True):
+        if count > 1 and low == high:
+            raise MotioncoreError(f"the corners have the same {axis}, so its count must be 1, not {count}")
+        steps.append(list(enumerate(np.linspace(low, high, count) if count > 1 else [(low + high) / 2], 1)))
+    return [
+        Target(f"{name} {i}-{j}-{k}", (x, y, z), hand=hand, load=load, grid=name)
+        for (i, x), (j, y), (k, z) in product(*steps)
+    ]
+
+
+def box(name: str, corners: ArrayLike) -> Obstacle:
+    """An obstacle along the axes, between two opposite corners."""
+    ends = np.sort(checked("the corners", corners, 2, 3), axis=0)
+    if not np.ptp(ends, axis=0).all():
+        raise MotioncoreError("the corners of a box must differ in x, in y and in z")
+    faces = [triangle for a, b, c, d in _BOX_SIDES for triangle in ((a, b, c), (a, c, d))]
+    return Obstacle(name, list(product(*ends.T)), faces)
+
+
+@dataclass(frozen=True, eq=False)
+class Workstation:
+    """Targets and obstacles in metres, with Z up. By default x is to the person's right and y is ahead.
+
+    Attributes:
+        position: The floor between the ankles of a person who stands, or under the hips of one who sits.
+        facing_deg: How far they are turned to their left from +Y. Blender's characters have 180.
+        seat_height: The lowest that the seat goes; those too short for it get a footrest. Without it, and
+            for those too tall for it, the seat is at the height that puts the feet flat on the floor.
+        hands_at: Where the right hand starts, with the left one mirrored. By default the arms are at ease.
+    """
+
+    targets: Sequence[Target] = ()
+    obstacles: Sequence[Obstacle] = ()
+    _: KW_ONLY
+    position: ArrayLike = (0.0, 0.0, 0.0)
+    facing_deg: float = 0.0
+    seat_height: float | None = None
+    hands_at: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        for field, kind in (("targets", Target), ("obstacles", Obstacle)):
+            items = tuple(getattr(self, field))
+            if not all(isinstance(item, kind) for item in items):
+                raise MotioncoreError(f"the {field} must each be a {kind.__name__}")
+            object.__setattr__(self, field, items)
+        object.__setattr__(self, "position", checked("the person's position", self.position, 3))
+        within("the facing", self.facing_deg, -360, 360, "degrees")
+        require_distinct("targets", (target.name for target in self.targets))
+        if self.seat_height is not None:
+            within("the seat height", self.seat_height, 0.1, 1.5, "m")
+        if self.hands_at is not None:
+            self._require_near("the hands' start", checked("the hands' start", self.hands_at, 3))
+        for target in self.targets:
+            self._require_near(f"the target {target.name!r}", target.position)
+        for obstacle in self.obstacles:
+            size = float(np.ptp(obstacle.vertices, axis=0).max())
+            if not _OBSTACLE_SIZES[0] <= size <= _OBSTACLE_SIZES[1]:
+                raise MotioncoreError(
+                    f"the obstacle {obstacle.name!r} is {size:.3g} m across; check its units"
+                )
+
+    def _require_near(self, what: str, point: ArrayLike) -> None:
+        if (distance := length(self._local(point))) > _FURTHEST:
+            raise MotioncoreError(f"{what} is {distance:.0f} m from the person; check the units")
+
+    # Reaches are solved in the mannequin's own axes, in which it stands at the origin and faces -Y.
+    @cached_property
+    def _turn(self) -> Floats:
+        return rotation(np.radians(self.facing_deg + 180) * UP)
+
+    def _local(self, points: ArrayLike) -> Floats:
+        return (np.asarray(points) - np.asarray(self.position)) @ self._turn
+
+    def _relative(self, points: ArrayLike) -> Floats:
+        """Metres right, forward and up from the person's place."""
+        return self._local(points) * (-1, -1, 1)
+
+    def _world(self, relative: Floats) -> Floats:
+        """The inverse of `_relative`."""
+        return (relative * (-1, -1, 1)) @ self._turn.T + np.asarray(self.position)
+
+    @cached_property
+    def _local_obstacles(self) -> list[Obstacle]:
+        return [Obstacle(each.name, self._local(each.vertices), each.faces) for each in self.obstacles]
+
+    def _placed(self, motion: Motion) -> Motion:
+        """A motion from the mannequin's axes in the workstation's."""
+        rotations, translations = motion.rotations.copy(), motion.translations.copy()
+        rotations[:, 0] = self._turn @ rotations[:, 0]
+        translations[:, 0] = translations[:, 0] @ self._turn.T + np.asarray(self.position)
+        return Motion(motion.skeleton, rotations, translations, motion.frame_time)
