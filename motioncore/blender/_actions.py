@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from math import dist
 from typing import Any
 
 import bpy
@@ -45,7 +46,7 @@ def fill(action: Any, armature: Any, channels: Channels, times: Floats, kept: In
     points = np.empty((*table.shape, 2), dtype=np.float32)
     points[..., 0], points[..., 1] = times, table
     moving = (np.ptp(table, axis=1) > _CONSTANT).tolist()
-    ends = np.ascontiguousarray(points[:, :: max(len(times) - 1, 1)])
+    firsts = points[:, 0].tolist()
     keys = points if kept is None else np.ascontiguousarray(points[:, kept])
     handles = None if kept is None else _handles(table, times, kept)
     row = 0
@@ -59,8 +60,10 @@ def fill(action: Any, armature: Any, channels: Channels, times: Floats, kept: In
                 curve.group = bag.groups.get(group) or bag.groups.new(group)
             if moving[row]:
                 _set_keys(curve, keys[row], None if handles is None else handles[:, row])
-            else:
-                _set_keys(curve, ends[row], None)
+            elif (
+                len(curve.keyframe_points) != 1 or dist(curve.keyframe_points[0].co, firsts[row]) > _CONSTANT
+            ):
+                _set_keys(curve, points[row, :1], None)
             row += 1
     for curve in stale.values():
         bag.fcurves.remove(curve)

@@ -131,7 +131,7 @@ class Anatomy:
         return rotations, translations
 
     def near_pelvis(self) -> list[int]:
-        """The bones above the pelvis that are part of the body, as a Biped's are, and no root on the floor."""
+        """The bones above the pelvis that belong to the body, as a Biped's do; not a root on the floor."""
         pelvis, near = self.roles["pelvis"], []
         for bone in self.bones.ancestors(pelvis):
             if length(self.bones.heads[bone] - self.bones.heads[pelvis]) > 0.15 * self.stature:

@@ -89,6 +89,10 @@ class Placement:
         turn, size = nearest_rotation(matrix[:, :3] * (np.sign(volume), 1, 1)), abs(volume) ** (1 / 3)
         return cls(turn, matrix[:, 3], size, matrix[:, :3] @ turn.T / size)
 
+    def inside(self, points: Floats) -> Floats:
+        """A motion's points in the armature's space."""
+        return (points - self.origin) @ self.turn / self.size
+
 
 def nearest_rotation(matrices: Floats) -> Floats:
     left, _, right = np.linalg.svd(matrices)

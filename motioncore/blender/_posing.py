@@ -65,7 +65,7 @@ class Poser:
 
     def _wanted(self, motion: Motion, place: Placement) -> dict[int, Pose]:
         turns = place.turn.T @ motion.world_rotations @ self.anatomy.axes
-        heads = (motion.positions - place.origin) @ place.turn / place.size
+        heads = place.inside(motion.positions)
         joints = list(self._followers.values())
         places = heads[:, joints] + turned(turns[:, joints], self._offsets)
         wanted = {
@@ -81,7 +81,7 @@ class Poser:
 
 
 class _Chain:
-    """The poses that bones will have: as wanted, or else where their parents and present channels put them."""
+    """The poses that bones will have: as wanted, or else as their parents and present channels say."""
 
     def __init__(self, poser: Poser, armature: Any, wanted: dict[int, Pose], frames: int) -> None:
         self._anatomy, self._bones, self._armature = poser.anatomy, poser.anatomy.bones, armature

@@ -8,13 +8,14 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.blender._anatomy import Anatomy
-from motioncore.blender._bones import Bones
+from motioncore.blender._bones import Bones, evaluated, go_to
 from motioncore.blender._rotations import turned
 from motioncore.body._vectors import length, unit
 from motioncore.body.roles import ARM, LEG, SIDES
 
 #: A bone's turn away from rest (frames, 3, 3) and its head (frames, 3), in the armature's space.
 Pose = tuple[Floats, Floats]
+_MOST_STRETCH = 0.1  # of a limb's length: a larger gap has another cause, which the report should show
 _NAME = re.compile(r"(?:DEF-)?(.*?)([._-][LR])?(\.\d+)?")
 
 
@@ -41,6 +42,7 @@ class IkLimb:
     rest: Floats  #: (3, 3). The heads of the joints.
     swivel: int | None  #: the control that turns the elbow or knee
     pole: int | None
+    tweak: int | None  #: the control that shifts the elbow or knee
 
     def poses(self, turns: Floats, heads: Floats) -> dict[int, Pose]:
         """The controls that put the elbow or knee where the joints have it."""
@@ -75,6 +77,7 @@ class Controls:
 
     def __init__(self, anatomy: Anatomy) -> None:
         bones, roles = anatomy.bones, anatomy.roles
+        self._bones = bones
         followed: dict[int | None, int | None] = {
             bones.index.get("neck"): roles.get("neck1"),
             bones.index.get("head"): roles.get("head"),
@@ -100,7 +103,6 @@ class Controls:
             for control, bone in followed.items()
             if control is not None and bone is not None
         }
-        self.neutral = [bone for bone in neutral if bone is not None]
         chains = [[roles[f"{side}_{part}"] for part in limb] for side in SIDES for limb in (ARM, LEG)]
         self.limbs = [
             IkLimb(
@@ -108,6 +110,25 @@ class Controls:
                 bones.heads[chain],
                 related(bones, chain[0], "{}_ik"),
                 related(bones, chain[0], "{}_ik_target"),
+                related(bones, chain[1], "{}_tweak"),
             )
             for chain in chains
         ]
+        self.neutral = [bone for bone in (*neutral, *(limb.tweak for limb in self.limbs)) if bone is not None]
+
+    def unstretched(self, armature: Any, times: Floats, heads: Floats) -> dict[tuple[str, str], Floats]:
+        """Locations for the elbow and knee tweaks, which bring those joints to their `heads`.
+
+        Blender's IK solver shortens a Rigify limb by a few percent as it bends it. That can only be
+        measured, so the other controls must be playing already. The scene's frame is changed.
+        """
+        limbs = [(limb, limb.tweak) for limb in self.limbs if limb.tweak is not None]
+        shifts = np.zeros((len(limbs), len(times), 3))
+        for frame, time in enumerate(times):
+            go_to(time)
+            matrices = self._bones.matrices(evaluated(armature))
+            for row, (limb, tweak) in enumerate(limbs):
+                gap = heads[frame, limb.joints[1]] - matrices[tweak, :3, 3]
+                if length(gap) < _MOST_STRETCH * length(limb.rest[2] - limb.rest[0]):
+                    shifts[row, frame] = np.linalg.pinv(matrices[tweak, :3, :3]) @ gap
+        return {(self._bones.names[tweak], "location"): shifts[row] for row, (_, tweak) in enumerate(limbs)}

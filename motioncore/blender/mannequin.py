@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats, checked
+from motioncore.blender._bones import metres_per_unit
 from motioncore.blender.stage import plain_material
 from motioncore.body.figure import DEFAULT_STATURE
 from motioncore.body.skeleton import Skeleton
@@ -35,7 +36,7 @@ def add_mannequin(
     if collection.library or collection.override_library:
         collection = context.scene.collection
     armature = _armature(mesh.skeleton, name, collection)
-    armature.location = place
+    armature.location, armature.scale = place, [1 / metres_per_unit()] * 3
     body = _body(mesh, armature)
     collection.objects.link(body)
     context.view_layer.update()

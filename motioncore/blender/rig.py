@@ -1,5 +1,6 @@
 """An armature as a body: its poses and actions in, results out."""
 
+import math
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -125,7 +126,9 @@ class Rig:
         place, bones = self._place(), self.armature.pose.bones
         channels = self._poser.channels(self.armature, motion._held(1, index=index), place)
         for (bone, name), values in channels.items():
-            setattr(bones[bone], name, values[0].tolist())
+            posed, wanted = bones[bone], values[0].tolist()
+            if math.dist(getattr(posed, name), wanted) > 1e-7:  # setting costs far more than reading
+                setattr(posed, name, wanted)
 
     def preview(self, motion: Motion, action: Any = None, *, start: int | None = None) -> Any:
         """Plays a motion at once and unverified. Returns the action; pass it again to have it rewritten."""
@@ -182,6 +185,9 @@ class Rig:
                     strip = _actions.add_strip(undo, armature, action, times[0], times[-1], blend)
                 else:
                     _actions.assign(undo, armature, action)
+                if controls := self._poser.controls:
+                    channels |= controls.unstretched(armature, times, place.inside(motion.positions))
+                    _actions.fill(action, armature, channels, times)
 
                 def play(kept: Ints | None) -> Motion:
                     if kept is not None:

@@ -79,11 +79,11 @@ def _look_through_camera() -> None:
 
 
 def film_strip(
-    rig: Rig, motion: Motion, target: Floats, frames: tuple[int, int], count: int = 5, azimuth: float = -40.0
+    rig: Rig, motion: Motion, target: Floats, frames: tuple[int, int], count: int = 5
 ) -> list[Image]:
     """Pictures of the action that a rig plays, from start to end. A stage and a ball are added to the scene.
 
-    `motion` is what it plays and `target` is in its coordinates. At `azimuth` 0 the camera faces the body.
+    `motion` is what it plays, and `target` is in that motion's coordinates.
     """
     stance, stature = Stance.of(motion), motion.body.stature
     units = float(np.linalg.norm(np.subtract(*rig.to_world([(0, 0, 0), (0, 0, stature)]))))
@@ -98,6 +98,10 @@ def film_strip(
         bpy.context.scene.frame_set(frame)
         points += [_outline(skin) for skin in skins_of(rig.armature)]
     heading = np.degrees(np.arctan2(stance.axes[0, 1], -stance.axes[1, 1]))
+    right, forward, _ = stance.relative(target)
+    # From where the reach crosses the picture: the side for one ahead, more of the front for one aside.
+    azimuth = -np.copysign(np.clip(np.degrees(np.arctan2(abs(forward), abs(right))), 25, 70), right)
+    azimuth = azimuth if forward > -0.05 * stature else np.copysign(110, azimuth)
     bpy.context.scene.camera = None
     frame_camera(np.concatenate(points), heading + azimuth, 10, TILE[0] / TILE[1])
     return [captioned(render_still(frame, TILE), f"frame {frame}") for frame in shown]

@@ -15,6 +15,7 @@ from motioncore.body.skeleton import Skeleton
 _ANKLE_HEIGHT, _HAND_LENGTH = 0.042, 0.108
 _HEEL, _BALL, _TOE = 0.038, 0.075, 0.114
 _BALL_WIDTH, _END_WIDTH = 0.055, 0.036
+_TALLEST_FOOT = 0.15
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,9 @@ def find_floor(skeleton: Skeleton, recorded: Poses, stature: float) -> float:
         heights = [
             np.median(p.track(planted.rotations, planted.positions)[:, 2]) for p in _ends(skeleton, ankle)
         ]
-        drop = min(heights[0] - min(heights), 0.08 * stature)
+        # A cartoon's feet may be tall; they are believed if they end where a floor usually is.
+        grounded = abs(min(heights)) < 0.03 * stature
+        drop = min(heights[0] - min(heights), (_TALLEST_FOOT if grounded else 0.08) * stature)
         guesses.append(
             heights[0] - (drop + 0.005 * stature if drop > 0.02 * stature else _ANKLE_HEIGHT * stature)
         )
@@ -89,7 +92,11 @@ def find_foot(
     forward = toe if length(toe) > 0.02 * stature and toe @ ahead > 0 else ahead
     axes = frame(up, np.cross(forward, up))
     tip = float(np.clip(furthest @ axes @ FORWARD, _TOE * stature, 0.14 * stature))
-    height = float(np.clip(np.median(origin[:, 2]) - floor, 0.0, 0.1 * stature))
+    lowest = min(
+        np.median(p.track(planted.rotations, planted.positions)[:, 2]) for p in _ends(skeleton, ankle)
+    )
+    tallest = _TALLEST_FOOT if lowest - floor < 0.03 * stature else 0.1  # else it is a foot in the air
+    height = float(np.clip(np.median(origin[:, 2]) - floor, 0.0, tallest * stature))
     outline = ((_END_WIDTH, -_HEEL * stature), (_BALL_WIDTH, tip * _BALL / _TOE), (_END_WIDTH, tip))
     sole = [(sign * width * stature / 2, along, -height) for width, along in outline for sign in (-1, 1)]
     return Foot(axes, np.array(sole) @ axes.T, height)

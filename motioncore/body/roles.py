@@ -1,12 +1,10 @@
 """Which joint is which: from a bone map first, then from names, then from the skeleton's shape."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import combinations
 
-import numpy as np
-
 from motioncore.body._vectors import length
+from motioncore.body.limb_shapes import find_limbs
 from motioncore.body.names import PARTS, read_name
 from motioncore.body.skeleton import Skeleton
 from motioncore.errors import MotioncoreError
@@ -32,8 +30,9 @@ def find_roles(skeleton: Skeleton, given: Mapping[str, str] | None = None) -> di
         for side in SIDES:
             _name_limb(skeleton, roles, side, limb)
     _shape_limbs(skeleton, roles)
-    missing = [f"{side}_{part}" for side in SIDES for part in ARM + LEG if f"{side}_{part}" not in roles]
-    if missing:
+    if _missing(roles):
+        _name_stumps(skeleton, roles)
+    if missing := _missing(roles):
         raise MotioncoreError(
             f"the skeleton is not a humanoid that can be recognised: found no {', '.join(missing)}. "
             "If it has them, name them in a bone map"
@@ -81,75 +80,30 @@ def _name_limb(skeleton: Skeleton, roles: dict[str, int], side: str, limb: tuple
                 roles.setdefault(role, joint)
 
 
-@dataclass
-class _Limb:
-    joints: list[int]  #: ball joint, hinge, end
-    upper: float
-    lower: float
-
-
-def _longest_limb(skeleton: Skeleton, first: int, reach: list[float]) -> _Limb | None:
-    """The two long bones in a row on the longest path down from `first`."""
-    path = [first]
-    while children := skeleton.children[path[-1]]:
-        path.append(max(children, key=lambda child: reach[child]))
-    places = skeleton.rest_positions
-    path = [j for j in path if not read_name(skeleton.names[j]).is_helper]
-    limbs = [
-        _Limb([a, b, c], length(places[b] - places[a]), length(places[c] - places[b]))
-        for a, b, c in zip(path, path[1:], path[2:], strict=False)
-    ]
-    limbs = [limb for limb in limbs if 0.5 * limb.upper < limb.lower < 2 * limb.upper]
-    return max(limbs, key=lambda limb: limb.upper * limb.lower, default=None)
-
-
-def _limb_pairs(skeleton: Skeleton) -> list[tuple[int, _Limb, _Limb]]:
-    """Forks with two limbs of equal lengths, the longest first."""
-    reach = [length(offset) for offset in skeleton.offsets]
-    for joint in reversed(range(len(skeleton))):
-        reach[joint] += max((reach[child] for child in skeleton.children[joint]), default=0.0)
-    pairs = []
-    for fork, children in enumerate(skeleton.children):
-        usable = [child for child in children if not read_name(skeleton.names[child]).is_control]
-        limbs = [limb for child in usable[:32] if (limb := _longest_limb(skeleton, child, reach))]
-        pairs += [
-            (fork, a, b)
-            for a, b in combinations(limbs, 2)
-            if abs(a.upper - b.upper) + abs(a.lower - b.lower) < 0.1 * (a.upper + a.lower)
-            # A spine that leads on to the arms is no limb, however long its bones.
-            and abs(len(skeleton.descendants(a.joints[0])) - len(skeleton.descendants(b.joints[0]))) <= 2
-        ]
-    return sorted(pairs, key=lambda pair: -pair[1].upper - pair[1].lower)
-
-
 def _shape_limbs(skeleton: Skeleton, roles: dict[str, int]) -> None:
-    """Fills the limbs that names left open, if the skeleton has one pair of arms and one of legs."""
-    if all(f"{side}_{part}" in roles for side in SIDES for part in ARM + LEG):
+    """Fills the limbs that names left open."""
+    if not _missing(roles):
         return
-    pairs = _limb_pairs(skeleton)[:2]
-    if len(pairs) < 2 or pairs[0][0] == pairs[1][0]:
-        return
-    legs, arms = sorted(pairs, key=lambda pair: len(skeleton.lineage(pair[0])))
-    if legs[1].upper > 3 * arms[1].upper or arms[1].upper > 3 * legs[1].upper:
-        return  # one pair is fingers
-    places = skeleton.rest_positions
-    up = places[arms[0]] - places[legs[0]]
-    toes = [
-        places[j] + skeleton.tips.get(j, 0.0) - places[leg.joints[2]]
-        for leg in legs[1:]
-        for j in (leg.joints[2], *skeleton.descendants(leg.joints[2]))
-    ]
-    leftward = np.cross(up, np.sum(toes, axis=0))
-    for parts, (_, a, b) in ((LEG, legs), (ARM, arms)):
-        said = [{read_name(skeleton.names[j]).side for j in limb.joints} - {None} for limb in (a, b)]
-        lean = leftward @ (places[a.joints[0]] - places[b.joints[0]])
-        if said in ([{"left"}, {"right"}], [{"right"}, {"left"}]):
-            lean = 1.0 if said[0] == {"left"} else -1.0
-        if lean == 0:
-            return
-        for side, limb in zip(SIDES, (a, b) if lean > 0 else (b, a), strict=True):
-            for part, joint in zip(parts, limb.joints, strict=True):
-                roles.setdefault(f"{side}_{part}", joint)
+    for (side, kind), joints in find_limbs(skeleton).items():
+        names = [f"{side}_{part}" for part in (ARM if kind == "arm" else LEG)]
+        if not any(joint in joints for role, joint in roles.items() if role not in names):
+            roles.update({role: roles.get(role, joint) for role, joint in zip(names, joints, strict=True)})
+
+
+def _missing(roles: Mapping[str, int]) -> list[str]:
+    return [f"{side}_{part}" for side in SIDES for part in ARM + LEG if f"{side}_{part}" not in roles]
+
+
+def _name_stumps(skeleton: Skeleton, roles: dict[str, int]) -> None:
+    """The upper joints of limbs that have no end, so that a message lists only what is absent."""
+    everything = list(range(len(skeleton)))
+    for side in SIDES:
+        for limb in (ARM, LEG):
+            for part in limb[:2]:
+                named = [j for j in _named(skeleton, everything, part, side) if j not in roles.values()]
+                # "Shoulder" and "Hip" alone are girdles.
+                if named and read_name(skeleton.names[named[0]]).part not in ("shoulder", "hip"):
+                    roles.setdefault(f"{side}_{part}", named[0])
 
 
 def _check_limbs(skeleton: Skeleton, roles: dict[str, int]) -> None:
@@ -208,14 +162,22 @@ def _add_trunk(skeleton: Skeleton, roles: dict[str, int]) -> None:
 def _unnamed_head(skeleton: Skeleton, chest: int, rest: list[int]) -> list[int]:
     """The end of the unbranched chain that leaves the chest between the arms."""
     starts = [j for j in skeleton.children[chest] if j in rest and not read_name(skeleton.names[j]).side]
-    if len(starts) != 1:
+    places = skeleton.rest_positions
+    up = places[chest] - places[skeleton.lineage(chest)[-2:][0]]
+    if len(starts) > 1:  # breasts and capes leave the chest too, but lower
+        starts = sorted((j for j in starts if skeleton.children[j]), key=lambda j: -skeleton.offsets[j] @ up)
+    if not starts:
         return []
-    joint = starts[0]
-    while (
-        len(children := skeleton.children[joint]) == 1 and not read_name(skeleton.names[children[0]]).is_end
-    ):
-        joint = children[0]
-    return [joint]
+    chain = starts[:1]
+    while len(children := skeleton.children[chain[-1]]) == 1:
+        name = read_name(skeleton.names[children[0]])
+        if name.is_end or name.part == "face":
+            return chain[-1:]
+        chain.append(children[0])
+    # A last step far longer than the neck's leads to the crown.
+    steps = [length(skeleton.offsets[joint]) for joint in chain[1:]]
+    is_crown = not children and len(steps) > 1 and steps[-1] > 1.4 * max(steps[:-1])
+    return [chain[-2] if is_crown else chain[-1]]
 
 
 def _add_extremities(skeleton: Skeleton, roles: dict[str, int]) -> None:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _MANNEQUIN, _RIG = "mannequin", "Rig"
 _OUTPUTS, _CLIPS = (".blend", ".glb", ".gltf", ".fbx"), (".bvh", ".amc", ".skm")
+_LAUNCH = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import _serve; _serve()"
 
 
 def retarget(
@@ -68,6 +69,10 @@ def retarget(
     library: o.LibraryFolder = None,
     use: o.Use = None,
     technique: o.Technique = None,
+    method: o.Method = "mom",
+    via: o.Via = None,
+    load: o.Load = 0.0,
+    mass: o.Mass = None,
     other_hand: o.OtherHand = None,
     then: o.Then = None,
     hold: o.Hold = 0.0,
@@ -78,6 +83,8 @@ def retarget(
     balance_margin: o.BalanceMargin = None,
     weights: o.Weights = None,
     ranges: o.Ranges = None,
+    obstacles: o.Obstacles = None,
+    clear: o.Clear = False,
     feet: o.Feet = "planted",
     as_json: o.Json = False,
 ) -> int:
@@ -211,10 +218,10 @@ def _run_apart(job: _Job) -> tuple["Report", dict[str, Any]]:
     with tempfile.TemporaryDirectory(prefix="motioncore-") as folder:
         answer = Path(folder, "answer")
         process = subprocess.run(
-            [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
+            [sys.executable, "-P", "-c", _LAUNCH, Path(__file__).parents[2]],
             input=pickle.dumps((job, answer)),
             capture_output=True,
-            env=os.environ | {"TMPDIR": folder, "PYTHONPATH": os.pathsep.join(sys.path)},
+            env=os.environ | {"TMPDIR": folder},
         )
         if not answer.exists():
             raise MotioncoreError(

@@ -1,0 +1,139 @@
+"""Real characters, with no bone map: in Blender, and again after export and import."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import motioncore as mc
+from tests.support import data
+
+bpy = pytest.importorskip("bpy")
+
+from motioncore.blender import Rig, add_mannequin, add_reach, files  # noqa: E402
+from motioncore.blender._actions import curves_of  # noqa: E402
+from tests.blender import scenes  # noqa: E402
+from tests.blender.scenes import assert_reaches, heads, span  # noqa: E402
+
+RATE = 10  # exporters take their time over each frame
+DEFORMING = ("DEF-hand.R", "DEF-foot.L", "DEF-foot.R", "DEF-toe.L", "DEF-toe.R")
+# The right hand, then the feet.
+CHARACTERS = {
+    "mannequin": ("hand.R", *scenes.FEET),
+    "CesiumMan.glb": ("Skeleton_arm_joint_R__3_", "leg_joint_L_3", "leg_joint_R_3", "leg_joint_L_5"),
+    "gdquest_mannequiny.glb": ("hand.r", "foot.l", "foot.r", "ball.l", "ball.r"),
+    "kaykit_Rogue.glb": ("wrist.r", "foot.l", "foot.r", "toes.l", "toes.r"),
+    "mesh2motion_human_female.glb": ("hand_r", "foot_l", "foot_r", "ball_l", "ball_r"),
+    "mesh2motion_old_mannequin.glb": DEFORMING,
+    "quaternius_ual/AnimationLibrary_Godot_Standard.gltf": DEFORMING,
+}
+GENERATE = """
+import os, sys, bpy, addon_utils
+bpy.ops.wm.read_factory_settings(use_empty=True)
+addon_utils.enable("rigify", default_set=True)
+bpy.ops.object.armature_basic_human_metarig_add()
+bpy.ops.pose.rigify_generate()
+bpy.ops.wm.save_as_mainfile(filepath=sys.argv[1])
+os._exit(0)
+"""
+
+
+def check_reaches(armature, bones, folder, record):
+    bpy.context.scene.render.fps = RATE
+    rig, (hand, *feet) = Rig(armature), bones
+    rest, clip = rig.rest(), data.reach("garza/garza_ForwardLow01.bvh")
+    size = rest.body.stature
+    cases = {
+        "Recorded": (clip, rig.to_world(mc.transfer(clip, rest).target + np.array([0, 0, 0.03 * size]))),
+        "Predicted": (None, rig.to_world(rest.at(0.2 * size, 0.28 * size, 0.68 * size))),
+    }
+    actions, figures = [], []
+    for name, (source, target) in cases.items():
+        files.play(armature, None)
+        rig.set_pose(rest)
+        written = add_reach(rig, source, target, name=name, start=1)
+        assert written.report.reached, written.report.reason
+        figures.append(assert_reaches(armature, written.frames, target, hand, feet))
+        actions.append(written.action)
+    for suffix in (".glb", ".fbx"):
+        files.save_scene(folder / f"out{suffix}", armature, actions)
+    for suffix in (".glb", ".fbx"):
+        scenes.empty_scene().render.fps = RATE
+        (bpy.ops.import_scene.gltf if suffix == ".glb" else bpy.ops.import_scene.fbx)(
+            filepath=str(folder / f"out{suffix}")
+        )
+        imported = files.find_armature(None)
+        for name, (_, target) in cases.items():
+            action = next(action for action in bpy.data.actions if name in action.name)
+            files.play(imported, action)
+            figures.append(assert_reaches(imported, action.frame_range, target, hand, feet))
+    record("worst_miss_and_slide_mm", (1e3 * np.max(figures, axis=0)).round(3).tolist())
+    return imported
+
+
+@pytest.mark.parametrize("name", CHARACTERS)
+def test_a_character_reaches(name, tmp_path, record_property):
+    if name == "mannequin":
+        scenes.empty_scene()
+        add_mannequin()
+    else:
+        files.open_scene(data.shared(f"rigs/{name}"))
+    check_reaches(files.find_armature(None), CHARACTERS[name], tmp_path, record_property)
+
+
+@pytest.fixture(scope="module")
+def rigify_file(tmp_path_factory):
+    """Rigify's basic human, which has the full one's trunk and limbs and generates ten times as fast."""
+    path = tmp_path_factory.mktemp("rigify") / "rigify.blend"
+    # In a process of its own, because bpy hangs at exit once Rigify has run.
+    subprocess.run([sys.executable, "-c", GENERATE, path], check=True, timeout=300, capture_output=True)
+    return path
+
+
+def open_rigify(path, **switches):
+    files.open_scene(path)
+    armature = files.find_armature(None)
+    for bone in armature.pose.bones:
+        for name in set(switches).intersection(bone.keys()):
+            bone[name] = switches[name]
+    armature.update_tag()
+    scenes.add_skin(armature)
+    bpy.data.objects["metarig"].hide_set(True)
+    return armature
+
+
+@pytest.mark.parametrize("fk", [0.0, 1.0])
+def test_a_generated_rigify_human_reaches(rigify_file, fk, tmp_path, record_property):
+    baked = check_reaches(open_rigify(rigify_file, IK_FK=fk), DEFORMING, tmp_path, record_property)
+    # The exported rig has Rigify's names and parents, but nothing to drive its DEF- bones.
+    files.play(baked, None)
+    written = add_reach(baked, scenes.source(), (-0.3, -0.5, 0.95))
+    assert_reaches(baked, written.frames, (-0.3, -0.5, 0.95), DEFORMING[0], DEFORMING[1:])
+
+
+@pytest.mark.parametrize(
+    "switches",
+    [{}, {"pole_vector": True}, {"IK_parent": 2, "head_follow": 0.6}, {"IK_FK": 1.0, "FK_limb_follow": 0.5}],
+)
+def test_rigify_follows_whatever_its_switches_and_root(rigify_file, switches):
+    armature = open_rigify(rigify_file, **switches)
+    root = armature.pose.bones["root"]
+    root.location, root.rotation_quaternion = (1, 2, 0), (0.8, 0, 0, 0.6)
+    armature.pose.bones["chest"].rotation_quaternion = (0.99, 0.1, 0, 0)
+    rig = Rig(armature)
+    start = mc.relax(rig.pose())
+    result = mc.Actor(start).reach(start.at(0.2, 0.5, 0.4))
+    written = rig.write(result)
+    assert written.report.reached, written.report.reason
+    places = heads(armature, result.motion.skeleton.names, span(written.frames))
+    assert np.linalg.norm(places - result.motion.positions, axis=-1).max() < 0.002
+    keyed = {curve.data_path.split('"')[1] for curve in curves_of(written.action)}
+    assert not [name for name in keyed if name.startswith(("DEF-", "MCH-", "ORG-"))]
+
+
+def test_the_metarig_reaches(rigify_file):
+    files.open_scene(rigify_file)
+    metarig = bpy.data.objects["metarig"]
+    assert Rig(metarig).bone_map.bones["head"] == "spine.006"
+    assert_reaches(metarig, add_reach(metarig, None, (-0.3, -0.5, 1.3)).frames, (-0.3, -0.5, 1.3))
