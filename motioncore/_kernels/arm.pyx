@@ -3,9 +3,9 @@
 import numpy as np
 
 from libc.math cimport M_PI, acos, atan2, fabs, log, remainder, sqrt
-from libc.string cimport memcpy, memset
 
 include "arm_limb.pxi"
+include "arm_start.pxi"
 
 #: Steps in one call, over all cases. It bounds the time, and the memory to about 1 GB.
 MOST_STEPS = 4_000_000
@@ -112,7 +112,8 @@ cdef inline void drive_muscles(const Case* case, const double* state, const doub
         rates[ACTIVATIONS + m] = (motor_command(state[MOTONEURONS + m])
                                   - state[ACTIVATIONS + m]) / limb.activation_time
         rates[MOTONEURONS + m] = networks.motoneuron_rate * (
-            limb.max_forces[m] * dot(arms_of(limb, m), drive) - 2 * networks.effort_weight * state[MOTONEURONS + m])
+            limb.max_forces[m] * dot(arms_of(limb, m), drive)
+            - 2 * networks.effort_weight * state[MOTONEURONS + m])
 
 
 cdef void find_rates(const Case* case, double time, const double* state, double* rates,
@@ -144,73 +145,6 @@ cdef void find_rates(const Case* case, double time, const double* state, double*
     compare_torques(case, state, inertia, holding, torques, shortfall, feedback)
     steer_angles(case, time, state, hand, feedback, rates + NEURAL_ANGLES)
     drive_muscles(case, state, shortfall, rates)
-
-
-cdef void recruit(const Limb* limb, const double* drive, double leak, const double* wanted, double* state,
-                  double* shortfall, double* slopes) noexcept nogil:
-    """Sets the muscles' states from a drive for each joint. Gives the torque still lacking, and its slopes."""
-    cdef const double* arms
-    cdef double command, force, slope
-    cdef int m, i, j
-    for i in range(JOINTS):
-        shortfall[i] = wanted[i] - leak * drive[i]
-        for j in range(JOINTS):
-            slopes[JOINTS * i + j] = leak if i == j else 0
-    for m in range(MUSCLES):
-        arms, force = arms_of(limb, m), isometric_force(limb, m, state + ANGLES)
-        state[MOTONEURONS + m] = limb.max_forces[m] * dot(arms, drive)
-        command = state[ACTIVATIONS + m] = motor_command(state[MOTONEURONS + m])
-        slope = 1.5 * (1 - command * command) * force * limb.max_forces[m] * (state[MOTONEURONS + m] >= 0)
-        for i in range(JOINTS):
-            shortfall[i] -= arms[i] * force * command
-            for j in range(JOINTS):
-                slopes[JOINTS * i + j] += slope * arms[i] * arms[j]
-
-
-cdef double balance(const Limb* limb, double leak, const double* wanted, double* state) noexcept nogil:
-    """Newton's method for the rest point of Eq. 13, where 2 xi / kappa' is `leak`. Returns the largest state."""
-    cdef double drive[JOINTS]
-    cdef double change[JOINTS]
-    cdef double shortfall[JOINTS]
-    cdef double slopes[JOINTS * JOINTS]
-    cdef double largest = 0
-    cdef int _iteration, _halving, j
-    drive[0] = drive[1] = drive[2] = 0
-    recruit(limb, drive, leak, wanted, state, shortfall, slopes)
-    for _iteration in range(100):
-        if dot(shortfall, shortfall) <= 1e-22 * dot(wanted, wanted):
-            break
-        solve_symmetric(slopes, shortfall, change)
-        for j in range(JOINTS):
-            drive[j] += change[j]
-        # The problem is convex, so a step that stops short of the line's lowest point descends.
-        for _halving in range(60):
-            recruit(limb, drive, leak, wanted, state, shortfall, slopes)
-            if dot(shortfall, change) >= 0:
-                break
-            for j in range(JOINTS):
-                change[j] /= 2
-                drive[j] -= change[j]
-    for j in range(MUSCLES):
-        largest = max(largest, state[MOTONEURONS + j])
-    return largest
-
-
-cdef void hold(const Limb* limb, const double* angles, double* state) noexcept nogil:
-    """The state at rest in a posture, shared among the muscles as Eq. 13 shares it."""
-    cdef Pose pose = pose_at(angles)
-    cdef double wanted[JOINTS]
-    cdef double gain = 1e-12
-    cdef int m
-    memset(state, 0, STATES * sizeof(double))
-    memcpy(state + ANGLES, angles, JOINTS * sizeof(double))
-    memcpy(state + NEURAL_ANGLES, angles, JOINTS * sizeof(double))
-    find_holding_torques(limb, angles, &pose, wanted)
-    for m in range(MUSCLES):
-        gain += limb.max_forces[m] * limb.max_forces[m] * dot(arms_of(limb, m), arms_of(limb, m))
-    # Where the muscles are too weak the exact answer is endless, and would leave them stuck at full effort.
-    if balance(limb, 1e-12 * gain, wanted, state) > 5:
-        balance(limb, 1e-3 * gain, wanted, state)
 
 
 cdef inline bint is_sane(const double* state) noexcept nogil:
@@ -266,7 +200,7 @@ cdef bint is_downward(const Limb* limb, const double* angles, const double* goal
 
 def simulate(Limb limb, Networks networks, const double[:, ::1] starts, const double[:, ::1] goals,
              Py_ssize_t steps, double step):
-    """For (cases, 3) angles and (cases, 2) goals: the states, what `find_rates` observes, and the sound rows."""
+    """For (cases, 3) angles and (cases, 2) goals: states, observations, and the count of sound rows."""
     cdef Py_ssize_t cases = goals.shape[0], c
     if starts.shape[0] != cases or starts.shape[1] != JOINTS or goals.shape[1] != 2:
         raise ValueError("each case needs three angles and a goal of two coordinates")

@@ -51,7 +51,8 @@ cdef inline double isometric_force(const Limb* limb, int muscle, const double* a
     cdef double length = 1 - shortening / limb.optimal_lengths[muscle]
     if length < 0.5:
         return 0
-    return limb.max_forces[muscle] * max(0.32 + 0.71 * exp(-1.11 * (length - 1)) * sin(3.72 * (length - 0.66)), 0)
+    cdef double share = 0.32 + 0.71 * exp(-1.11 * (length - 1)) * sin(3.72 * (length - 0.66))
+    return limb.max_forces[muscle] * max(share, 0)
 
 
 cdef inline void find_muscle_torques(const Limb* limb, const double* state, double* torques) noexcept nogil:
@@ -63,7 +64,8 @@ cdef inline void find_muscle_torques(const Limb* limb, const double* state, doub
         if state[ACTIVATIONS + m] == 0:
             continue
         shortening = dot(arms_of(limb, m), state + VELOCITIES) / limb.max_velocity
-        force = state[ACTIVATIONS + m] * isometric_force(limb, m, state + ANGLES) * 2 / (1 + exp(6 * shortening))
+        force = state[ACTIVATIONS + m] * isometric_force(limb, m, state + ANGLES)
+        force *= 2 / (1 + exp(6 * shortening))
         for j in range(JOINTS):
             torques[j] += arms_of(limb, m)[j] * force
 
@@ -80,15 +82,16 @@ cdef inline void solve_symmetric(const double* a, const double* b, double* x) no
 cdef inline void find_inertia(const Limb* limb, const Pose* pose, const double* velocities, double* inertia,
                               double* whirl) noexcept nogil:
     """M and h of Eq. 1: first in the links' bearings, where they are short, and then summed outwards."""
-    cdef double spin = 0, share
+    cdef double spin = 0, cosine, sine
     cdef int i, j
     whirl[0] = whirl[1] = whirl[2] = 0
     for j in range(JOINTS):
         spin += velocities[j]
         for i in range(JOINTS):
-            share = limb.link_inertia[JOINTS * i + j]
-            inertia[JOINTS * i + j] = share * (pose.cosines[i] * pose.cosines[j] + pose.sines[i] * pose.sines[j])
-            whirl[i] += share * spin * spin * (pose.sines[i] * pose.cosines[j] - pose.cosines[i] * pose.sines[j])
+            cosine = pose.cosines[i] * pose.cosines[j] + pose.sines[i] * pose.sines[j]
+            sine = pose.sines[i] * pose.cosines[j] - pose.cosines[i] * pose.sines[j]
+            inertia[JOINTS * i + j] = limb.link_inertia[JOINTS * i + j] * cosine
+            whirl[i] += limb.link_inertia[JOINTS * i + j] * sine * spin * spin
     for i in range(JOINTS - 2, -1, -1):
         whirl[i] += whirl[i + 1]
         for j in range(JOINTS):

@@ -76,7 +76,7 @@ class Muscle:
 
 #: The optimal angles are all our estimates.
 MUSCLES = (
-    # Our estimate: Nijhof and Kouwenhoven's 838 N and 0.134 m, for a level arm, cannot lift this one overhead.
+    # Our estimate: Nijhof and Kouwenhoven's 838 N and 0.134 m, for a level arm, are too weak overhead.
     Muscle("shoulder_flexor", 2000, 0.180, (0.030, 0, 0), (1.7, 0, 0)),
     # Nijhof and Kouwenhoven 2000, with the elbow's moment arms at 90 degrees.
     Muscle("shoulder_extensor", 1207, 0.140, (-0.030, 0, 0), (0.3, 0, 0)),

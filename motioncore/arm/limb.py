@@ -119,7 +119,7 @@ class Arm:
         return float(self._levers.sum())
 
     def positions(self, angles: ArrayLike) -> Floats:
-        """For (3,) or (n, 3) angles: (forward, up) of the shoulder, elbow, wrist and point, as (..., 4, 2)."""
+        """(..., 4, 2): forward and up of the shoulder, elbow, wrist and point, at (3,) or (n, 3) angles."""
         bearings = np.cumsum(one_or_many("the angles", angles, 3), axis=-1)
         links = self._levers[:, None] * np.stack([np.sin(bearings), -np.cos(bearings)], axis=-1)
         return np.concatenate([np.zeros_like(links[..., :1, :]), np.cumsum(links, axis=-2)], axis=-2)

@@ -56,8 +56,8 @@ def _draw_sticks(axes: Axes, movement: Movement) -> None:
 def _draw_curves(panels: dict[str, Axes], movement: Movement) -> None:
     times = movement.times
     for joint, (name, colour) in enumerate(zip(JOINTS, _JOINT_COLOURS, strict=True)):
-        panels["angles"].plot(times, np.degrees(movement.angles[:, joint]), color=colour, label=name)
-        panels["torques"].plot(times, movement.torques[:, joint], color=colour)
+        panels["angles"].plot(times, np.degrees(movement.angles[:, joint]), color=colour)
+        panels["torques"].plot(times, movement.torques[:, joint], color=colour, label=name)
     panels["speed"].plot(times, movement.speeds, color=_INK)
     for muscle, name in enumerate(movement.muscles):
         panels["activations"].plot(
@@ -72,6 +72,5 @@ def _draw_curves(panels: dict[str, Axes], movement: Movement) -> None:
     panels["torques"].set(ylabel="Muscle torque, N m")
     panels["speed"].set(ylabel="Hand speed, m/s", xlabel="Seconds")
     panels["activations"].set(ylabel="Activation", xlabel="Seconds")
-    beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False, "fontsize": 8}
-    panels["torques"].legend(*panels["angles"].get_legend_handles_labels(), **beside)
-    panels["activations"].legend(**beside)
+    for name in ("torques", "activations"):
+        panels[name].legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=8)
