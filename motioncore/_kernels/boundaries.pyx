@@ -8,35 +8,15 @@ import numpy as np
 
 from libc.limits cimport INT_MAX
 from libc.math cimport copysign, fabs
-from libc.stdlib cimport free, malloc
 from libc.string cimport memcmp, memcpy
 
 from motioncore._kernels.geometry cimport clip
 from motioncore._kernels.rescale cimport monotone_slopes, rescale_channel, sample
-from motioncore._kernels.smsr cimport STILL, Thresholds, find_segments, in_frames, merge_repeats
+from motioncore._kernels.smsr cimport STILL, find_segments, in_frames, merge_repeats
 
 cdef double CLEARANCE = 1.05    # a rise stays this far over the angle threshold, for resampling's sake
 cdef double TIME_FREEDOM = 0.25  # the part of a segment's spare duration that each of its ends may take
 cdef int TIME_SWEEPS = 3
-
-
-cdef struct Segment:
-    double rise, least, most  # as recorded, and the bounds of the new rise
-    double low, high          # bounds of the angle at its end
-    double own, shared, other  # Eq. 7 at gain g is g^2 own - 2 g shared + other
-    double new_rise
-    bint clipped
-
-
-cdef struct Channel:
-    const double* values
-    const double* slopes
-    const int* boundaries
-    const signed char* symbols
-    int frames, count
-    Segment* segments
-    double* times
-    double* angles
 
 
 cdef void integrate(const Channel* channel, int i, double start, double end, Segment* out) noexcept nogil:
@@ -173,14 +153,6 @@ cdef void keep_rests(const double* source, double* values, int frames, double fl
 cdef class Boundaries:
     """The segments of (channels, frames) values, ready to be led to new final angles."""
 
-    cdef double[:, ::1] values, slopes, bends
-    cdef int[:, ::1] boundaries
-    cdef signed char[:, ::1] symbols, strings
-    cdef int[::1] counts, lengths
-    cdef double[::1] lower, upper
-    cdef Thresholds thresholds
-    cdef int channels, frames
-
     def __cinit__(self, values, double frame_time, double slope, double time, double angle, int stride,
                   lower, upper):
         """`lower` and `upper` are the ranges; second differences are taken over `stride` frames."""
@@ -249,34 +221,32 @@ cdef class Boundaries:
             raise ValueError("each channel needs a budget")
         box = np.empty((2, self.channels))
         cdef double[:, ::1] out = box
-        cdef Segment* segments = <Segment*>malloc(self.frames * sizeof(Segment))
+        cdef double[::1] workspace = self.workspace()
+        cdef Segment* segments = <Segment*>&workspace[0]
         cdef int c
-        if segments == NULL:
-            raise MemoryError
         with nogil:
             for c in range(self.channels):
                 self.bound(c, budgets[c], ranged, segments)
                 out[0, c], out[1, c] = segments[self.counts[c] - 1].low, segments[self.counts[c] - 1].high
-        free(segments)
         return box
 
-    cdef bint same_string(self, int c, const double* values, int* frames, signed char* symbols) noexcept nogil:
-        cdef int length = find_segments(values, self.frames, &self.thresholds, True, frames, symbols)
+    cdef double[::1] workspace(self):
+        """Room for a channel's segments, and for its boundaries' times, angles, frames and symbols."""
+        return np.empty(self.frames * (sizeof(Segment) // sizeof(double) + 4))
+
+    cdef bint same_string(self, int c, const double* values, double* workspace) noexcept nogil:
+        """Whether SMSR finds channel c's string in other values."""
+        cdef double* spare = &workspace[self.frames * (sizeof(Segment) // sizeof(double) + 2)]
+        cdef signed char* symbols = <signed char*>&spare[self.frames]
+        cdef int length = find_segments(values, self.frames, &self.thresholds, True, <int*>spare, symbols)
         return length == self.lengths[c] and memcmp(symbols, &self.strings[c, 0], length) == 0
 
     def kept(self, const double[:, ::1] values):
-        """Whether SMSR finds the recorded string in each channel of other (channels, frames) values."""
+        """The same for each channel of (channels, frames) values."""
         if values.shape[0] != self.channels or values.shape[1] != self.frames:
             raise ValueError("the values do not fit the structure")
-        flags = np.empty(self.channels, np.uint8)
-        cdef unsigned char[::1] out = flags
-        cdef int[::1] frames = np.empty(self.frames, np.intc)
-        cdef signed char[::1] symbols = np.empty(self.frames, np.int8)
-        cdef int c
-        with nogil:
-            for c in range(self.channels):
-                out[c] = self.same_string(c, &values[c, 0], &frames[0], &symbols[0])
-        return flags.view(bool)
+        cdef double[::1] workspace = self.workspace()
+        return np.array([self.same_string(c, &values[c, 0], &workspace[0]) for c in range(self.channels)], bool)
 
     cdef void lay_out(self, Channel* channel, double final, bint move_times) noexcept nogil:
         cdef int i, count = channel.count
@@ -297,43 +267,42 @@ cdef class Boundaries:
                 moved |= move_time(channel, i, self.thresholds.frames + 1)
             place_angles(channel, 0, count)
 
-    def lead_to(self, const double[::1] finals, const double[::1] budgets, bint move_times):
-        """New (channels, frames) values that end at `finals`, which lie in the box.
+    cdef void lead(self, int c, double final, double budget, bint move_times, double* out,
+                   double* workspace) noexcept nogil:
+        """Channel c's new values, which end at `final` if that lies in the box.
 
-        Where moved times would change a channel's string, its boundaries keep their times; if it
-        changes even so, its rests are put back.
+        Where moved times would change its string, the boundaries keep their times; if it changes
+        even so, its rests are put back.
         """
+        cdef double* points = &workspace[self.frames * (sizeof(Segment) // sizeof(double))]
+        cdef Channel channel = Channel(
+            &self.values[c, 0], &self.slopes[c, 0], &self.boundaries[c, 0], &self.symbols[c, 0], self.frames,
+            self.counts[c], <Segment*>workspace, points, points + self.frames)
+        cdef int attempt, k
+        if not fabs(final - channel.values[self.frames - 1]) > 1e-12:
+            memcpy(out, channel.values, self.frames * sizeof(double))
+            return
+        self.bound(c, budget, True, channel.segments)
+        for attempt in range(not move_times, 3):
+            self.lay_out(&channel, final, attempt == 0)
+            rescale_channel(channel.values, channel.slopes, self.frames, channel.count, channel.boundaries,
+                            channel.symbols, channel.times, channel.angles, out, self.frames)
+            if attempt == 2:
+                keep_rests(channel.values, out, self.frames, self.thresholds.step)
+            for k in range(self.frames):
+                out[k] = clip(out[k], self.lower[c], self.upper[c])
+            if self.same_string(c, out, workspace):
+                return
+
+    def lead_to(self, const double[::1] finals, const double[::1] budgets, bint move_times):
+        """(channels, frames). Each channel, led to its final angle."""
         if finals.shape[0] != self.channels or budgets.shape[0] != self.channels:
             raise ValueError("each channel needs a final angle and a budget")
-        led = np.array(self.values)
+        led = np.empty((self.channels, self.frames))
         cdef double[:, ::1] out = led
-        cdef double[:, ::1] points = np.empty((2, self.frames))
-        cdef int[::1] frames = np.empty(self.frames, np.intc)
-        cdef signed char[::1] symbols = np.empty(self.frames, np.int8)
-        cdef Channel channel
-        cdef int c, k, attempt
-        channel.frames, channel.times, channel.angles = self.frames, &points[0, 0], &points[1, 0]
-        channel.segments = <Segment*>malloc(self.frames * sizeof(Segment))
-        if channel.segments == NULL:
-            raise MemoryError
+        cdef double[::1] workspace = self.workspace()
+        cdef int c
         with nogil:
             for c in range(self.channels):
-                if not fabs(finals[c] - self.values[c, self.frames - 1]) > 1e-12:
-                    continue
-                channel.values, channel.slopes = &self.values[c, 0], &self.slopes[c, 0]
-                channel.boundaries, channel.symbols = &self.boundaries[c, 0], &self.symbols[c, 0]
-                channel.count = self.counts[c]
-                self.bound(c, budgets[c], True, channel.segments)
-                for attempt in range(not move_times, 3):
-                    self.lay_out(&channel, finals[c], attempt == 0)
-                    rescale_channel(channel.values, channel.slopes, self.frames, channel.count,
-                                    channel.boundaries, channel.symbols, channel.times, channel.angles,
-                                    &out[c, 0], self.frames)
-                    if attempt == 2:
-                        keep_rests(channel.values, &out[c, 0], self.frames, self.thresholds.step)
-                    for k in range(self.frames):
-                        out[c, k] = clip(out[c, k], self.lower[c], self.upper[c])
-                    if self.same_string(c, &out[c, 0], &frames[0], &symbols[0]):
-                        break
-        free(channel.segments)
+                self.lead(c, finals[c], budgets[c], move_times, &out[c, 0], &workspace[0])
         return led

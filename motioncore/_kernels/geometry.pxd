@@ -1,6 +1,8 @@
 # 3-vectors and row-major 3x3 matrices. No output may overlap an input.
 
-from libc.math cimport atan2, cos, sin, sqrt
+from libc.math cimport sqrt
+
+from motioncore._kernels.trigonometry cimport arctangent, sine_cosine
 
 
 cdef inline double clip(double value, double low, double high) noexcept nogil:
@@ -51,9 +53,10 @@ cdef inline void transpose(const double* m, double* out) noexcept nogil:
 cdef inline void euler_matrix(int i, int j, int k, const double* angles, double* m) noexcept nogil:
     """Intrinsic turns about the three different axes i, j and k, in that order."""
     cdef double parity = 1.0 if (j - i + 3) % 3 == 1 else -1.0
-    cdef double ca = cos(angles[0]), sa = parity * sin(angles[0])
-    cdef double cb = cos(angles[1]), sb = parity * sin(angles[1])
-    cdef double cc = cos(angles[2]), sc = parity * sin(angles[2])
+    cdef double sa, ca, sb, cb, sc, cc
+    sine_cosine(parity * angles[0], &sa, &ca)
+    sine_cosine(parity * angles[1], &sb, &cb)
+    sine_cosine(parity * angles[2], &sc, &cc)
     m[3 * i + i] = cb * cc
     m[3 * i + j] = -cb * sc
     m[3 * i + k] = sb
@@ -69,43 +72,46 @@ cdef inline void euler_angles(int i, int j, int k, const double* m, double* angl
     """The inverse of euler_matrix, with the middle angle within a quarter turn."""
     cdef double parity = 1.0 if (j - i + 3) % 3 == 1 else -1.0
     cdef double cb = sqrt(m[3 * i + i] * m[3 * i + i] + m[3 * i + j] * m[3 * i + j])
-    angles[1] = parity * atan2(m[3 * i + k], cb)
+    angles[1] = parity * arctangent(m[3 * i + k], cb)
     if cb > 1e-8:
-        angles[0] = parity * atan2(-m[3 * j + k], m[3 * k + k])
-        angles[2] = parity * atan2(-m[3 * i + j], m[3 * i + i])
+        angles[0] = parity * arctangent(-m[3 * j + k], m[3 * k + k])
+        angles[2] = parity * arctangent(-m[3 * i + j], m[3 * i + i])
     else:  # gimbal lock: the first angle takes it all
-        angles[0] = parity * atan2(m[3 * k + j], m[3 * j + j])
+        angles[0] = parity * arctangent(m[3 * k + j], m[3 * j + j])
         angles[2] = 0.0
 
 
 cdef inline void swing_matrix(double x, double y, double* m) noexcept nogil:
     """The turn by the rotation vector (x, y, 0), by Rodrigues' formula."""
-    cdef double angle = sqrt(x * x + y * y), c = cos(angle), s = 1.0, v = 0.5
+    cdef double angle = sqrt(x * x + y * y), c, s, v
+    sine_cosine(angle, &s, &c)
     if angle > 1e-6:
-        s = sin(angle) / angle
-        v = (1.0 - c) / (angle * angle)
+        s, v = s / angle, (1.0 - c) / (angle * angle)
+    else:
+        s, v = 1.0, 0.5
     m[0], m[1], m[2] = c + v * x * x, v * x * y, s * y
     m[3], m[4], m[5] = v * x * y, c + v * y * y, -s * x
     m[6], m[7], m[8] = -s * y, s * x, c
 
 
 cdef inline void swing_twist_matrix(const double* angles, double* m) noexcept nogil:
-    cdef double c = cos(angles[2]), s = sin(angles[2])
+    cdef double c, s
     cdef int i
+    sine_cosine(angles[2], &s, &c)
     swing_matrix(angles[0], angles[1], m)
     for i in range(3):
         m[3 * i], m[3 * i + 1] = c * m[3 * i] + s * m[3 * i + 1], c * m[3 * i + 1] - s * m[3 * i]
 
 
 cdef inline void swing_twist_angles(const double* m, double* angles) noexcept nogil:
-    cdef double sine = sqrt(m[2] * m[2] + m[5] * m[5]), swing = atan2(sine, m[8])
+    cdef double sine = sqrt(m[2] * m[2] + m[5] * m[5]), swing = arctangent(sine, m[8])
     cdef double[9] s
     if sine > 1e-12:
         angles[0], angles[1] = -m[5] * swing / sine, m[2] * swing / sine
     else:
         angles[0], angles[1] = swing, 0.0
     swing_matrix(angles[0], angles[1], s)
-    angles[2] = atan2(s[1] * m[0] + s[4] * m[3] + s[7] * m[6], s[0] * m[0] + s[3] * m[3] + s[6] * m[6])
+    angles[2] = arctangent(s[1] * m[0] + s[4] * m[3] + s[7] * m[6], s[0] * m[0] + s[3] * m[3] + s[6] * m[6])
 
 
 cdef inline void rotation_between(const double* start, const double* end, double* out) noexcept nogil:
@@ -117,7 +123,7 @@ cdef inline void rotation_between(const double* start, const double* end, double
     multiply(end, inverse, m)
     out[0], out[1], out[2] = 0.5 * (m[7] - m[5]), 0.5 * (m[2] - m[6]), 0.5 * (m[3] - m[1])
     sine = sqrt(dot(out, out))
-    angle = atan2(sine, 0.5 * (m[0] + m[4] + m[8] - 1.0))
+    angle = arctangent(sine, 0.5 * (m[0] + m[4] + m[8] - 1.0))
     if sine < 1e-9:
         if angle < 1.0:
             return

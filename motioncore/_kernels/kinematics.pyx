@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from libc.math cimport M_PI, fabs, rint, sqrt
+from libc.math cimport M_PI, fabs, rint
 from libc.string cimport memcpy
 
-from motioncore._kernels.geometry cimport dot, euler_angles, euler_matrix, multiply, nearest_points, place
+from motioncore._kernels.frames cimport sharpest_turn, to_world
+from motioncore._kernels.geometry cimport euler_angles, euler_matrix, nearest_points
 
 
 def forward(const int[::1] parents, const double[:, :, :, ::1] rotations,
             const double[:, :, ::1] translations):
     """World rotations and positions of every joint in every frame."""
-    cdef Py_ssize_t frames = rotations.shape[0], joints = parents.shape[0], f, j, p
+    cdef Py_ssize_t frames = rotations.shape[0], joints = parents.shape[0], f, j
     if (rotations.shape[1], rotations.shape[2], rotations.shape[3]) != (joints, 3, 3) or (
             translations.shape[0], translations.shape[1], translations.shape[2]) != (frames, joints, 3):
         raise ValueError("rotations and translations do not fit the skeleton")
@@ -23,14 +24,8 @@ def forward(const int[::1] parents, const double[:, :, :, ::1] rotations,
     cdef double[:, :, ::1] at = placed
     with nogil:
         for f in range(frames):
-            for j in range(joints):
-                p = parents[j]
-                if p < 0:
-                    memcpy(&world[f, j, 0, 0], &rotations[f, j, 0, 0], 9 * sizeof(double))
-                    memcpy(&at[f, j, 0], &translations[f, j, 0], 3 * sizeof(double))
-                else:
-                    multiply(&world[f, p, 0, 0], &rotations[f, j, 0, 0], &world[f, j, 0, 0])
-                    place(&world[f, p, 0, 0], &at[f, p, 0], &translations[f, j, 0], &at[f, j, 0])
+            to_world(&parents[0], joints, &rotations[f, 0, 0, 0], &translations[f, 0, 0], &world[f, 0, 0, 0],
+                     &at[f, 0, 0])
     return turned, placed
 
 
@@ -40,16 +35,11 @@ def sharpest_turns(const double[:, :, ::1] positions, Py_ssize_t stride):
         raise ValueError("positions must be (frames, joints, 3) and the stride positive")
     turns = np.zeros(stride)
     cdef double[::1] largest = turns
-    cdef double[3] bend
-    cdef Py_ssize_t f, j, i
+    cdef Py_ssize_t first
     with nogil:
-        for f in range(stride, positions.shape[0] - stride):
-            for j in range(positions.shape[1]):
-                for i in range(3):
-                    bend[i] = positions[f - stride, j, i] - 2 * positions[f, j, i] + positions[f + stride, j, i]
-                largest[f % stride] = max(largest[f % stride], dot(bend, bend))
-        for f in range(stride):
-            largest[f] = sqrt(largest[f])
+        for first in range(stride):
+            largest[first] = sharpest_turn(&positions[0, 0, 0], positions.shape[0], positions.shape[1], first,
+                                           stride)
     return turns
 
 

@@ -17,10 +17,14 @@ cdef class Linkage:
     cdef double[::1] masses
     cdef int[::1] support_joints
     cdef double contact_height
-    cdef int soles
+    cdef int soles, carrier
     cdef tuple arguments
 
     cdef int check_frames(self, const double[:, :, :, ::1] rotations,
                           const double[:, :, ::1] vectors) except -1
     cdef void compose(self, int slot, const double* angles, double* rotation, double* axes) noexcept nogil
+    cdef void apply(self, const double* posture, const double* rotations, const double* translations,
+                    const double* world, double* new_rotations, double* new_translations) noexcept nogil
+    cdef void find_angles(self, const double* rotations, Py_ssize_t frames, double* out) noexcept nogil
+    cdef double find_margin(self, const double* world, const double* positions, double* centre) noexcept nogil
     cdef void outline(self, const double* world, const double* positions, Outline* out) noexcept nogil

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, cos, hypot, rint, sin, sqrt
+from libc.math cimport INFINITY, M_PI, rint, sin, sqrt
+from libc.string cimport memcpy
 
 from motioncore._kernels.geometry cimport (
     euler_angles,
@@ -14,6 +15,7 @@ from motioncore._kernels.geometry cimport (
     transpose,
     turn,
 )
+from motioncore._kernels.trigonometry cimport sine_cosine
 
 
 cdef object _indices(values, int low, int count):
@@ -29,10 +31,11 @@ cdef class Linkage:
     T is a swing about x and y and then a twist about z where `swings` is set, else Euler's x, y, z.
     `moments` holds each joint's mass times its centre, in the joint's own axes; the masses sum to 1.
     The first `soles` support points count while they are near the floor; any others, a seat's, always.
+    The `carrier` is the joint whose translation takes a shift of the whole body.
     """
 
     def __cinit__(self, parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
-                  support_joints, support_points, double contact_height, int soles):
+                  support_joints, support_points, double contact_height, int soles, int carrier):
         self.joints, self.slots = len(parents), len(slot_joints)
         self.parents = _indices(parents, -1, self.joints)
         self.slot_joint = _indices(slot_joints, 0, self.joints)
@@ -55,8 +58,9 @@ cdef class Linkage:
         self.moments = np.array(moments, dtype=float, order="C").reshape(self.joints, 3)
         self.support_points = np.array(support_points, dtype=float, order="C").reshape(len(support_joints), 3)
         self.contact_height, self.soles = contact_height, soles
+        self.carrier = _indices([carrier], 0, self.joints)[0]
         self.arguments = (parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
-                          support_joints, support_points, contact_height, soles)
+                          support_joints, support_points, contact_height, soles, carrier)
 
     def __reduce__(self):
         return Linkage, self.arguments
@@ -92,7 +96,8 @@ cdef class Linkage:
                 raw[3], raw[4], raw[5] = w * a[0] * a[1], 1 - w * a[0] * a[0], v * a[0]
             else:
                 raw[0], raw[1], raw[2] = 1.0, 0.0, 0.0
-                raw[3], raw[4], raw[5] = 0.0, cos(a[0]), sin(a[0])
+                raw[3] = 0.0
+                sine_cosine(a[0], &raw[5], &raw[4])
             raw[6], raw[7], raw[8] = m[2], m[5], m[8]
             for i in range(3):
                 turn(&self.before[slot, 0, 0], &raw[3 * i], &axes[3 * i])
@@ -101,50 +106,73 @@ cdef class Linkage:
         multiply(&self.before[slot, 0, 0], m, raw)
         multiply(raw, &self.after[slot, 0, 0], rotation)
 
+    cdef void find_angles(self, const double* rotations, Py_ssize_t frames, double* out) noexcept nogil:
+        cdef double[9] before, after, half, m
+        cdef double[3] a
+        cdef double* angle
+        cdef Py_ssize_t width = 3 * self.slots, f
+        cdef int slot, i
+        for slot in range(self.slots):
+            transpose(&self.before[slot, 0, 0], before)
+            transpose(&self.after[slot, 0, 0], after)
+            for f in range(frames):
+                multiply(before, &rotations[9 * (f * self.joints + self.slot_joint[slot])], half)
+                multiply(half, after, m)
+                if self.swings[slot]:
+                    swing_twist_angles(m, a)
+                else:
+                    euler_angles(0, 1, 2, m, a)
+                for i in range(3):
+                    angle = &out[f * width + 3 * slot + i]
+                    angle[0] = self.zeros[slot, i] + self.signs[slot, i] * a[i]
+                    # A swing is a vector, not a pair of turns: it has no period.
+                    if f > 0 and not -M_PI <= angle[0] - angle[-width] <= M_PI:
+                        if i == 2 or not self.swings[slot]:
+                            angle[0] -= 2 * M_PI * rint((angle[0] - angle[-width]) / (2 * M_PI))
+
     def angles(self, const double[:, :, :, ::1] rotations):
         """(frames, 3 slots). The angles of local rotations, unwrapped in time."""
         if (rotations.shape[1], rotations.shape[2], rotations.shape[3]) != (self.joints, 3, 3):
             raise ValueError("the frames do not fit the linkage")
         table = np.empty((rotations.shape[0], 3 * self.slots))
         cdef double[:, ::1] out = table
-        cdef double[9] before, after, half, m
-        cdef double[3] a
-        cdef Py_ssize_t f
-        cdef int slot, i, c
         with nogil:
-            for slot in range(self.slots):
-                transpose(&self.before[slot, 0, 0], before)
-                transpose(&self.after[slot, 0, 0], after)
-                for f in range(rotations.shape[0]):
-                    multiply(before, &rotations[f, self.slot_joint[slot], 0, 0], half)
-                    multiply(half, after, m)
-                    if self.swings[slot]:
-                        swing_twist_angles(m, a)
-                    else:
-                        euler_angles(0, 1, 2, m, a)
-                    for i in range(3):
-                        c = 3 * slot + i
-                        out[f, c] = self.zeros[slot, i] + self.signs[slot, i] * a[i]
-                        # A swing is a vector, not a pair of turns: it has no period.
-                        if f > 0 and (i == 2 or not self.swings[slot]):
-                            if not -M_PI <= out[f, c] - out[f - 1, c] <= M_PI:
-                                out[f, c] -= 2 * M_PI * rint((out[f, c] - out[f - 1, c]) / (2 * M_PI))
+            self.find_angles(&rotations[0, 0, 0, 0], rotations.shape[0], &out[0, 0])
         return table
 
-    def rotations(self, const double[:, ::1] angles, const double[:, :, :, ::1] others):
-        """A copy of the local rotations `others`, with the slots' joints set from `angles`."""
-        if (others.shape[1], others.shape[2], others.shape[3]) != (self.joints, 3, 3) or (
-                angles.shape[0], angles.shape[1]) != (others.shape[0], 3 * self.slots):
-            raise ValueError("the frames do not fit the linkage")
-        matrices = np.array(others)
-        cdef double[:, :, :, ::1] out = matrices
+    cdef void apply(self, const double* posture, const double* rotations, const double* translations,
+                    const double* world, double* new_rotations, double* new_translations) noexcept nogil:
+        cdef const double* shift = &posture[3 * self.slots]
+        cdef int above = self.parents[self.carrier], i, j
+        memcpy(new_translations, translations, 3 * self.joints * sizeof(double))
+        for j in range(self.joints):
+            if self.slot_of[j] < 0:
+                memcpy(&new_rotations[9 * j], &rotations[9 * j], 9 * sizeof(double))
+            else:
+                self.compose(self.slot_of[j], &posture[3 * self.slot_of[j]], &new_rotations[9 * j], NULL)
+        for i in range(3):
+            if above < 0:
+                new_translations[3 * self.carrier + i] += shift[i]
+            else:
+                for j in range(3):
+                    new_translations[3 * self.carrier + i] += world[9 * above + 3 * j + i] * shift[j]
+
+    def posed(self, const double[:, ::1] postures, const double[:, :, :, ::1] rotations,
+              const double[:, :, ::1] translations, const double[:, :, :, ::1] world):
+        """New local rotations and translations: those of a motion, with the postures' angles and shifts."""
+        self.check_frames(rotations, translations)
+        self.check_frames(world, translations)
+        if (postures.shape[0], postures.shape[1]) != (rotations.shape[0], 3 * self.slots + 3):
+            raise ValueError("the postures do not fit the frames")
+        new = np.empty((rotations.shape[0], self.joints, 3, 3)), np.empty((rotations.shape[0], self.joints, 3))
+        cdef double[:, :, :, ::1] turned = new[0]
+        cdef double[:, :, ::1] moved = new[1]
         cdef Py_ssize_t f
-        cdef int slot
         with nogil:
-            for f in range(angles.shape[0]):
-                for slot in range(self.slots):
-                    self.compose(slot, &angles[f, 3 * slot], &out[f, self.slot_joint[slot], 0, 0], NULL)
-        return matrices
+            for f in range(postures.shape[0]):
+                self.apply(&postures[f, 0], &rotations[f, 0, 0, 0], &translations[f, 0, 0], &world[f, 0, 0, 0],
+                           &turned[f, 0, 0, 0], &moved[f, 0, 0])
+        return new
 
     cdef void outline(self, const double* world, const double* positions, Outline* out) noexcept nogil:
         """The base of support: the hull of the support points near the lowest, by Andrew's chain."""
@@ -182,33 +210,37 @@ cdef class Linkage:
         for k in range(min(size, <int>MOST_SUPPORT_POINTS)):
             a, b = hull[k], hull[(k + 1) % size]
             dx, dy = xs[b] - xs[a], ys[b] - ys[a]
-            length = hypot(dx, dy)
+            length = sqrt(dx * dx + dy * dy)
             if length > 1e-9:
                 out.normal[out.edges][0], out.normal[out.edges][1] = -dy / length, dx / length
                 out.offset[out.edges] = (dx * ys[a] - dy * xs[a]) / length
                 out.edges += 1
 
+    cdef double find_margin(self, const double* world, const double* positions, double* centre) noexcept nogil:
+        cdef double[3] moment
+        cdef double margin = 0.0, inside
+        cdef Outline base
+        cdef int j, i
+        centre[0] = centre[1] = centre[2] = 0.0
+        for j in range(self.joints):
+            if self.masses[j] > 0:
+                turn(&world[9 * j], &self.moments[j, 0], moment)
+                for i in range(3):
+                    centre[i] += moment[i] + self.masses[j] * positions[3 * j + i]
+        self.outline(world, positions, &base)
+        for i in range(base.edges):
+            inside = base.normal[i][0] * centre[0] + base.normal[i][1] * centre[1] - base.offset[i]
+            margin = inside if i == 0 else min(margin, inside)
+        return margin
+
     def balance(self, const double[:, :, :, ::1] world, const double[:, :, ::1] positions):
         """The centre of mass in each frame, and how far inside the base of support it lies."""
         self.check_frames(world, positions)
-        centres, margins = np.zeros((world.shape[0], 3)), np.zeros(world.shape[0])
+        centres, margins = np.empty((world.shape[0], 3)), np.empty(world.shape[0])
         cdef double[:, ::1] centre = centres
         cdef double[::1] margin = margins
-        cdef double[3] moment
-        cdef double inside
-        cdef Outline base
         cdef Py_ssize_t f
-        cdef int j, i
         with nogil:
             for f in range(world.shape[0]):
-                for j in range(self.joints):
-                    if self.masses[j] > 0:
-                        turn(&world[f, j, 0, 0], &self.moments[j, 0], moment)
-                        for i in range(3):
-                            centre[f, i] += moment[i] + self.masses[j] * positions[f, j, i]
-                self.outline(&world[f, 0, 0, 0], &positions[f, 0, 0], &base)
-                for i in range(base.edges):
-                    inside = (base.normal[i][0] * centre[f, 0] + base.normal[i][1] * centre[f, 1]
-                              - base.offset[i])
-                    margin[f] = inside if i == 0 else min(margin[f], inside)
+                margin[f] = self.find_margin(&world[f, 0, 0, 0], &positions[f, 0, 0], &centre[f, 0])
         return centres, margins

@@ -182,4 +182,5 @@ class Body:
             [point.offset for point in supports],
             _CONTACT_HEIGHT * self.stature,
             sum(len(foot.sole) for foot in self._feet.values()),
+            max(set(skeleton.lineage(self.roles["pelvis"])) & skeleton.movable, default=self.roles["pelvis"]),
         )

@@ -130,7 +130,7 @@ class Motion:
     def with_angles(self, angles: ArrayLike) -> "Motion":
         """This motion with other anatomical angles. The root keeps its path, so the feet may slide."""
         angles = checked("the angles", angles, len(self), len(self.body.channels))
-        return self._replace(self.body._linkage.rotations(angles, self.rotations), self.translations)
+        return self._with_postures(np.hstack([angles, np.zeros((len(self), 3))]))
 
     def reach(
         self,
@@ -182,14 +182,16 @@ class Motion:
 
     def _with_postures(self, postures: Floats) -> "Motion":
         """This motion with (frames, channels + 3) angles and shifts of the whole body in the world."""
-        skeleton, pelvis = self.skeleton, self.body.roles["pelvis"]
-        rotations = self.body._linkage.rotations(np.ascontiguousarray(postures[:, :-3]), self.rotations)
-        carrier = max(
-            (joint for joint in skeleton.lineage(pelvis) if joint in skeleton.movable), default=pelvis
+        postures = np.ascontiguousarray(postures)
+        return self._replace(
+            *self.body._linkage.posed(postures, self.rotations, self.translations, self.world_rotations)
         )
-        shifts, parent = postures[:, -3:], skeleton.parents[carrier]
-        if parent >= 0:
-            shifts = np.einsum("fji,fj->fi", self.world_rotations[:, parent], shifts)
-        translations = self.translations.copy()
-        translations[:, carrier] += shifts
-        return self._replace(rotations, translations)
+
+    def _with_frames(
+        self, rotations: Floats, translations: Floats, world: Floats, positions: Floats, angles: Floats
+    ) -> "Motion":
+        """The same as `_replace`, where a kernel has worked out the rest already."""
+        motion = self._replace(rotations, translations)
+        world.flags.writeable = positions.flags.writeable = angles.flags.writeable = False
+        motion.__dict__.update(_world=(world, positions), angles=angles)
+        return motion

@@ -97,9 +97,8 @@ def _show(facts: dict[str, Any]) -> None:
 
     rate, up = 1 / facts["frame_time"], facts["up"].upper()
     print(f"{facts['file']}: {facts['frames']} frames at {rate:.4g} fps, {facts['joints']} joints.")
-    print(
-        f"Units {facts['units']}, {up} up, facing {triple(facts['facing'])}; about {facts['stature_m']:.2f} m tall.\n"
-    )
+    print(f"Units {facts['units']}, {up} up, facing {triple(facts['facing'])}.")
+    print(f"The body is about {facts['stature_m']:.2f} m tall.\n")
     rows = [
         (
             "{}:{}".format(*r["frames"]),

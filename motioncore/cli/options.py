@@ -166,7 +166,7 @@ Feet = Annotated[
 
 
 def join_points(words: Sequence[str]) -> list[str]:
-    """Makes one word of the three after --then or --via, because Typer cannot repeat an option of several values."""
+    """Makes one word of the three after --then or --via: Typer cannot repeat an option of several values."""
     joined, rest = [], list(words)
     while rest:
         joined.append(rest.pop(0))

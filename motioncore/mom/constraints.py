@@ -4,7 +4,7 @@ import copy
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -210,10 +210,17 @@ class Constraints:
         owner = owners[gaps.argmin() if gaps.min() < -GIVE else -1]
         return float(gaps.min()), self.scenery.names[owner] if owner >= 0 else None
 
+    def self_clearance(self, motion: Motion) -> float:
+        """The least room between an arm and the body, beyond what they must keep; at most 0."""
+        if self.volumes is None:
+            return 0.0
+        return min(
+            float((self.volumes.distances(motion) - self.clearances[0, len(self.lifted) :]).min()), 0.0
+        )
+
     def touches(self, motion: Motion) -> bool:
         """Whether any frame enters an obstacle, or an arm the body."""
-        own = (self.clearances_in(motion) - self.clearances[0])[:, len(self.lifted) :].min(initial=0.0)
-        return bool(min(own, self.nearest_obstacle(motion)[0] or 0.0) < -GIVE)
+        return min(self.self_clearance(motion), self.nearest_obstacle(motion)[0] or 0.0) < -GIVE
 
     def margins_in(self, motion: Motion) -> Floats:
         return self.linkage.balance(motion.world_rotations, motion.positions)[1]
@@ -229,27 +236,41 @@ class Constraints:
         self, wanted: Floats, goals: Sequence[Goal], box: Floats, weights: Floats, strength: float = STRENGTH
     ) -> Posture:
         """Eq. 6: the posture nearest to the wanted one, in the box, with hands and feet in place."""
-        body, motion, last = self.body, self.motion, slice(-1, None)
-        places = [*motion.positions[-1, self.ankles], *(goal.target for goal in goals)]
-        turns = [*motion.world_rotations[-1, self.ankles]]
-        turns += [g.orientation @ body._hand_axes(g.hand).T for g in goals if g.orientation is not None]
-        hands = tuple((goal.hand, goal.effector, goal.orientation is not None) for goal in goals)
-        postures, pressure, _ = self._solver(2, hands, strength).solve(
+        last, (places, turns) = slice(-1, None), self.pins(goals)
+        postures, pressure = self.reacher(goals, strength).solve(
             *self._frames(last),
             wanted[None],
             weights,
             box[0],
             box[1],
-            np.array([places]),
-            np.array([turns]),
+            places,
+            turns[None],
             *self._limits(last),
         )
         return Posture(postures[0], pressure)
 
+    def reacher(self, goals: Sequence[Goal], strength: float = STRENGTH) -> Solver:
+        return self._solver(
+            2, tuple([(g.hand, g.effector, g.orientation is not None) for g in goals]), strength
+        )
+
+    def planter(self, feet: int) -> Solver:
+        return self._solver(feet, (), 0.0)
+
+    def pins(self, goals: Sequence[Goal]) -> tuple[Floats, Floats]:
+        """What the reacher holds to: (1, points, 3) places, and (joints, 3, 3) rotations."""
+        hands = [g.orientation @ self.body._hand_axes(g.hand).T for g in goals if g.orientation is not None]
+        places, turns = self._last_feet
+        return np.array([[*places, *(goal.target for goal in goals)]]), np.array([*turns, *hands])
+
+    @cached_property
+    def _last_feet(self) -> tuple[list[Floats], list[Floats]]:
+        return [*self.motion.positions[-1, self.ankles]], [*self.motion.world_rotations[-1, self.ankles]]
+
     def plant_feet(self, postures: Floats, free: Flags, weights: Floats, feet: int = 2) -> Floats:
         """Solves the free channels again in each frame, for the feet and every other limit."""
         places = self.motion.positions.take(self.ankles[:feet], axis=1)
-        return self._each_frame(self._solver(feet, (), 0.0), postures, free, weights, places, feet)
+        return self._each_frame(self.planter(feet), postures, free, weights, places, feet)
 
     def follow(self, postures: Floats, goals: Sequence[Goal], paths: Floats, weights: Floats) -> Floats:
         """The same for the whole body, with the goals' hands on (frames, goals, 3) paths."""

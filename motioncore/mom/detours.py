@@ -107,5 +107,5 @@ def find_detour(limits: Constraints, postures: Floats, hand: str) -> Floats:
 
 def _humps(places: Floats) -> Floats:
     """(places, 3). Each peaks at 1, and starts and ends level at 0."""
-    u, peaks = places[:, None], np.array([0.3, 0.5, 0.7])
+    u, peaks = np.clip(places, 0, 1)[:, None], np.array([0.3, 0.5, 0.7])
     return (u / peaks) ** (6.5 * peaks) * ((1 - u) / (1 - peaks)) ** (6.5 * (1 - peaks))

@@ -1,20 +1,33 @@
 """One source motion, analysed once and ready for any target."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from motioncore._arrays import Floats
+from motioncore._arrays import Flags, Floats
 from motioncore._kernels import kinematics
 from motioncore._kernels.boundaries import Boundaries
+from motioncore._kernels.mom import Pipeline
 from motioncore.body._vectors import smooth
 from motioncore.body.motion import Motion
-from motioncore.mom.constraints import Constraints, size_of
+from motioncore.mom.constraints import Constraints, Goal, size_of
 from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
 
 POP_STEP = 1 / 30  #: seconds over which a joint's path is tested for a sudden turn
 POP_ALLOWANCE = 0.009  #: metres that a path may turn beyond twice the source's sharpest turn
 _POP_SHARE = 0.6  # of what that adds to the source's turn, for any one channel
+
+
+class Pass(NamedTuple):
+    """What the pipeline gives for each case, and all frames of the last."""
+
+    figures: Floats
+    changed: Flags
+    last_rotations: Floats
+    last_positions: Floats
+    frames: tuple[Floats, Floats, Floats, Floats, Floats]
 
 
 class Problem:
@@ -71,6 +84,52 @@ class Problem:
             legs = "As in the paper, only the left foot is held between the first and the last frame."
         return (legs, *self.constraints.widened())
 
+    @cached_property
+    def pipeline(self) -> Pipeline:
+        limits = self.constraints
+        margins, clearances, _ = limits._limits(slice(None))
+        return Pipeline(
+            limits.linkage,
+            self.boundaries,
+            limits._frames(slice(None)),
+            self.recorded,
+            self.progress,
+            self.structured,
+            (limits.lower * self.following, limits.upper * self.following),
+            (limits.lower, limits.upper),
+            margins,
+            clearances,
+            limits.ankles[: 1 + self.planted],
+            limits.feet,
+            limits._outfit.joints,
+            limits._outfit.offsets,
+            self.allowed_turns,
+        )
+
+    @cached_property
+    def first_box(self) -> Floats:
+        return self.box(self.budgets)
+
+    def run(
+        self,
+        goals: Sequence[Goal],
+        places: Floats,
+        box: Floats,
+        budgets: Floats,
+        weights: Floats,
+        move_times: bool,
+        postures: Floats,
+    ) -> "Pass":
+        """Eq. 6, Eq. 7, the feet and the measuring, for each row of the pins' `places`. It fills `postures`."""
+        limits = self.constraints
+        solvers = limits.reacher(goals), limits.planter(1 + self.planted)
+        mesh = limits.scenery.mesh if limits.scenery else None
+        return Pass(
+            *self.pipeline.run(
+                *solvers, mesh, box, budgets, weights, move_times, places, limits.pins(goals)[1], postures
+            )
+        )
+
     def box(self, budgets: Floats) -> Floats:
         """(2, channels). The final angles that keep ranges, structure and smoothness."""
         limits = self.constraints
@@ -80,9 +139,7 @@ class Problem:
 
     def trajectories(self, final: Floats, budgets: Floats, move_times: bool) -> Floats:
         """Eq. 7 for the channels with a structure; the others get their change as the movement proceeds."""
-        postures = self.recorded + self.progress[:, None] * (final - self.recorded[-1])
-        postures[:, self.structured] = self.boundaries.lead_to(final[self.structured], budgets, move_times).T
-        return postures
+        return self.pipeline.lead_to(final, budgets, move_times)
 
     def plant_feet(self, postures: Floats, weights: Floats) -> Motion:
         planted = self.constraints.plant_feet(postures, self.following, weights, 2 if self.planted else 1)

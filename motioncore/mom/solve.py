@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore.body.motion import Motion
 from motioncore.mom.blame import blame
-from motioncore.mom.constraints import Goal, Posture
+from motioncore.mom.constraints import Goal
 from motioncore.mom.problem import Problem
 from motioncore.mom.report import Report, Result
 from motioncore.mom.verify import Measures, measure
@@ -20,21 +21,32 @@ def solve(
 
     When the attempts run out, the result is the source itself.
     """
-    room = _Room(problem.budgets, problem.box(problem.budgets), set())
+    room, places = _Room(problem.budgets, problem.first_box, set()), problem.constraints.pins(goals)[0]
+    postures = np.empty((1, *problem.recorded.shape))
     for attempt in range(attempts):
-        posture = problem.constraints.final_posture(problem.recorded[-1], goals, room.box, weights)
-        motion = problem.plant_feet(problem.trajectories(posture.values, room.budgets, move_times), weights)
-        measures = measure(problem, motion, goals, weights)
+        found = problem.run(goals, places, room.box, room.budgets, weights, move_times, postures)
+        motion = problem.constraints.motion._with_frames(*found.frames)
+        measures = measure(problem, motion, goals, weights, (found.figures[0], found.changed[0]))
         # If the source has a fault of its own, no tightening towards it will help.
         if not measures.faults or (attempt == 0 and measure(problem, problem.motion, goals, weights).faults):
             break
-        room.tighten(problem, posture, measures, attempt)
+        room.tighten(problem, postures[0, -1], measures, attempt)
     else:
         motion, measures = problem.motion, measure(problem, problem.motion, goals, weights)
+    return conclude(problem, motion, measures, goals, weights, room.faults)
 
+
+def conclude(
+    problem: Problem,
+    motion: Motion,
+    measures: Measures,
+    goals: Sequence[Goal],
+    weights: Floats,
+    repaired: set[str],
+) -> Result:
     def report_on(measures: Measures) -> Report:
         reached = measures.on_target and not measures.faults
-        causes, reason = ((), None) if reached else blame(problem, goals, weights, measures, room.faults)
+        causes, reason = ((), None) if reached else blame(problem, goals, weights, measures, repaired)
         return Report(
             reached=reached,
             miss_m=max(measures.miss, measures.via_miss),
@@ -65,9 +77,9 @@ class _Room:
     box: Floats
     faults: set[str]
 
-    def tighten(self, problem: Problem, posture: Posture, measures: Measures, attempt: int) -> None:
+    def tighten(self, problem: Problem, final: Floats, measures: Measures, attempt: int) -> None:
         recorded = problem.recorded[-1, :-3]
-        change = posture.values[:-3] - recorded
+        change = final[:-3] - recorded
         kept = np.ones(len(change))
         kept[measures.changed_strings] = 0.7 if attempt < 2 else 0.0
         if "smoothness" in measures.faults:

@@ -67,7 +67,7 @@ def stand(template: Motion, angles: Floats, places: Floats, turns: Floats) -> Mo
     pins = [(ankle, np.zeros(3), 0.0) for ankle in ankles], [(ankle, 0.0) for ankle in ankles]
     # The feet come first here: only the knees have a limit, so that they never bend backwards.
     lower = np.where(body._where("*_knee.flexion"), np.minimum(angles.min(axis=0), 0.0), -np.pi)
-    postures, _, _ = Solver(body._linkage, *pins, [(ankles[0], np.zeros(3))], [], []).solve(
+    postures, _ = Solver(body._linkage, *pins, [(ankles[0], np.zeros(3))], [], []).solve(
         template.rotations,
         template.translations,
         template.world_rotations,

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from motioncore._arrays import Floats, Ints
-from motioncore._kernels import kinematics
+from motioncore._arrays import Flags, Floats, Ints
 from motioncore.body._vectors import length
 from motioncore.body.motion import Motion
 from motioncore.mom.constraints import GIVE, Goal
@@ -15,6 +15,7 @@ from motioncore.mom.problem import Problem
 from motioncore.mom.report import FOOT_SLIDE_M, MISS_M, ORIENTATION_MISS_DEG
 
 _ROUNDING = 1e-4  # metres by which balance may fall short of its margin
+_ROUNDED_ANGLE = math.radians(5e-5)
 
 
 @dataclass(frozen=True)
@@ -39,25 +40,34 @@ class Measures:
         )
 
 
-def measure(problem: Problem, motion: Motion, goals: Sequence[Goal], weights: Floats) -> Measures:
-    limits, angles, places = problem.constraints, motion.angles, motion.positions
-    strays = places[:, limits.feet] - limits.motion.positions[:, limits.feet]
-    slide = math.sqrt(np.einsum("fji,fji->fj", strays, strays).max())
-    margins = limits.margins_in(motion)
-    room = np.minimum(angles.min(axis=0) - limits.lower, limits.upper - angles.max(axis=0))
-    range_margin = round(math.degrees(room.min()), 4) + 0.0
-    changed = problem.structured[~problem.boundaries.kept(angles.T[problem.structured])]
-    clear = (limits.clearances_in(motion) - limits.clearances).min(axis=0)
+def broken(problem: Problem, figures: Any) -> dict[str, Any]:
+    """Which constraints the pipeline's figures break: those of one motion, or rows of them for many."""
+    slide, _, balance, room, floor, turn = figures
+    return {
+        "feet": (slide > FOOT_SLIDE_M) & problem.planted,
+        "balance": balance < -_ROUNDING,
+        "range": room < -_ROUNDED_ANGLE,
+        "floor": floor < -GIVE,
+        "smoothness": turn < 0,
+    }
+
+
+def measure(
+    problem: Problem,
+    motion: Motion,
+    goals: Sequence[Goal],
+    weights: Floats,
+    found: tuple[Floats, Flags] | None = None,
+) -> Measures:
+    """`found` are the pipeline's figures and changed strings, if it has just measured these frames."""
+    limits = problem.constraints
+    figures, changed = found or problem.pipeline.check(motion.rotations, motion.translations)
+    slide, margin, _, room, *_ = values = figures.tolist()
     clearance, nearest = limits.nearest_obstacle(motion)
-    holds = {
-        "feet": slide <= FOOT_SLIDE_M or not problem.planted,
-        "balance": (margins - limits.margins).min() >= -_ROUNDING,
-        "range": range_margin >= 0,
-        "structure": len(changed) == 0,
-        "floor": clear[: len(limits.lifted)].min() >= -GIVE,
-        "body": clear[len(limits.lifted) :].min(initial=0.0) >= -GIVE,
-        "obstacle": clearance is None or clearance >= -GIVE,
-        "smoothness": (kinematics.sharpest_turns(places, problem.stride) <= problem.allowed_turns).all(),
+    faults = broken(problem, values) | {
+        "structure": changed.any(),
+        "body": limits.self_clearance(motion) < -GIVE,
+        "obstacle": clearance is not None and clearance < -GIVE,
     }
     twists = [
         orientation_miss(motion, goal.hand, goal.orientation)
@@ -71,13 +81,13 @@ def measure(problem: Problem, motion: Motion, goals: Sequence[Goal], weights: Fl
         ),
         orientation_miss_deg=max(twists, default=None),
         foot_slide=slide,
-        balance_margin=float(margins.min()),
-        range_margin_deg=range_margin,
+        balance_margin=margin,
+        range_margin_deg=round(math.degrees(room), 4) + 0.0,
         clearance=clearance,
         nearest=nearest,
-        cost=float(weights @ (angles[-1] - problem.recorded[-1, :-3]) ** 2),
-        changed_strings=changed,
-        faults=tuple(name for name, held in holds.items() if not held),
+        cost=float(weights @ (motion.angles[-1] - problem.recorded[-1, :-3]) ** 2),
+        changed_strings=problem.structured[changed],
+        faults=tuple([name for name, fault in faults.items() if fault]),
     )
 
 

@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 DEGREE = np.radians(1)
-_FIELDS = "parents joints swings before after signs zeros masses moments sole_joints soles contact sole_count"
+_FIELDS = "parents joints swings before after signs zeros masses moments sole_joints soles contact sole_count carrier"
 
 
 def constants(body):

@@ -1,0 +1,37 @@
+from motioncore._kernels.smsr cimport Thresholds
+
+
+cdef struct Segment:
+    double rise, least, most   # as recorded, and the bounds of the new rise
+    double low, high           # bounds of the angle at its end
+    double own, shared, other  # Eq. 7 at gain g is g^2 own - 2 g shared + other
+    double new_rise
+    bint clipped
+
+
+cdef struct Channel:
+    const double* values
+    const double* slopes
+    const int* boundaries
+    const signed char* symbols
+    int frames, count
+    Segment* segments
+    double* times
+    double* angles
+
+
+cdef class Boundaries:
+    cdef double[:, ::1] values, slopes, bends
+    cdef int[:, ::1] boundaries
+    cdef signed char[:, ::1] symbols, strings
+    cdef int[::1] counts, lengths
+    cdef double[::1] lower, upper
+    cdef Thresholds thresholds
+    cdef int channels, frames
+
+    cdef double[::1] workspace(self)
+    cdef bint same_string(self, int c, const double* values, double* workspace) noexcept nogil
+    cdef void lead(self, int c, double final, double budget, bint move_times, double* out,
+                   double* workspace) noexcept nogil
+    cdef void bound(self, int c, double budget, bint ranged, Segment* segments) noexcept nogil
+    cdef void lay_out(self, Channel* channel, double final, bint move_times) noexcept nogil
