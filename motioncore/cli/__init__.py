@@ -9,7 +9,19 @@ from typing import Annotated
 import typer
 
 from motioncore import __version__
-from motioncore.cli import arm, convert, demo, fit, inspect, library, reach, retarget, study, trajectory
+from motioncore.cli import (
+    arm,
+    batch,
+    convert,
+    demo,
+    fit,
+    inspect,
+    library,
+    reach,
+    retarget,
+    study,
+    trajectory,
+)
 from motioncore.cli.options import join_points
 from motioncore.cli.output import BAD_INPUT, complain
 from motioncore.errors import MotioncoreError, MotioncoreWarning
@@ -21,6 +33,7 @@ app.command()(trajectory.trajectory)
 app.command()(fit.fit)
 app.command()(arm.arm)
 app.command()(study.study)
+app.command()(batch.batch)
 app.add_typer(library.app, name="library")
 
 

@@ -1,0 +1,6 @@
+"""Many variants of a reach from one job file. `write_job` needs nothing but the standard library."""
+
+from motioncore.batch.api import Summary, run_job
+from motioncore.batch.job_writer import write_job
+
+__all__ = ["Summary", "run_job", "write_job"]

@@ -1,0 +1,72 @@
+"""The clips, bodies and library that a job names."""
+
+import hashlib
+from functools import lru_cache
+from pathlib import Path
+
+from motioncore._files import read_text, require_file
+from motioncore.batch.schema import BodyFile, ClipFile
+from motioncore.body.motion import Motion
+from motioncore.body.reach import Reach
+from motioncore.errors import MotioncoreError
+from motioncore.formats import load
+from motioncore.formats.skeleton_search import find_skeleton
+from motioncore.library.library import Library
+
+_SKELETONS = {".amc": ".asf", ".skm": ".sk"}
+_KEPT = 16
+
+
+class Inputs:
+    """Reads files by their names in the job file, and keeps the latest."""
+
+    def __init__(self, folder: Path, library: str | None) -> None:
+        self._folder, self._library_name = folder, library
+        self._library: Library | None = None
+        self._digests: dict[str, str] = {}
+        self.reach = lru_cache(_KEPT)(self._reach)
+        self.body = lru_cache(_KEPT)(self._body)
+
+    def path(self, name: str) -> Path:
+        if "\0" in name:
+            raise MotioncoreError(f"{name!r} is no file name")
+        return self._folder / name.replace("\\", "/")
+
+    def optional_path(self, name: str | None) -> Path | None:
+        return None if name is None else self.path(name)
+
+    @property
+    def library(self) -> Library:
+        if self._library is None:
+            folder = self.optional_path(self._library_name)
+            self._library = Library(folder) if folder else Library.bundled()
+        return self._library
+
+    def digest(self, name: str | None) -> str | None:
+        """Of a file's contents, with those of its skeleton file if it has one."""
+        if name is not None and name not in self._digests:
+            paths = [self.path(name)]
+            if suffix := _SKELETONS.get(paths[0].suffix.lower()):
+                paths.append(find_skeleton(paths[0], read_text(paths[0]), suffix))
+            self._digests[name] = "".join(map(file_digest, paths))
+        return None if name is None else self._digests[name]
+
+    def _reach(self, clip: ClipFile, effector: str, seated: bool | None) -> Reach:
+        path = self.path(clip.file)
+        take = load(path, bone_map=self.optional_path(clip.bone_map))
+        try:
+            return take.reach(clip.frames, clip.hand, effector, seated=seated)
+        except MotioncoreError as error:
+            raise MotioncoreError(f"{path}: {error}") from None
+
+    def _body(self, body: BodyFile) -> Motion:
+        return load(self.path(body.file), bone_map=self.optional_path(body.bone_map))._held(1)
+
+
+def file_digest(path: Path) -> str:
+    require_file(path)
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise MotioncoreError(f"cannot read {path}: {error.strerror}") from None

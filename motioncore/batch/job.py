@@ -1,0 +1,181 @@
+"""A job file, read and checked."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec.inspect import StructType, type_info
+from msgspec.structs import replace
+
+from motioncore import __version__
+from motioncore._files import read_text
+from motioncore.batch import schema, variants
+from motioncore.batch.inputs import Inputs, file_digest
+from motioncore.batch.job_writer import VERSION
+from motioncore.batch.names import digest, slug
+from motioncore.batch.schema import Group, JobFile, Span
+from motioncore.batch.tasks import Part
+from motioncore.batch.variants import Variant
+from motioncore.ergonomics._checks import at, within
+from motioncore.ergonomics.study_file.schema import _explain
+from motioncore.errors import MotioncoreError, require_choice
+from motioncore.library.index import INDEX
+
+_RIG_SUFFIXES = (".blend", ".glb", ".gltf", ".vrm", ".fbx")
+
+
+class Job:
+    """Everything that can be checked without Blender has been, once this is made.
+
+    Attributes:
+        settings: The file without its variants, which is what a worker needs.
+        count: Of the variants.
+    """
+
+    def __init__(self, path: Path) -> None:
+        text = read_text(path)
+        self.folder = path.absolute().parent
+        with at(path):
+            file = _parse(text)
+            self._groups, self.title = file.variants, file.title or path.stem
+            self.settings = replace(file, variants=[], outputs=tuple(dict.fromkeys(file.outputs)))
+            self._inputs = Inputs(self.folder, file.library)
+            self.count = self._check_groups()
+            self._check_settings()
+            with at("library"):
+                self._library = file_digest(self._inputs.library.folder / INDEX)
+            self._parts = list(self._list_parts())
+
+    def variants(self) -> Iterator[Variant]:
+        for group in self._groups:
+            yield from variants.variants_of(group, self.settings.seed)
+
+    def stamp(self, variant: Variant) -> str:
+        """Changes with anything that the variant's motion depends on."""
+        sources = [source for source in (variant.clip, variant.body, variant.rig) if source]
+        files = [self._inputs.digest(name) for source in sources for name in (source.file, source.bone_map)]
+        library = None if variant.clip else self._library
+        # A rig is solved where it stands in the scene.
+        scene = replace(self.settings.scene, show_target=True)
+        place = (scene, self._inputs.digest(scene.file)) if variant.rig else None
+        return digest(__version__, variant.name, files, library, self.settings.fps, place)
+
+    def parts(self, render: bool = True) -> list[Part]:
+        return [part for part in self._parts if render or part.camera is None]
+
+    def _list_parts(self) -> Iterator[Part]:
+        settings = self.settings
+        scene = self._inputs.digest(settings.scene.file)
+        look = (scene, settings.scene, settings.render)
+        cameras = settings.cameras or (schema.Camera(),)
+        for kind in sorted(settings.outputs, key=schema.OUTPUTS.index):
+            if kind not in schema.VIEWS:
+                depends = {"bvh": None, "joints": None, "blend": (look, cameras[0])}.get(kind, scene)
+                yield Part(kind, None, digest(depends))
+        for camera in cameras:
+            for kind in schema.VIEWS:
+                if kind in settings.outputs:
+                    seen = (scene, settings.scene, settings.render.size) if kind == "pixels" else look
+                    yield Part(kind, camera, digest(seen, camera))
+
+    def _check_groups(self) -> int:
+        if not self._groups:
+            raise MotioncoreError("there are no variants; add a [[variants]] table")
+        total, names = 0, set()
+        for number, group in enumerate(self._groups, 1):
+            with at(f"variants {number}"):
+                if group.name in names:
+                    raise MotioncoreError(
+                        f"an earlier group is named {group.name!r} too; give each its own name"
+                    )
+                names.add(group.name)
+                _check_values(group)
+                total += variants.count(group)
+                self._check_files(group)
+        if total > variants.MOST_VARIANTS:
+            raise MotioncoreError(
+                f"there are {total} variants; split the job into some of {variants.MOST_VARIANTS}"
+            )
+        return total
+
+    def _check_files(self, group: Group) -> None:
+        for clip in variants.clips_of(group):
+            self._inputs.reach(clip, group.effector, group.seated)
+        for body in variants.bodies_of(group):
+            self._inputs.body(body)
+        for rig in variants.rigs_of(group):
+            require_choice(f"the suffix of {rig.file}", Path(rig.file).suffix.lower(), _RIG_SUFFIXES)
+            self._inputs.digest(rig.file)
+            self._inputs.digest(rig.bone_map)
+
+    def _check_settings(self) -> None:
+        settings = self.settings
+        for kind in settings.outputs:
+            require_choice("an output", kind, schema.OUTPUTS)
+        if name := settings.scene.file:
+            with at("scene"):
+                require_choice(f"the suffix of {name}", Path(name).suffix.lower(), (".blend",))
+                self._inputs.digest(name)
+        slugs = [slug(camera.name) for camera in settings.cameras]
+        for number, camera in enumerate(settings.cameras):
+            if slugs[number] in slugs[:number]:
+                raise MotioncoreError(
+                    f"cameras {number + 1}: {camera.name!r} gives the same file names as an earlier camera; "
+                    "give each its own name"
+                )
+
+
+def _check_values(group: Group) -> None:
+    for key, (low, high) in schema.BOUNDS.items():
+        axis = getattr(group, key)
+        for value in (axis.low, axis.high) if isinstance(axis, Span) else axis:
+            within(f"one of the {key}", value, low, high, "m" if key == "statures" else "s")
+    if not group.clips and (not group.targets or group.space == "clip"):
+        raise MotioncoreError(
+            'space = "clip" needs clips' if group.targets else "give targets, or clips that have their own"
+        )
+    if group.clips and group.techniques:
+        raise MotioncoreError("techniques choose from a library; leave out them or the clips")
+    if group.styles and set(group.methods) - {"mom"}:
+        raise MotioncoreError(
+            "styles would undo the hand path of minjerk or muscle; give those their own group"
+        )
+
+
+def _parse(text: str) -> JobFile:
+    try:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise MotioncoreError(f"not valid TOML: {error}") from None
+    if "version" not in data:
+        raise MotioncoreError(f"begin the file with the line: version = {VERSION}")
+    if data["version"] != VERSION:
+        raise MotioncoreError(f"version is {data['version']!r}; this motioncore reads version {VERSION}")
+    _check_keys(data, type_info(JobFile), "")
+    try:
+        return msgspec.convert(data, JobFile)
+    except msgspec.ValidationError as error:
+        raise MotioncoreError(_explain(str(error))) from None
+
+
+def _check_keys(value: Any, kind: Any, place: str) -> None:
+    """Names an unknown key with those that would do, also in a table that has a shorter form."""
+    for choice in getattr(kind, "types", (kind,)):
+        if isinstance(value, list) and hasattr(choice, "item_type"):
+            for number, entry in enumerate(value, 1):
+                _check_keys(entry, choice.item_type, f"{place} {number}")
+        elif isinstance(value, dict) and isinstance(choice, StructType):
+            fields = {field.encode_name: field.type for field in choice.fields}
+            for key, entry in value.items():
+                if key not in fields:
+                    close = difflib.get_close_matches(key.lower(), fields, 1)
+                    hint = f"did you mean {close[0]!r}? The" if close else "the"
+                    message = f"{place}: there is no key {key!r}; {hint} keys are {', '.join(fields)}"
+                    raise MotioncoreError(re.sub(r"^[:,] ", "", message))
+                _check_keys(entry, fields[key], f"{place}, {key}")
+        elif isinstance(value, str) and hasattr(choice, "values"):
+            require_choice(place.removeprefix(", "), value, choice.values)

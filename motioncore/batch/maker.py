@@ -1,0 +1,121 @@
+"""Makes one variant after another, in a worker's process."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from motioncore._files import replacing
+from motioncore.batch import labels
+from motioncore.batch.inputs import Inputs
+from motioncore.batch.ledger import Ledger
+from motioncore.batch.motions import Motions, RigStart, Solved
+from motioncore.batch.tasks import Part, Task
+from motioncore.batch.variants import Variant
+from motioncore.batch.written import as_written, bvh_of
+from motioncore.body.motion import Motion
+from motioncore.body.stance import Stance
+from motioncore.errors import MotioncoreError
+from motioncore.mom.report import Report
+
+if TYPE_CHECKING:
+    from motioncore.batch.shoot import Set
+
+
+class Maker:
+    """For one run. A motion that cannot be made is recorded as a failure; any other error is raised."""
+
+    def __init__(self, first: Task, beat: Callable[[], None]) -> None:
+        self._settings, self._beat = first.settings, beat
+        self._inputs = Inputs(Path(first.job_folder), first.settings.library)
+        self._motions = Motions(self._inputs, first.settings.fps)
+        self._set: Set | None = None
+
+    def make(self, task: Task) -> None:
+        variant = task.variant
+        ledger = Ledger(Path(task.out), variant.name, task.stamp, task.parts)
+        ledger.tidy()
+        ledger.record.error = None
+        parts = [part for part in task.parts if task.render or part.camera is None]
+        parts = [part for part in parts if part.key not in ledger.record.parts]
+        rig = self._rig_start(variant)
+        try:
+            solved = self._motions.solve(variant, rig)
+            motion = solved.result.motion
+            report = solved.result._measured_on(as_written(motion))
+        except MotioncoreError as error:
+            ledger.record.error = str(error)
+            ledger.save()
+            return
+        if rig:
+            motion, report = self._set_for(variant).studio.play_on_rig(solved.result, variant.name)
+        ledger.record.facts = _facts(solved, report)
+        for part in parts:
+            if part.kind == "bvh":
+                self._store(ledger, part, [("bvh", bvh_of(solved.result.motion).encode())])
+            elif part.kind == "joints":
+                self._store(ledger, part, [("joints.json", labels.joints_file(motion, solved))])
+        ledger.save()
+        if parts := [part for part in parts if part.needs_blender]:
+            self._shoot(variant, ledger, solved, motion, parts)
+
+    def _shoot(
+        self, variant: Variant, ledger: Ledger, solved: Solved, motion: Motion, parts: list[Part]
+    ) -> None:
+        stage = self._set_for(variant)
+        from motioncore.batch.shoot import Shoot
+
+        if not variant.rig:
+            stage.play_on_puppet(variant, motion)
+        with tempfile.TemporaryDirectory() as scratch:
+            shoot = Shoot(stage, ledger, solved, motion, Path(scratch), self._beat)
+            for part in parts:
+                self._store(ledger, part, shoot.make(part))
+                ledger.save()
+
+    def _store(self, ledger: Ledger, part: Part, files: Iterable[tuple[str, bytes]]) -> None:
+        names = []
+        for suffix, data in files:
+            names.append(f"{ledger.name}.{suffix}")
+            with replacing(ledger.folder / names[-1]) as scratch:
+                scratch.write_bytes(data)
+        ledger.add(part, names)
+        self._beat()
+
+    def _rig_start(self, variant: Variant) -> RigStart | None:
+        if variant.rig is None:
+            return None
+        studio = self._set_for(variant).studio
+        assert studio.rig is not None
+        return studio.rig_start(variant.seated), studio.rig.from_world
+
+    def _set_for(self, variant: Variant) -> "Set":
+        if self._set is None or self._set.rig != variant.rig:
+            try:
+                from motioncore.batch.shoot import Set
+            except ImportError as error:
+                raise MotioncoreError(
+                    f'rigs, exports and pictures need Blender as a module ({error}): pip install "bpy>=4.2". '
+                    "With --no-render, BVH and joints are made without it"
+                ) from None
+            self._set = None
+            self._set = Set(self._settings, self._inputs, variant.rig)
+            self._beat()
+        return self._set
+
+
+def _facts(solved: Solved, report: Report) -> dict[str, Any]:
+    motion = solved.result.motion
+    stance = Stance.of(motion)
+    right, forward, up = ((solved.target - stance.origin) @ stance.axes).tolist()
+    return report.as_dict() | {
+        "hand": solved.hand,
+        "right_m": right,
+        "forward_m": forward,
+        "up_m": up,
+        "stature_m": motion.body.stature,
+        "duration_s": solved.arrival * motion.frame_time,
+        "frames": len(motion),
+        "fps": 1 / motion.frame_time,
+        "style_distance_m": solved.style_distance,
+    }

@@ -1,0 +1,117 @@
+"""The keys of a job file and their types."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct, field
+
+from motioncore.body.figure import STATURES
+
+Coordinate = Annotated[float, Meta(ge=-1e6, le=1e6)]
+Point = tuple[Coordinate, Coordinate, Coordinate]
+Steps = Annotated[int, Meta(ge=1, le=10_000)]
+Pixels = Annotated[int, Meta(ge=16, le=16_384)]
+Text = Annotated[str, Meta(min_length=1, max_length=4096)]
+Side = Literal["left", "right"]
+
+#: The outputs that are made for each camera, in this order: those of all frames before those of a few.
+VIEWS = ("pixels", "frames", "mp4", "gif", "still", "strip", "onion")
+EXPORTS = ("glb", "gltf", "fbx", "blend")
+OUTPUTS = ("bvh", "joints", *EXPORTS, *VIEWS)
+#: The least and the most that each axis of numbers takes.
+BOUNDS = {"statures": STATURES, "durations": (0.1, 60.0)}
+
+
+# Defaults stay out of the encoding, so that a key added later renames no variant.
+class Section(Struct, forbid_unknown_fields=True, frozen=True, omit_defaults=True):
+    pass
+
+
+class Span(Section):
+    low: Coordinate = field(name="from")
+    high: Coordinate = field(name="to")
+    steps: Steps | None = None
+
+
+class Box(Section):
+    low: Point = field(name="from")
+    high: Point = field(name="to")
+    steps: tuple[Steps, Steps, Steps] | None = None
+
+
+class ClipFile(Section):
+    file: Text
+    frames: tuple[int, int] | None = None
+    hand: Side | None = None
+    bone_map: Text | None = None
+
+
+class BodyFile(Section):
+    file: Text
+    bone_map: Text | None = None
+
+
+class RigFile(Section):
+    file: Text
+    armature: Text | None = None
+    bone_map: Text | None = None
+
+
+class Group(Section):
+    name: Text = "reach"
+    targets: list[Point] | Box = []
+    space: Literal["body", "file", "clip"] = "body"
+    clips: list[Text | ClipFile] = []
+    statures: list[Coordinate] | Span = []
+    bodies: list[Text | BodyFile] = []
+    rigs: list[Text | RigFile] = []
+    hands: list[Side] = []
+    durations: list[Coordinate] | Span = []
+    methods: list[Literal["mom", "minjerk", "muscle"]] = []
+    techniques: list[Text] = []
+    samples: Annotated[int, Meta(ge=1)] | None = None
+    styles: Annotated[int, Meta(ge=0)] = 0
+    style_degrees: Annotated[float, Meta(ge=0, le=45)] = 12.0
+    style_seconds: Annotated[float, Meta(ge=0, le=1)] = 0.06
+    effector: Literal["wrist", "palm", "fingertip"] = "wrist"
+    seated: bool | None = None
+    hold: Annotated[float, Meta(ge=0, le=60)] = 0.0
+    back: bool = field(default=False, name="return")
+
+
+class Camera(Section):
+    name: Text = "camera"
+    azimuth: Annotated[float, Meta(ge=-360, le=360)] | None = None
+    elevation: Annotated[float, Meta(ge=-89, le=89)] = 12.0
+    show: tuple[Point, Point] | None = None
+
+
+class Scene(Section):
+    file: Text | None = None
+    position: Point = (0.0, 0.0, 0.0)
+    heading: Annotated[float, Meta(ge=-360, le=360)] = 0.0
+    show_target: bool = True
+
+
+class Render(Section):
+    engine: Literal["workbench", "eevee", "cycles"] | None = None
+    size: tuple[Pixels, Pixels] | None = None
+    samples: Annotated[int, Meta(ge=1, le=65_536)] | None = None
+
+
+class Run(Section):
+    timeout: Annotated[float, Meta(ge=1, le=1e6)] = 600.0
+    retries: Annotated[int, Meta(ge=0, le=100)] = 2
+
+
+class JobFile(Section):
+    version: int
+    variants: list[Group]
+    title: Text | None = None
+    seed: int = 0
+    fps: Annotated[float, Meta(ge=1, le=1000)] | None = None
+    library: Text | None = None
+    outputs: tuple[str, ...] = ("bvh", "still")
+    scene: Scene = Scene()
+    render: Render = Render()
+    cameras: tuple[Camera, ...] = ()
+    run: Run = Run()

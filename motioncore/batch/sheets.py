@@ -1,0 +1,106 @@
+"""Many variants in one picture: contact sheets of their stills, and a reel of their animations."""
+
+import contextlib
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageSequence
+from PIL.PngImagePlugin import PngInfo
+
+from motioncore._files import replacing
+from motioncore.batch import images
+from motioncore.batch.job import Job
+from motioncore.batch.manifest import Entry
+from motioncore.batch.names import digest, slug
+from motioncore.batch.tasks import Part
+
+SHEETS = "sheets"
+_OURS = re.compile(r"[a-z0-9_]+\.(\d{4,}\.png|reel\.gif)")
+_COLUMNS, _ROWS, _TILE = 10, 6, (240, 240)
+_REEL_COLUMNS, _REEL_VARIANTS, _REEL_TILE, _REEL_STEP = 4, 8, (480, 480), 0.04  # the step is in seconds
+_REEL_COLOURS = 128
+
+
+def write_sheets(out: Path, job: Job, entries: Callable[[], Iterator[Entry]]) -> list[str]:
+    """Returns their paths from the output folder. Those of an earlier job are deleted."""
+    names = []
+    for part in job.parts():
+        if part.camera is None or part.kind not in ("still", "gif"):
+            continue
+        having = (entry for entry in entries() if entry.ledger.files(part.key))
+        if part.kind == "gif" and (first := list(itertools.islice(having, _REEL_VARIANTS))):
+            names.append(f"{slug(part.camera.name)}.reel.gif")
+            _write_reel(out / SHEETS / names[-1], [_path(entry, part) for entry in first])
+        for number in itertools.count(1) if part.kind == "still" else ():
+            if not (page := list(itertools.islice(having, _COLUMNS * _ROWS))):
+                break
+            names.append(f"{slug(part.camera.name)}.{number:04d}.png")
+            _write_sheet(
+                out / SHEETS / names[-1], f"{job.title}: {part.camera.name}, sheet {number}", page, part
+            )
+    for path in (out / SHEETS).glob("*"):
+        if _OURS.fullmatch(path.name) and path.name not in names:
+            path.unlink()
+    return [f"{SHEETS}/{name}" for name in names]
+
+
+def _path(entry: Entry, part: Part) -> Path:
+    return entry.ledger.folder / entry.ledger.files(part.key)[0]
+
+
+def _write_sheet(path: Path, title: str, page: list[Entry], part: Part) -> None:
+    stamp = digest(title, part.stamp, [entry.ledger.record.stamp for entry in page])
+    with contextlib.suppress(OSError), Image.open(path) as old:
+        if old.info.get("stamp") == stamp:
+            return
+    from motioncore.pictures.sheet import (
+        captioned,
+        contact_sheet,
+    )  # Matplotlib, for its font, is slow to load
+
+    tiles = []
+    for entry in page:
+        tile = images.opened(_path(entry, part))
+        tile.thumbnail(_TILE, Image.Resampling.LANCZOS)
+        missed = "" if entry.ledger.record.facts["reached"] else " missed"
+        tiles.append(captioned(tile, entry.ledger.name[-12:-6] + missed))
+    rows = [
+        (
+            ", ".join(dict.fromkeys(entry.variant.group for entry in page[k : k + _COLUMNS])),
+            tiles[k : k + _COLUMNS],
+        )
+        for k in range(0, len(page), _COLUMNS)
+    ]
+    notes = PngInfo()
+    notes.add_text("stamp", stamp)
+    with replacing(path) as scratch:
+        contact_sheet(rows, title).save(scratch, pnginfo=notes, compress_level=3)
+
+
+def _write_reel(path: Path, films: list[Path]) -> None:
+    """Side by side. One that ends early waits on its last frame."""
+    loaded = [_read_film(film) for film in films]
+    moments = np.arange(_REEL_STEP / 2, max(ends[-1] for ends, _ in loaded) + _REEL_STEP / 2, _REEL_STEP)
+    columns = -(-len(films) // -(-len(films) // _REEL_COLUMNS))
+    frames = [
+        images.tiled(
+            [shown[min(np.searchsorted(ends, moment), len(shown) - 1)] for ends, shown in loaded], columns
+        )
+        for moment in moments
+    ]
+    with replacing(path) as scratch:
+        scratch.write_bytes(images.gif(frames, _REEL_STEP, _REEL_COLOURS))
+
+
+def _read_film(path: Path) -> tuple[list[float], list[Image.Image]]:
+    """The second at which each frame ends, and the frames."""
+    durations, frames = [], []
+    with Image.open(path) as film:
+        for frame in ImageSequence.Iterator(film):
+            frames.append(frame.convert("RGB"))
+            frames[-1].thumbnail(_REEL_TILE, Image.Resampling.LANCZOS)
+            durations.append(frame.info.get("duration", 1000 * _REEL_STEP) / 1000)
+    return list(itertools.accumulate(durations)), frames

@@ -1,0 +1,157 @@
+"""The outputs of a variant that need Blender."""
+
+import re
+import struct
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from PIL.Image import Image
+
+from motioncore.batch import images, labels
+from motioncore.batch.inputs import Inputs
+from motioncore.batch.ledger import Ledger
+from motioncore.batch.motions import Solved
+from motioncore.batch.names import slug
+from motioncore.batch.schema import Camera, JobFile, RigFile
+from motioncore.batch.tasks import Part
+from motioncore.batch.variants import Variant
+from motioncore.blender.filming import Crew
+from motioncore.blender.studio import Studio
+from motioncore.body.figure import DEFAULT_STATURE
+from motioncore.body.motion import Motion
+from motioncore.body.stance import Stance
+from motioncore.errors import MotioncoreError
+
+Files = Iterator[tuple[str, bytes]]  #: each one's name after the variant's, and its contents
+
+_AZIMUTH = 40.0  # degrees towards the reaching side
+_STRIP_FRAMES, _ONION_FRAMES = 6, 5
+_FBX_DATE = re.compile(
+    rb"(\x04Year|\x05Month|\x03Day|\x04Hour|\x06Minute|\x06Second|\x0bMillisecond)I....", re.S
+)
+
+
+class Set:
+    """A studio and its crew, for one rig or else for every other body."""
+
+    def __init__(self, settings: JobFile, inputs: Inputs, rig: RigFile | None) -> None:
+        scene, self.rig, self.settings = settings.scene, rig, settings
+        figure = rig and (inputs.path(rig.file), rig.armature, inputs.optional_path(rig.bone_map))
+        self.studio = Studio(inputs.optional_path(scene.file), scene.position, scene.heading, figure)
+        self.crew = Crew(self.studio, settings.render.engine, settings.render.size, settings.render.samples)
+
+    def play_on_puppet(self, variant: Variant, motion: Motion) -> None:
+        source = None if variant.stature else variant.body or variant.clip
+        stature = None if source else variant.stature or DEFAULT_STATURE
+        self.studio.play_on_puppet(motion, variant.name, (source, stature), stature)
+
+
+@dataclass
+class Shoot:
+    """One variant, which the set is playing. No frame is rendered twice."""
+
+    set: Set
+    ledger: Ledger
+    solved: Solved
+    motion: Motion
+    scratch: Path
+    beat: Callable[[], None]
+
+    def __post_init__(self) -> None:
+        self.set.studio.dress(self.motion, self.solved.target, self.set.settings.scene.show_target)
+        self._camera: Camera | None = None
+        self._rendered: dict[int, Path] = {}
+
+    def make(self, part: Part) -> Files:
+        if part.camera is None:
+            yield part.kind, self._export(part.kind)
+            return
+        self._aim(part.camera)
+        for suffix, data in self._view(part.kind):
+            yield f"{slug(part.camera.name)}.{suffix}", data
+
+    def _export(self, kind: str) -> bytes:
+        path = self.scratch / f"{self.ledger.name}.{kind}"
+        if kind == "blend":
+            self._aim((self.set.settings.cameras or (Camera(),))[0])
+        self.set.studio.export(path)
+        data = path.read_bytes()
+        return _undated(data) if kind == "fbx" else data
+
+    def _view(self, kind: str) -> Files:
+        crew, everything, arrival = self.set.crew, range(len(self.motion)), self.solved.arrival
+        if kind == "pixels":
+            yield (
+                "pixels.json",
+                labels.pixels_file(self.motion, self.solved.target, crew.size, *crew.projections()),
+            )
+        elif kind == "frames":
+            for index, path in enumerate(self._paths(everything)):
+                yield f"{index:05d}.png", images.plain_png(path)
+        elif kind == "mp4":
+            film = self._new_folder() / "film.mp4"
+            crew.encode(self._paths(everything), film)
+            yield kind, film.read_bytes()
+        elif kind == "gif":
+            shown = images.gif_frames(len(everything), self.solved.result.motion.frame_time)
+            yield kind, images.gif(self._pictures(shown), shown.step * self.solved.result.motion.frame_time)
+        elif kind == "still":
+            yield "still.png", images.plain_png(self._paths([arrival])[0])
+        elif kind == "strip":
+            pictures = self._pictures(np.linspace(0, arrival, _STRIP_FRAMES).round().astype(int).tolist())
+            yield "strip.png", images.encoded(images.tiled(pictures, _STRIP_FRAMES))
+        else:
+            empty = images.opened(crew.shoot_empty(arrival, self._new_folder()))
+            yield "onion.png", images.encoded(images.onion_skin(empty, self._pictures(self._evenly_apart())))
+
+    def _aim(self, camera: Camera) -> None:
+        if camera == self._camera:
+            return
+        self._camera, settings = camera, self.set.settings
+        finished = self.ledger.files(f"{slug(camera.name)}.frames")
+        self._rendered = {index: self.ledger.folder / name for index, name in enumerate(finished)}
+        if settings.scene.file and camera.azimuth is None:
+            try:
+                self.set.crew.use_camera(None if camera == Camera() else camera.name)
+            except MotioncoreError as error:
+                raise MotioncoreError(f"{settings.scene.file}: {error}") from None
+            return
+        stance, target = Stance.of(self.motion), self.solved.target
+        points = [target] if np.linalg.norm(target - stance.origin) < 2 * self.motion.body.stature else []
+        if camera.show:
+            points += [
+                stance.at(x[0], y[1], z[2]) for x in camera.show for y in camera.show for z in camera.show
+            ]
+        side = -_AZIMUTH if self.solved.hand == "right" else _AZIMUTH
+        azimuth = side if camera.azimuth is None else camera.azimuth
+        self.set.crew.frame(self.motion, np.reshape(points, (-1, 3)), azimuth, camera.elevation)
+
+    def _evenly_apart(self) -> list[int]:
+        """Frames up to the arrival, with as much movement between each two."""
+        steps = np.linalg.norm(np.diff(self.motion.positions[: self.solved.arrival + 1], axis=0), axis=-1)
+        way = np.concatenate([[0.0], np.cumsum(steps.max(axis=1))])
+        before = np.searchsorted(way, np.linspace(0, way[-1], _ONION_FRAMES)[:-1])
+        return [*before.tolist(), self.solved.arrival]
+
+    def _paths(self, indices: Sequence[int]) -> list[Path]:
+        if lacking := sorted(set(indices) - set(self._rendered)):
+            self._rendered.update(
+                zip(lacking, self.set.crew.shoot(lacking, self._new_folder(), self.beat), strict=True)
+            )
+        return [self._rendered[index] for index in indices]
+
+    def _pictures(self, indices: Sequence[int]) -> list[Image]:
+        return [images.opened(path) for path in self._paths(indices)]
+
+    def _new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self.scratch))
+
+
+def _undated(fbx: bytes) -> bytes:
+    """With the same date in every header, so that the same motion gives the same bytes."""
+    return _FBX_DATE.sub(
+        lambda found: found[1] + b"I" + struct.pack("<i", 1970 if b"Year" in found[1] else 1), fbx, 7
+    )

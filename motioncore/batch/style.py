@@ -1,0 +1,133 @@
+"""Style variants: segment boundaries moved in angle and time, and the hand landed again by MoM."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.batch.written import as_written
+from motioncore.body.motion import Motion
+from motioncore.body.reach import Reach
+from motioncore.errors import MotioncoreError
+from motioncore.mom.adapt import analyse
+from motioncore.mom.constraints import Constraints, Goal
+from motioncore.mom.problem import Problem
+from motioncore.mom.report import Report, Result
+from motioncore.mom.verify import measure
+from motioncore.structure.smsr import segment
+from motioncore.structure.variants import rescale
+
+_ATTEMPTS = 60
+_EASING = 0.95  # of the spread, after each draw that breaks a constraint
+_DISTINCT = 0.003  # statures that some joint must move, or the draw is no variant
+_INNER_SHARE = 0.5  # of the spread in angle, for the boundaries before the last
+_SEGMENT_SHARE = 0.35  # of a segment's rise or length that either of its boundaries may move
+# Shares of the spread. A few degrees in the trunk carry the whole upper body a long way.
+_SHARES = {
+    "pelvis": 0.5,
+    "spine*": 0.3,
+    "neck*": 0.5,
+    "head": 0.6,
+    "*_clavicle": 0.4,
+    "*_hip": 0.5,
+    "*_ankle": 0.3,
+}
+_CROUCH = {"*_hip.flexion": 1.0, "*_knee.flexion": 1.8, "*_ankle.flexion": 0.8}
+
+
+class Stylist:
+    """Draws variants of a landed motion. Each keeps the strings and the constraints of the original reach."""
+
+    def __init__(self, original: Reach, landed: Result, target: Floats) -> None:
+        motion, body = original.motion, original.motion.body
+        self._landed, self._goals = landed, [Goal(original.hand, original.effector, target)]
+        self._weights = np.ones(len(body.channels))
+        # The arms are kept out of the body too, unless the landed motion itself is not clear of it.
+        self._problem = Problem(motion, Constraints(motion, original._stance, clear=True))
+        if measure(self._problem, landed.motion, self._goals, self._weights).faults:
+            self._problem = analyse(original)
+        self._shares = np.ones(len(body.channels))
+        for pattern, share in _SHARES.items():
+            self._shares[body._where(pattern)] = share
+        self._crouch = sum(share * body._where(pattern) for pattern, share in _CROUCH.items())
+        arms = [body._where(f"{side}_*") for side in ("left", "right")]
+        #: 0 for the trunk, 1 and 2 for the sides. The joints of a limb lead or lag together.
+        self._limbs = (arms[0] + 2 * arms[1])[self._problem.structured]
+
+    def draw(self, seed: int, angle: float, time: float) -> Result:
+        """`angle` in radians and `time` in seconds are the standard deviations of a boundary's move."""
+        dice, plain = np.random.default_rng(seed), self._landed.motion
+        for attempt in range(_ATTEMPTS):
+            ease = _EASING**attempt
+            postures = self._landed_postures(dice, ease * angle)
+            self._move_inner_boundaries(postures, dice, ease * angle, ease * time)
+            motion = self._problem.plant_feet(postures, self._weights)
+            if (
+                distance(motion, plain) >= _DISTINCT * plain.body.stature
+                and self._report(motion).reached
+                and (report := self._report(as_written(motion))).reached
+            ):
+                return Result(motion, report, _measure=self._report)
+        raise MotioncoreError(
+            f"none of {_ATTEMPTS} styles both differs and keeps the constraints; "
+            "change style_degrees or style_seconds, or choose an easier target"
+        )
+
+    def _landed_postures(self, dice: np.random.Generator, angle: float) -> Floats:
+        """The last boundaries are moved at random, and Eq. 6 and Eq. 7 lead back to the target from there."""
+        problem = self._problem
+        moves = self._shares * dice.standard_normal(len(self._shares)) + self._crouch * dice.standard_normal()
+        box = problem.box(problem.budgets)
+        wanted = np.clip(self._landed.motion.angles[-1] + angle * moves, *box)
+        final = problem.constraints.final_posture(
+            np.append(wanted, np.zeros(3)), self._goals, box, self._weights
+        )
+        return problem.trajectories(final.values, problem.budgets, True)
+
+    def _move_inner_boundaries(
+        self, postures: Floats, dice: np.random.Generator, angle: float, time: float
+    ) -> None:
+        """By Eq. 1, in place. A channel whose string would change, or that would leave its range, stays."""
+        problem, channels = self._problem, self._problem.structured
+        structure = segment(postures[:, channels], problem.motion.frame_time)
+        times, values = structure.times, structure.values
+        lags = time * (0.9 * dice.standard_normal(3)[self._limbs] + 0.4 * dice.standard_normal(len(channels)))
+        for k, string in enumerate(structure.strings):
+            room = _room(np.diff(times[k]))
+            times[k][1:-1] += np.clip(lags[k], -room, room)
+            # Beside a rest there is no room, so only the turning points move in angle.
+            room = _room(np.abs(np.diff(values[k])) * [symbol != "S" for symbol in string])
+            spread = _INNER_SHARE * angle * self._shares[channels[k]]
+            values[k][1:-1] += np.clip(spread * dice.standard_normal(len(room)), -room, room)
+        moved, limits = rescale(structure, values=values, times=times), problem.constraints
+        kept = problem.boundaries.kept(np.ascontiguousarray(moved.T))
+        kept &= ((moved >= limits.lower[channels]) & (moved <= limits.upper[channels])).all(axis=0)
+        postures[:, channels[kept]] = moved[:, kept]
+
+    def _report(self, motion: Motion) -> Report:
+        found = measure(self._problem, motion, self._goals, self._weights)
+        reached = found.on_target and not found.faults
+        causes = () if reached else found.faults or ("distance",)
+        return replace(
+            self._landed.report,
+            reached=reached,
+            miss_m=found.miss,
+            foot_slide_m=found.foot_slide,
+            balance_margin_m=found.balance_margin,
+            range_margin_deg=found.range_margin_deg,
+            structure_kept=len(found.changed_strings) == 0,
+            cost=found.cost,
+            stopped_by=causes,
+            reason=None if reached else f"The style is not kept within: {', '.join(causes)}.",
+        )
+
+
+def distance(motion: Motion, other: Motion) -> float:
+    """The furthest that any joint with a role lies from its place in the other motion, in any frame."""
+    joints = list(motion.body.roles.values())
+    return float(np.linalg.norm(motion.positions[:, joints] - other.positions[:, joints], axis=-1).max())
+
+
+def _room(extents: Floats) -> Floats:
+    """For each inner boundary, from the extents of the segments on its two sides."""
+    return _SEGMENT_SHARE * np.minimum(extents[:-1], extents[1:])

@@ -1,0 +1,179 @@
+"""The variants of a job, one at a time and always in the same order."""
+
+import itertools
+import math
+import random
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from msgspec.structs import replace
+
+from motioncore.batch.names import digest, slug
+from motioncore.batch.schema import BodyFile, Box, ClipFile, Group, Point, RigFile, Section, Span
+from motioncore.errors import MotioncoreError
+
+MOST_VARIANTS = 5_000_000
+_DECIMALS = 4
+_FRUITLESS_DRAWS = 100_000
+
+
+class Variant(Section):
+    """All that decides one motion, but for the contents of files."""
+
+    group: str
+    target: Point | None = None
+    space: str = "body"
+    clip: ClipFile | None = None
+    stature: float | None = None
+    body: BodyFile | None = None
+    rig: RigFile | None = None
+    hand: str | None = None
+    duration: float | None = None
+    method: str = "mom"
+    technique: str | None = None
+    effector: str = "wrist"
+    seated: bool | None = None
+    hold: float = 0.0
+    back: bool = False
+    style: int = 0  #: from 1; 0 is the motion as MoM gives it
+    style_degrees: float = 0.0
+    style_seconds: float = 0.0
+    seed: int | None = None
+
+    @property
+    def name(self) -> str:
+        """From the parameters and not from the place in the job, so that it outlives an edit."""
+        return f"{slug(self.group)}-{digest(self if self.style else replace(self, seed=None))[:12]}"
+
+    def unstyled(self) -> "Variant":
+        return replace(self, style=0, style_degrees=0.0, style_seconds=0.0, seed=None)
+
+
+def clips_of(group: Group) -> list[ClipFile]:
+    return [ClipFile(clip) if isinstance(clip, str) else clip for clip in group.clips]
+
+
+def bodies_of(group: Group) -> list[BodyFile]:
+    return [BodyFile(body) if isinstance(body, str) else body for body in group.bodies]
+
+
+def rigs_of(group: Group) -> list[RigFile]:
+    return [RigFile(rig) if isinstance(rig, str) else rig for rig in group.rigs]
+
+
+def count(group: Group) -> int:
+    """How many variants the group has, without listing them."""
+    figures, axes = _axes(group)
+    sizes = [len(figures), *map(len, axes.values())]
+    is_free = [isinstance(values[0], Span | Box) for values in axes.values()]
+    if any(is_free) or isinstance(figures[0].get("stature"), Span):
+        if group.samples is None:
+            raise MotioncoreError("a range needs steps, or the group needs a number of samples")
+    elif (group.samples or 0) > math.prod(sizes):
+        raise MotioncoreError(f"samples is {group.samples}, and there are {math.prod(sizes)} combinations")
+    return (group.samples or math.prod(sizes)) * max(group.styles, 1)
+
+
+def variants_of(group: Group, seed: int) -> Iterator[Variant]:
+    """Body by body, so that a worker seldom has to load another."""
+    common = Variant(
+        group.name,
+        space=group.space,
+        effector=group.effector,
+        seated=group.seated,
+        hold=group.hold,
+        back=group.back,
+    )
+    figures, axes = _axes(group)
+    for number, figure in enumerate(figures):
+        if group.samples is None:
+            rows = (dict(zip(axes, row, strict=True)) for row in itertools.product(*axes.values()))
+            plain: Iterator[Variant] = (replace(common, **figure, **row) for row in rows)
+        else:
+            share = len(range(number, group.samples, len(figures)))
+            plain = itertools.islice(_draws(common, figure, axes, seed), share)
+        for variant in plain:
+            yield from _styled(variant, group, seed) if group.styles else (variant,)
+
+
+def _styled(variant: Variant, group: Group, seed: int) -> Iterator[Variant]:
+    name = variant.name
+    variant = replace(variant, style_degrees=group.style_degrees, style_seconds=group.style_seconds)
+    for style in range(1, group.styles + 1):
+        yield replace(variant, style=style, seed=_seed(seed, name, style))
+
+
+def _seed(*values: object) -> int:
+    return int(digest(*values)[:12], 16)  # few enough digits for a spreadsheet to keep
+
+
+def _draws(
+    common: Variant, figure: dict[str, Any], axes: dict[str, list[Any]], seed: int
+) -> Iterator[Variant]:
+    """Distinct variants. Each draw has its own seed, so more samples leave the earlier ones as they were."""
+    axes = {key: [value] for key, value in figure.items()} | axes
+    seen: set[int] = set()
+    fruitless = 0
+    for draw in itertools.count():
+        own = _seed(seed, common.group, figure, draw)
+        dice = random.Random(own)
+        variant = replace(common, **{key: _draw(values, dice) for key, values in axes.items()})
+        if (key := _seed(variant)) not in seen:
+            seen.add(key)
+            fruitless = 0
+            yield replace(variant, seed=own)
+        elif (fruitless := fruitless + 1) > _FRUITLESS_DRAWS:
+            raise MotioncoreError(
+                f"the group {common.group!r} has only {len(seen)} distinct variants for one of its bodies; "
+                "ask for fewer samples"
+            )
+
+
+def _draw(values: Sequence[Any], dice: random.Random) -> Any:
+    """By `random()` alone, the one method whose sequence Python promises to keep."""
+    value = values[int(dice.random() * len(values))]
+    if isinstance(value, Span):
+        return _between(value.low, value.high, dice.random())
+    if isinstance(value, Box):
+        return tuple(_between(*ends, dice.random()) for ends in zip(value.low, value.high, strict=True))
+    return value
+
+
+def _between(low: float, high: float, fraction: float) -> float:
+    return round(low + fraction * (high - low), _DECIMALS) + 0.0
+
+
+def _steps(low: float, high: float, steps: int) -> list[float]:
+    return _distinct([_between(low, high, k / (steps - 1) if steps > 1 else 0.5) for k in range(steps)])
+
+
+def _distinct(values: Sequence[Any]) -> list[Any]:
+    return list(dict.fromkeys(values))
+
+
+def _values(axis: Sequence[Any] | Span | Box) -> list[Any]:
+    """A range without steps stays a range, to be drawn from."""
+    if not isinstance(axis, Span | Box):
+        return _distinct(axis)
+    if isinstance(axis, Span):
+        return [axis] if axis.steps is None else _steps(axis.low, axis.high, axis.steps)
+    if axis.steps is None:
+        return [axis]
+    if math.prod(axis.steps) > MOST_VARIANTS:
+        raise MotioncoreError(f"the targets are more than {MOST_VARIANTS}; give fewer steps")
+    return list(itertools.product(*map(_steps, axis.low, axis.high, axis.steps)))
+
+
+def _axes(group: Group) -> tuple[list[dict[str, Any]], dict[str, list[Any]]]:
+    """The bodies of every kind, and the values of each other axis that the group gives."""
+    kinds = {"stature": _values(group.statures), "body": bodies_of(group), "rig": rigs_of(group)}
+    figures = [{kind: value} for kind, values in kinds.items() for value in _distinct(values)]
+    axes: dict[str, Any] = {
+        "clip": clips_of(group),
+        "hand": group.hands,
+        "method": group.methods,
+        "technique": group.techniques,
+        "duration": group.durations,
+        "target": group.targets,
+    }
+    return figures or [{}], {key: _values(axis) for key, axis in axes.items() if axis}

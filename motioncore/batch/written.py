@@ -1,0 +1,23 @@
+"""A motion as its file holds it."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from motioncore.body.motion import Motion
+from motioncore.formats.bvh_reader import read_bvh
+from motioncore.formats.bvh_writer import _depth_first, write_bvh
+from motioncore.formats.layout import layout_of
+
+
+@lru_cache(maxsize=1)
+def bvh_of(motion: Motion) -> str:
+    return write_bvh(motion)
+
+
+@lru_cache(maxsize=1)
+def as_written(motion: Motion) -> Motion:
+    """Read back from its BVH onto the same body. Rounding can turn a rest into a slope, and so a string."""
+    raw, layout = read_bvh(bvh_of(motion), "the variant").motion, layout_of(motion)
+    order = np.argsort(list(_depth_first(motion.skeleton)))
+    return motion._replace(layout.turn(raw.rotations[:, order]), layout.to_world(raw.translations[:, order]))
