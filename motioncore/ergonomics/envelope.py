@@ -18,15 +18,17 @@ from motioncore.errors import MotioncoreError
 from motioncore.library.library import Library
 
 KINDS = ("comfortable", "maximal")
-DETAIL = 8
+DETAIL = 6
 TOLERANCE = 0.02  #: statures along a ray
 #: Degrees. Comfort ends where REBA's trunk passes 2, its legs 1, or its upper arm 3.
 COMFORTABLE_TRUNK, COMFORTABLE_KNEE, COMFORTABLE_ARM = 20.0, 30.0, 90.0
-_FURTHEST = {"comfortable": 0.6, "maximal": 0.9}  # statures from the centre
+_FURTHEST = {"comfortable": 0.6, "maximal": 1.0}  # statures from the centre
 # Statures to the hand's side, ahead of the hips and over them: where to look for an easy place to start from.
 _CENTRES = ((0.1, 0.2, 0.14), (0.13, 0.15, 0.1), (0.13, 0.12, 0.0))
 _SIDEWAYS = {"right": 1, "left": -1, "either": 0, "both": 0}
 _GUIDED_TRIES = 4
+# How much of a miss to step back by. Only at full stretch is the failed posture surely the nearest.
+_TRUSTED_MISS = {"distance": 1.0, "balance": 0.7, "range": 0.7}
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,9 +104,7 @@ class Sounding:
             self._centre = hips + self._stature * np.array(offset) * (_SIDEWAYS[reacher.task.hand], 1, 1)
             if self._is_comfortable(self._try(self._centre)):
                 return
-        raise MotioncoreError(
-            f"{reacher.person.name} has no comfortable reach in front of the body, so no envelope can be drawn"
-        )
+        raise MotioncoreError(f"{reacher.person.name} has no comfortable reach to grow an envelope from")
 
     def radii(self, ray: Floats) -> tuple[float, float]:
         """Metres from the centre to the comfortable and to the maximal envelope."""
@@ -126,7 +126,7 @@ class Sounding:
             if report.reached:
                 reached = radius
             else:
-                beyond = radius - report.miss_m * (report.stopped_by == ("distance",))
+                beyond = radius - report.miss_m * _TRUSTED_MISS.get(report.stopped_by[0], 0.0)
         least = 1e-3  # keeps every face's area above 0
         return max(easy, least), max(reached, least)
 

@@ -1,5 +1,6 @@
 """A study's results as the few statements that a designer acts on."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +33,7 @@ LIFT_FAULTS = {
 }
 _LEVELS = ("act", "look", "idea", "fine")
 _MOST_NAMED = 4
+_CLOSE = 0.9  # of the limit of compression
 # The scores from which to look into a posture, and from which to change it.
 _LOOK_AND_ACT = {"reba": (4, 8), "rula": (5, 7)}
 _Finding = tuple[str, str, str]
@@ -69,15 +71,41 @@ def chief_targets(results: "Results") -> list[int]:
     return _groups(results)[None] or list(range(len(results.targets)))
 
 
+def _listed(names: Sequence[str]) -> str:
+    shown = [*names[:_MOST_NAMED], *[f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
 def _names(results: "Results", indices: Sequence[int]) -> str:
-    names = [f"“{results.targets[index]['name']}”" for index in indices[:_MOST_NAMED]]
-    names += [f"{len(indices) - _MOST_NAMED} more"] * (len(indices) > _MOST_NAMED)
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return _listed([f"“{results.targets[index]['name']}”" for index in indices])
+
+
+def _who(results: "Results", index: int) -> str:
+    person = results.study._everyone[index]
+    return f"{person.name} ({person.stature:.2f} m, {person.mass:.0f} kg)"
+
+
+def _missed(results: "Results", index: int) -> _Finding:
+    target, column, study = results.targets[index], results._outcomes[:, index], results.study
+    reached = column["reached"]
+    text = ""
+    if reached.any():
+        text = f"It is reached by {share_words(target)}. "
+        if cases := [person.name for k, person in enumerate(study.people) if not reached[k]]:
+            text += f"Of the design cases it is missed by {_listed(cases)}. "
+    worst = int(np.argmax(np.where(reached, -1, column["miss_m"])))
+    text += f"The worst case is {_who(results, worst)}: {_shortfall(column[worst])}."
+    return "act", f"{'Not everyone' if reached.any() else 'Nobody'} reaches “{target['name']}”", text
+
+
+def _shortfall(outcome: np.void) -> str:
+    """The solver's reason as a clause, without its lists of joints."""
+    reason = re.sub(r"(?<=range) \([^)]*\)|(?<=no further) \([^)]*\)", "", outcome["reason"])
+    return reason[0].lower() + reason[1:].rstrip(".").replace("target: ", "target, as ", 1)
 
 
 def _reach(results: "Results") -> Iterator[_Finding]:
-    study, outcomes = results.study, results._outcomes
-    everyone, reached = study._everyone, outcomes["reached"]
+    reached = results._outcomes["reached"]
     for grid, indices in _groups(results).items():
         missed = sorted((k for k in indices if not reached[:, k].all()), key=lambda k: reached[:, k].sum())
         if grid is not None:
@@ -85,21 +113,7 @@ def _reach(results: "Results") -> Iterator[_Finding]:
             nobody = sum(not reached[:, k].any() for k in missed)
             yield "idea" if missed else "fine", title, f"Nobody reaches {nobody} of them." if nobody else ""
             continue
-        for index in missed[:_MOST_NAMED]:
-            target, column = results.targets[index], outcomes[:, index]
-            worst = int(np.argmax(np.where(reached[:, index], -1, column["miss_m"])))
-            cases = [
-                person.name for person, done in zip(study.people, reached[:, index], strict=False) if not done
-            ]
-            text = f"It is reached by {share_words(target)}. "
-            if cases and reached[:, index].any():
-                text += f"Design cases that fail: {', '.join(cases[:_MOST_NAMED])}{' and more' * (len(cases) > _MOST_NAMED)}. "
-            text += f"The worst case is {everyone[worst].name} ({everyone[worst].stature:.2f} m). {column['reason'][worst]}"
-            yield (
-                "act",
-                f"{'Not everyone' if reached[:, index].any() else 'Nobody'} reaches “{target['name']}”",
-                text,
-            )
+        yield from (_missed(results, index) for index in missed[:_MOST_NAMED])
         if rest := missed[_MOST_NAMED:]:
             yield "act", "More targets are out of somebody's reach", f"{_names(results, rest)}."
         if indices and not missed:
@@ -134,7 +148,7 @@ def _posture(results: "Results") -> Iterator[_Finding]:
             yield "fine", f"{scope} is at worst {rating}", ""
             continue
         cause = results._outcomes[f"{method}_cause"][who, index]
-        text = f"For {results.study._everyone[who].name}: {cause}."
+        text = f"For {_who(results, who)}: {cause}."
         if others := [k for value, k in peaks[1:] if value >= (act if score >= act else look)]:
             text += (
                 f" {label} also gets to {act if score >= act else look} or more at {_names(results, others)}."
@@ -148,13 +162,19 @@ def _back(results: "Results") -> Iterator[_Finding]:
         return
     force, index = peaks[0]
     text = (
-        f"The most is {force:.0f} N, for {results.study._everyone[who].name} at {_names(results, [index])}: "
+        f"The most is {force:.0f} N, for {_who(results, who)} at {_names(results, [index])}: "
         f"{results._outcomes['compression_cause'][who, index]}."
     )
     if over := [k for value, k in peaks if value > COMPRESSION_LIMIT]:
         yield (
             "act",
             f"Low-back compression exceeds {COMPRESSION_LIMIT:.0f} N at {_names(results, over)}",
+            text,
+        )
+    elif force > _CLOSE * COMPRESSION_LIMIT:
+        yield (
+            "look",
+            f"Low-back compression nears {COMPRESSION_LIMIT:.0f} N at {_names(results, [index])}",
             text,
         )
     else:

@@ -71,10 +71,10 @@ class Sizes:
 
 
 def _quantile(values: tuple[float, ...], score: float) -> float:
-    """Linear in the standard score between the tabulated percentiles, and beyond them."""
+    """Log-normal from each tabulated percentile to the next, and beyond the last ones."""
     k = int(np.clip(np.searchsorted(_TABULATED, score), 1, len(values) - 1))
-    slope = (values[k] - values[k - 1]) / (_TABULATED[k] - _TABULATED[k - 1])
-    return float(values[k] + slope * (score - _TABULATED[k]))
+    steps = (score - _TABULATED[k]) / (_TABULATED[k] - _TABULATED[k - 1])
+    return round(float(values[k] * (values[k] / values[k - 1]) ** steps), 9)
 
 
 #: ANSUR II: the US Army in 2012.

@@ -60,16 +60,15 @@ class Results:
     def targets(self) -> list[dict[str, Any]]:
         """For each target the `share` that reaches it, its `interval`, and the median and worst strain."""
         study = self.study
-        counted = self._outcomes[study._counted.start :]
         return [
             {"name": target.name, "position": np.asarray(target.position).tolist(), "grid": target.grid}
-            | summarise(counted[:, index], bool(study.population))
+            | summarise(self._outcomes[:, index], bool(study.population), study._counted.start)
             for index, target in enumerate(study.workstation.targets)
         ]
 
     @cached_property
     def findings(self) -> list[dict[str, str]]:
-        """What matters, the gravest first: a `level` ("act", "look", "fine" or "idea"), `title` and `text`."""
+        """The gravest first, each with a `level` ("act", "look", "idea" or "fine"), `title` and `text`."""
         return list_findings(self)
 
     def rows(self) -> Iterator[dict[str, Any]]:
@@ -119,7 +118,7 @@ class Results:
         }
 
     def save(self, folder: AnyPath) -> list[Path]:
-        """Writes results.csv, results.json, frames.csv, envelopes.glb and report.html. Returns their paths."""
+        """Writes report.html, results.csv, results.json, frames.csv and envelopes.glb; gives the paths."""
         from motioncore.ergonomics.report.files import write_all
 
         return write_all(self, Path(folder))

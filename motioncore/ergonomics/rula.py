@@ -62,7 +62,7 @@ def rula(
     neck = np.where(stand.neck < -c.upright_deg, 4, band(stand.neck, 10, 20))
     neck = neck + beyond(stand.neck_twist, c.twisted_deg) + beyond(stand.neck_side_bend, c.side_bent_deg)
     # The worksheet has no band for leaning back: a seat supports it, and standing it counts as a slight bend.
-    leaning_back = (stand.trunk < -c.upright_deg) & (not task.seated)
+    leaning_back = np.where(stand.trunk < -c.upright_deg, int(not task.seated), 0)
     trunk = band(stand.trunk, c.upright_deg, 20, 60) + leaning_back
     trunk = trunk + beyond(stand.trunk_twist, c.twisted_deg) + beyond(stand.trunk_side_bend, c.side_bent_deg)
     legs = np.where(stand.steady, 1, 2)

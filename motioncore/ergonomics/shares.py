@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from motioncore._arrays import Floats
 from motioncore.ergonomics.outcomes import Outcomes
 from motioncore.ergonomics.statics import COMPRESSION_LIMIT
 
@@ -23,9 +24,13 @@ def wilson_interval(successes: int, count: int) -> tuple[float, float]:
     return low if successes else 0.0, high if successes < count else 1.0
 
 
-def summarise(outcomes: Outcomes, is_sample: bool) -> dict[str, Any]:
-    """The strain is that of those who reach the target: a failed attempt is no way of doing the job."""
-    done = outcomes[outcomes["reached"]]
+def summarise(everyone: Outcomes, is_sample: bool, uncounted: int = 0) -> dict[str, Any]:
+    """The strain is that of those who reach the target: a failed attempt is no way of doing the job.
+
+    The first `uncounted` are design cases beside a sample. They count only in the worst values.
+    """
+    outcomes = everyone[uncounted:]
+    done, all_done = outcomes[outcomes["reached"]], everyone[everyone["reached"]]
     causes = Counter(text.split(",")[0] for text in outcomes["stopped_by"] if text)
     return {
         "people": len(outcomes),
@@ -33,14 +38,14 @@ def summarise(outcomes: Outcomes, is_sample: bool) -> dict[str, Any]:
         "share": len(done) / len(outcomes),
         "interval": list(wilson_interval(len(done), len(outcomes))) if is_sample else None,
         "stopped_by": dict(causes.most_common()),
-        **{name: _spread(done[name]) for name in SPREAD_OF},
+        **{name: _spread(done[name], all_done[name]) for name in SPREAD_OF},
         "over_compression_limit": int((done["compression_n"] > COMPRESSION_LIMIT).sum()),
     }
 
 
-def _spread(values: np.ndarray[Any, Any]) -> dict[str, float] | None:
+def _spread(values: Floats, with_cases: Floats) -> dict[str, float] | None:
     if len(values) == 0:
         return None
     ordered = np.sort(values)
     # Of two middle values the higher, so that a score stays a whole number.
-    return {"median": round(ordered[len(ordered) // 2].item(), 1), "worst": round(ordered[-1].item(), 1)}
+    return {"median": round(ordered[len(ordered) // 2].item(), 1), "worst": round(with_cases.max().item(), 1)}

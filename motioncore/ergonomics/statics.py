@@ -82,14 +82,8 @@ class Statics:
 
     def balance_margins(self, seated: bool) -> Floats:
         """Metres by which the centre of the body and its loads lies inside the base of support."""
-        body, (rotations, positions) = self._motion.body, self._world
-        centre = self._first.sum(axis=1)
-        shift = sum(self._loads[side] * (self._palms[side] - centre) for side in SIDES)
-        shift = shift / (self._mass + sum(self._loads.values()))
-        # The kernel knows the bare body. Moving one arm's mass shifts the centre just as the loads do.
-        joint, moved = body.roles["right_shoulder"], positions.copy()
-        moved[:, joint] += shift / self._parts.masses[joint]
-        return (body._seated_linkage if seated else body._linkage).balance(rotations, moved)[1]
+        shares = (self._loads["left"] / self._mass, self._loads["right"] / self._mass)
+        return self._motion.body._linkage_for(seated, shares).balance(*self._world)[1]
 
     def _moments(self, own: Floats, held: Floats) -> tuple[Floats, Floats]:
         """Gravity is vertical, so only the level part of each mass's lever counts."""

@@ -90,7 +90,7 @@ class Criteria:
     abducted_deg: float = 30.0
     rotated_deg: float = 45.0
     raised_deg: float = 15.0
-    twisted_deg: float = 15.0
+    twisted_deg: float = 20.0
     side_bent_deg: float = 10.0
     leaning_deg: float = 20.0
     out_to_side: float = 0.12

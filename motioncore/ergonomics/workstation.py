@@ -75,7 +75,7 @@ def grid(
     hand: str | None = None,
     load: float | None = None,
 ) -> list[Target]:
-    """Targets evenly spaced between two opposite corners, so many along x, y and z. A single one is midway."""
+    """Targets evenly spaced between two opposite corners, so many along x, y and z. One alone is midway."""
     require_name(name)
     ends = np.sort(checked("the corners", corners, 2, 3), axis=0)
     if len(counts) != 3:

@@ -67,10 +67,10 @@ def _glb(envelopes: Sequence[Envelope]) -> bytes:
     scene = trimesh.Scene()
     for envelope in envelopes:
         mesh = trimesh.Trimesh(envelope.vertices @ _Y_UP.T, envelope.faces, process=False)
-        colour = _COLOURS[envelope.kind]
-        mesh.visual = TextureVisuals(
-            material=PBRMaterial(envelope.kind, baseColorFactor=colour, alphaMode="BLEND", metallicFactor=0.0)
+        glass = PBRMaterial(  # type: ignore[no-untyped-call]
+            envelope.kind, baseColorFactor=_COLOURS[envelope.kind], alphaMode="BLEND", metallicFactor=0.0
         )
+        mesh.visual = TextureVisuals(material=glass)  # type: ignore[no-untyped-call]
         name = f"{envelope.person}, {envelope.kind}"
         scene.add_geometry(mesh, node_name=name, geom_name=name)
-    return bytes(trimesh.exchange.gltf.export_glb(scene))
+    return bytes(trimesh.exchange.gltf.export_glb(scene))  # type: ignore[no-untyped-call]

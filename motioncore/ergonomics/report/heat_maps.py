@@ -51,7 +51,7 @@ def people_by_targets(results: Results, shown: Sequence[int], measure: str) -> H
     ordered = sorted(range(cases, len(everyone)), key=lambda k: everyone[k].stature)
     for band in np.array_split(ordered, min(_BANDS, len(ordered))) if ordered else ():
         low, high = everyone[band[0]].stature, everyone[band[-1]].stature
-        head = f"{len(band)} of the population" if len(band) > 1 else everyone[band[0]].name
+        head = f"Population: {len(band)}\N{NO-BREAK SPACE}people" if len(band) > 1 else everyone[band[0]].name
         groups.append(
             (band.tolist(), head, f"{low:.2f} to {high:.2f} m" if len(band) > 1 else f"{low:.2f} m")
         )

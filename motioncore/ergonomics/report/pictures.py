@@ -20,6 +20,7 @@ from motioncore.pictures.figure import _JOINT, _WOOD, _floor, _lighting, _paint,
 SIZE = (480, 480)
 _OVERSAMPLING = 2
 _STEEL, _SEAT = (168, 186, 208), (130, 136, 146)
+_MARK = 5.0  # percent of the picture
 _OPACITY = 0.55
 _IN_VIEW = 1.1  # metres from the person within which obstacles are kept in the picture
 _FROM_THE_RIGHT, _FROM_THE_LEFT = -112.0, 112.0  # and a little from behind, where no rack hides the body
@@ -53,8 +54,16 @@ def draw(study: Study, person: Person, motion: Motion, frame: int, points: Float
         image = Image.blend(image, _painted(floor, view, solids + obstacles), _OPACITY)
     stream = io.BytesIO()
     image.save(stream, "JPEG", quality=80)
-    marks = (100 * view.project(points)[:, :2] / canvas).round(1).tolist()
+    marks = _apart(100 * view.project(points)[:, :2] / canvas).round(1).tolist()
     return Picture(f"data:image/jpeg;base64,{base64.b64encode(stream.getvalue()).decode()}", marks)
+
+
+def _apart(marks: Floats) -> Floats:
+    """Moves each mark to the right until it hides no earlier one."""
+    for k, mark in enumerate(marks):
+        while (np.linalg.norm(marks[:k] - mark, axis=1) < _MARK).any() and mark[0] < 100 - _MARK:
+            mark[0] += 1
+    return marks
 
 
 def _seat(station: Workstation, person: Person, motion: Motion) -> list[tuple[Floats, Ints]]:

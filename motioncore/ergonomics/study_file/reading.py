@@ -23,7 +23,8 @@ from motioncore.formats._columns import LENGTHS
 from motioncore.library.library import Library
 from motioncore.mom.obstacles import Obstacle
 
-_Section, _Made = TypeVar("_Section"), TypeVar("_Made")
+_Section = TypeVar("_Section")
+_Made = TypeVar("_Made")
 _SEXES = dict.fromkeys(("f", "w", "woman", "women"), "female") | dict.fromkeys(("m", "man", "men"), "male")
 _WORDS = ("hand", "effector", "coupling", "units", "up")  # keys whose values may come in any letter case
 
@@ -132,7 +133,8 @@ class _Reader:
             return replace(Person.percentile(sex, section.percentile, sizes=self._sizes), **own)
         if section.percentile is not None or section.stature is None or section.mass is None:
             raise MotioncoreError("give either sex and percentile, or stature and mass")
-        return Person(sex=sex, **{"name": f"Person of {own['stature']:.2f} m, {section.mass:g} kg"} | own)
+        own.setdefault("name", f"Person of {own['stature']:.2f} m, {section.mass:g} kg")
+        return Person(sex=sex, **own)
 
     def _population(self, section: schema.PopulationSection) -> list[Person]:
         limits, drawn = _limits(section), _given(section, "count", "seed", "women")
@@ -143,9 +145,9 @@ class _Reader:
         path, people = self._beside(section.table), []
         for number, (line, row) in enumerate(tables.read_records(path, tables.PEOPLE, 2, self._units), 1):
             with at(f"{path}: line {line}"):
-                people.append(
-                    Person(**{"name": f"Person {number}"} | limits | row | {"sex": _sex(row.get("sex"))})
-                )
+                row.setdefault("name", f"Person {number}")
+                row["sex"] = _sex(row.get("sex"))
+                people.append(Person(**limits | row))
         return people
 
     def _targets(self, section: schema.TargetSection) -> list[Target]:
@@ -160,9 +162,8 @@ class _Reader:
             if "hand" in row:
                 row["hand"] = row["hand"].lower()
             with at(f"{path}: line {line}"):
-                targets.append(
-                    Target(position=position, **{"name": f"{path.stem} {number}"} | handling | row)
-                )
+                row.setdefault("name", f"{path.stem} {number}")
+                targets.append(Target(position=position, **handling | row))
         return targets
 
     def _grid(self, section: schema.GridSection) -> list[Target]:
@@ -195,11 +196,10 @@ class _Reader:
         return Lift(**values)
 
     def _outlined(self, people: list[Person], population: list[Person]) -> list[Person]:
-        """Those named, or else the shortest and the tallest design case."""
+        """Those named, or else the shortest design case, whose reach sets the limit."""
         names, by_name = self._file.envelopes.people, {person.name: person for person in people + population}
         if names is None:
-            ordered = sorted(people or population, key=lambda person: person.stature)
-            return list(dict.fromkeys(ordered[:1] + ordered[-1:]))
+            return sorted(people or population, key=lambda person: person.stature)[:1]
         for name in names:
             if name not in by_name:
                 raise MotioncoreError(

@@ -27,7 +27,7 @@ TARGETS = {"x": "length", "y": "length", "z": "length", "name": "text", "hand": 
 def read_records(
     path: Path, kinds: Mapping[str, str], required: int, units: str
 ) -> list[tuple[int, dict[str, Any]]]:
-    """Each row's line and its filled cells, in metres and kilograms. `units` is for lengths that name none."""
+    """Each row's line and filled cells, in metres and kilograms. `units` is for lengths that name none."""
     text, needed = read_text(path), list(kinds)[:required]
     with at(path):
         line, heads, rows = _find_header(text, kinds, needed)
@@ -86,7 +86,7 @@ def _head(cell: str, kinds: Mapping[str, str]) -> tuple[str | None, str | None]:
     key = _SYNONYMS.get(words[0], words[0]) if words else None
     if key == "mass" and "load" in kinds:
         key = "load"
-    if key not in kinds or len(words) > (2 if kinds[key] in _UNITS else 1):
+    if key is None or key not in kinds or len(words) > (2 if kinds[key] in _UNITS else 1):
         return ("name", None) if words[-1:] == ["name"] else (None, None)
     return key, words[1] if len(words) > 1 else None
 
