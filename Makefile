@@ -23,7 +23,7 @@ lint: $(VENV)/.installed
 	$(BIN)/lint-imports
 
 benchmarks: $(VENV)/.installed
-	$(BIN)/pip install --quiet "mink>=1.3" movement_primitives
+	$(BIN)/pip install --quiet "mink>=1.3" movement_primitives pytransform3d pybvh
 	$(BIN)/python -m benchmarks
 
 library: $(VENV)/.installed

@@ -1,45 +1,63 @@
-"""mc.adapt beside mink, on the same reaches and targets. Run: python -m benchmarks.adapt_speed"""
-
-import timeit
+"""mc.adapt beside mink and SLSQP, and on two threads beside one. Run: python -m benchmarks.adapt_speed"""
 
 import numpy as np
 
 import motioncore as mc
 from benchmarks.peers import MinkBody
-from tests.support import data
+from benchmarks.timing import best, finish, tell
+from motioncore.mom.adapt import analyse
+from tests.support import data, reference
 
 
-def best(work, repeat=5):
-    return min(timeit.repeat(work, number=1, repeat=repeat))
+def times_of(reach, peer, target):
+    """Seconds: mink, SLSQP, mc.adapt, and mc.adapt on a reach that it has not seen."""
+    unseen = [reach.motion.reach((0, len(reach.motion) - 1), reach.hand) for _ in range(5)]
+    return (
+        best(lambda: peer.solve(target), 3),
+        best(lambda: reference.slsqp(analyse(reach), reach, target), 1),
+        best(lambda: mc.adapt(reach, target), 15),
+        best(lambda: mc.adapt(unseen.pop(), target)),
+    )
 
 
-def measure(reach):
-    """Seconds for each reachable target: mink, mc.adapt, and mc.adapt on a reach it has not seen."""
-    peer = MinkBody(reach.motion)
-    peer.prepare(reach)
-    wrist = reach.motion.body.roles["right_wrist"]
-    for target in data.six_targets(reach):
-        if (
-            mc.adapt(reach, target).report.reached
-            and np.linalg.norm(peer.solve(target)[-1, wrist] - target) < 1e-3
-        ):
-            unseen = [reach.motion.reach((0, len(reach.motion) - 1), reach.hand) for _ in range(5)]
-            yield (
-                best(lambda target=target: peer.solve(target), 3),
-                best(lambda target=target: mc.adapt(reach, target)),
-                best(lambda target=target, unseen=unseen: mc.adapt(unseen.pop(), target)),
-            )
+def against_peers():
+    rows = []
+    for reach in map(data.reach, data.clip_names("garza")):
+        peer, wrist = MinkBody(reach.motion), reach.motion.body.roles["right_wrist"]
+        peer.prepare(reach)
+        for target in data.six_targets(reach):
+            if (
+                mc.adapt(reach, target).report.reached
+                and np.linalg.norm(peer.solve(target)[-1, wrist] - target) < 1e-3
+            ):
+                rows.append(times_of(reach, peer, target))
+    mink, slsqp, ours, first = np.array(rows).T
+    print(f"{len(rows)} targets that we and mink both reach, on the 26 Garza clips; medians")
+    tell(
+        "mc.adapt, times as fast as mink",
+        np.median(mink / ours),
+        40,
+        note=f"{1e3 * np.median(ours):.2f} ms and {1e3 * np.median(mink):.1f} ms",
+    )
+    tell(
+        "  on a reach not yet analysed", np.median(mink / first), 10, note=f"{1e3 * np.median(first):.2f} ms"
+    )
+    tell(
+        "mc.adapt, times as fast as SLSQP on Eq. 6 alone",
+        np.median(slsqp / ours),
+        200,
+        note=f"{1e3 * np.median(slsqp):.0f} ms",
+    )
 
 
-def main():
-    times = np.array([row for name in data.clip_names("garza") for row in measure(data.reach(name))])
-    print(f"{len(times)} targets that both reach, on the 26 Garza clips; medians")
-    print(f"mink, frame by frame          {1e3 * np.median(times[:, 0]):6.2f} ms")
-    for label, ours in (("mc.adapt", times[:, 1]), ("mc.adapt, first on a reach", times[:, 2])):
-        print(
-            f"{label:29} {1e3 * np.median(ours):6.2f} ms   {np.median(times[:, 0] / ours):5.1f} times as fast"
-        )
+def on_threads():
+    reach = data.reach("garza/garza_BackHigh01.bvh")
+    targets = reach.target + np.random.default_rng(0).uniform(-0.2, 0.2, (10_000, 3))
+    one, two = (best(lambda n=n: mc.adapt_many(reach, targets, threads=n), 3) for n in (1, 2))
+    tell("10,000 targets, two threads as fast as one", one / two, 1.8, note=f"{two:.1f} s and {one:.1f} s")
 
 
 if __name__ == "__main__":
-    main()
+    against_peers()
+    on_threads()
+    finish()

@@ -3,6 +3,7 @@
 import mink
 import mujoco
 import numpy as np
+from movement_primitives.dmp import DMP
 from scipy.spatial.transform import Rotation
 
 
@@ -40,6 +41,7 @@ class MinkBody:
             for turned, places in zip(motion.world_rotations, motion.positions, strict=True)
         ]
         self.posture = mink.PostureTask(self.model, 0.1)
+        self.motion = motion
 
     def solve(self, target):
         """IK in each frame to the recorded path with the change eased in: to 1 mm, in 10 steps at most."""
@@ -59,4 +61,23 @@ class MinkBody:
                 if np.linalg.norm(places[self.model.body(self.hand.frame_name).id] - point) < 1e-3:
                     break
             positions.append(places[self.ids])
+        return np.array(positions)
+
+    def imitate(self, target):
+        """A dynamic movement primitive on the clip's root place and rotation vectors, to IK's last posture."""
+        self.solve(target)
+
+        def flat(poses):
+            turns = Rotation.from_quat(poses[:, 3:].reshape(-1, 4)[:, [1, 2, 3, 0]])
+            return np.hstack([poses[:, :3], turns.as_rotvec().reshape(len(poses), -1)])
+
+        shown, motion = flat(self.poses), self.motion
+        primitive = DMP(shown.shape[1], motion.duration, motion.frame_time, n_weights_per_dim=10)
+        primitive.imitate(np.arange(len(shown)) * motion.frame_time, shown)
+        primitive.configure(start_y=shown[0], goal_y=flat(self.configuration.q[None])[0])
+        positions = []
+        for row in primitive.open_loop()[1]:
+            turns = Rotation.from_rotvec(row[3:].reshape(-1, 3)).as_quat()[:, [3, 0, 1, 2]]
+            self.configuration.update(np.append(row[:3], turns))
+            positions.append(self.configuration.data.xpos[self.ids])
         return np.array(positions)

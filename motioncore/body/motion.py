@@ -1,5 +1,6 @@
 """A skeleton and its poses through time."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from motioncore._arrays import Floats, checked, positive
 from motioncore._files import AnyPath
 from motioncore._kernels import kinematics
+from motioncore.body._vectors import smooth
 from motioncore.body.body import Body
 from motioncore.body.neutral import Poses
 from motioncore.body.roles import find_roles
@@ -126,6 +128,13 @@ class Motion:
                 f"frames {first}:{last} are not a range within the clip's 0:{len(self) - 1}"
             )
         return self._replace(self.rotations[first : last + 1], self.translations[first : last + 1])
+
+    def filtered(self, cutoff: float = 4.0) -> "Motion":
+        """Without a capture's noise: a Gaussian low-pass, without lag, that is 3 dB down at `cutoff` Hz."""
+        width = math.sqrt(math.log(2)) / (2 * math.pi * positive("the cutoff", cutoff) * self.frame_time)
+        left, _, right = np.linalg.svd(smooth(self.rotations, width))
+        left[..., 2] *= np.linalg.det(left @ right)[..., None]  # the nearest rotation, never a mirror
+        return self._replace(left @ right, smooth(self.translations, width))
 
     def with_angles(self, angles: ArrayLike) -> "Motion":
         """This motion with other anatomical angles. The root keeps its path, so the feet may slide."""

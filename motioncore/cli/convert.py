@@ -12,6 +12,10 @@ SkeletonFile = Annotated[
     Path | None, Option("--skeleton", help="The .asf or .sk of an .amc or .skm; by default it is looked for.")
 ]
 
+Cutoff = Annotated[
+    float | None, Option("--filter", metavar="HZ", help="Take out noise above this; 4 suits a reach.")
+]
+
 
 def convert(
     source: Annotated[Path, Argument(metavar="IN", help="A .bvh, .amc or .skm file.")],
@@ -23,6 +27,7 @@ def convert(
     frames: Annotated[
         str | None, Option(metavar="A:B", help="Keep only these, from 0 with both ends.")
     ] = None,
+    cutoff: Cutoff = None,
     bone_map: o.BoneMapFile = None,
     as_json: o.Json = False,
 ) -> int:
@@ -31,6 +36,7 @@ def convert(
     from motioncore.formats.layout import layout_of
 
     motion = load(source, bone_map=bone_map, skeleton=skeleton, frame_rate=frame_rate)
+    motion = motion if cutoff is None else motion.filtered(cutoff)
     if span := o.read_frames(frames):
         motion = motion.cut(*span)
     motion.save(out)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from motioncore.cli import options as o
-from motioncore.cli.convert import SkeletonFile
+from motioncore.cli.convert import Cutoff, SkeletonFile
 from motioncore.cli.output import DONE, print_json, print_table
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ def inspect(
     hand: o.Hand = None,
     bone_map: o.BoneMapFile = None,
     skeleton: SkeletonFile = None,
+    cutoff: Cutoff = None,
     plot: Annotated[
         Path | None, Option(metavar="OUT.png", help="Plot the reach's segments (.png, .svg or .pdf).")
     ] = None,
@@ -36,6 +37,7 @@ def inspect(
     from motioncore.structure.smsr import segment
 
     take = load(file, bone_map=bone_map, skeleton=skeleton)
+    take = take if cutoff is None else take.filtered(cutoff)
     body, layout, span = take.body, layout_of(take), o.read_frames(frames)
     reaches = [take.reach(span, hand)] if span else take.reaches(hand)
     main = take.reach(span, hand) if reaches else None

@@ -120,7 +120,7 @@ class Problem:
         move_times: bool,
         postures: Floats,
     ) -> "Pass":
-        """Eq. 6, Eq. 7, the feet and the measuring, for each row of the pins' `places`. It fills `postures`."""
+        """Eq. 6, Eq. 7, the feet and the measuring for each row of the pins' `places`, into `postures`."""
         limits = self.constraints
         solvers = limits.reacher(goals), limits.planter(1 + self.planted)
         mesh = limits.scenery.mesh if limits.scenery else None

@@ -195,3 +195,16 @@ def test_a_bad_folder_or_address_is_refused(server, tmp_path):
         download(server, tmp_path / "file")
     with pytest.raises(mc.MotioncoreError, match="must begin with"):
         fetch.download_smartbody(tmp_path, base_url="mirror")
+
+
+def test_the_command_shows_the_terms_and_builds_a_library(server, run, tmp_path, monkeypatch):
+    present = [file for file in FILES if file.name == "ChrGarza.sk" or "ForwardLow" in file.name]
+    server.files = {f"/{file.path}": shared(f"smartbody/{file.name}").read_bytes() for file in present}
+    monkeypatch.setattr(fetch, "FILES", present)
+    status, facts, errors = run("library", "fetch", "smartbody", tmp_path, "--mirror", server.url, "--json")
+    assert status == 0 and "LGPL" in errors and len(facts["added"]) == 1
+    assert all("SmartBody" in clip.terms and not clip.synthetic for clip in mc.Library(tmp_path).clips)
+    assert (
+        run("library", "fetch", "smartbody", tmp_path, "--mirror", server.url, "--json")[1]["known"]
+        == facts["added"]
+    )

@@ -9,7 +9,10 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 DEGREE = np.radians(1)
-_FIELDS = "parents joints swings before after signs zeros masses moments sole_joints soles contact sole_count carrier"
+_FIELDS = (
+    "parents joints swings before after signs zeros masses moments sole_joints soles contact "
+    "sole_count carrier"
+)
 
 
 def constants(body):

@@ -1,0 +1,15 @@
+"""Runs every benchmark, each in a process of its own. Run: python -m benchmarks [NAME...]"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+SUPPORT = {"__main__", "peers", "timing"}
+
+names = sys.argv[1:] or sorted({path.stem for path in Path(__file__).parent.glob("*.py")} - SUPPORT)
+failed = []
+for name in names:
+    print(f"\n== {name}", flush=True)
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
+        failed.append(name)
+sys.exit(f"\nShort of their mark, or broken: {', '.join(failed)}" if failed else 0)
