@@ -29,7 +29,8 @@ def open_scene(path: Path) -> Any:
     suffix = path.suffix.lower()
     require_file(path)
     require_choice(f"the suffix of {path}", suffix, READABLE)
-    new_scene()
+    if suffix != ".blend":
+        new_scene()
     try:
         if suffix == ".blend":
             bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), load_ui=False, use_scripts=False)

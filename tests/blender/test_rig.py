@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -164,7 +165,7 @@ def test_a_failure_while_writing_undoes_everything(rig, armature, nla):
     before = scenes.state(armature)
     with pytest.raises(mc.MotioncoreError, match="cannot measure"):
         result = solved(rig)[0]
-        rig.write(mc.Result(result.motion, result.report, fail), start=5, nla=nla)
+        rig.write(replace(result, _measure=fail), start=5, nla=nla)
     assert scenes.state(armature) == before
 
 

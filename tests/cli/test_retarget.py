@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 from motioncore.cli import main
+from motioncore.errors import MotioncoreError
 from tests.support.data import shared
 
 bpy = pytest.importorskip("bpy")
@@ -69,7 +70,7 @@ def test_a_folder_of_clips_goes_from_vrm_to_one_gltf_file(run, tmp_path):
 
 
 def test_a_blend_keeps_its_scripts_unrun_and_a_far_target_is_still_written(run, tmp_path):
-    files.new_scene()
+    scenes.empty_scene()
     scenes.human("One")
     scenes.add_skin(scenes.human("Two"))
     scenes.add_skin(scenes.human("Three"))
@@ -78,9 +79,8 @@ def test_a_blend_keeps_its_scripts_unrun_and_a_far_target_is_still_written(run, 
     text.use_module = True
     files.save_scene(rig := tmp_path / "rig.blend")
     out = tmp_path / "out.fbx"
-    status, facts = run(rig, *AT, "--out", out)
-    assert status == 2
-    assert "--armature" in facts["error"]
+    with pytest.raises(MotioncoreError, match="--armature: One, T"):
+        files.find_armature(None)
     status, facts = run(rig, "--armature", "Two", "--hand", "left", "--at", 0, 4, 1, "--out", out)
     assert (status, facts["armature"], facts["effector_bone"]) == (3, "Two", "hand.L")
     assert out.stat().st_size
