@@ -64,7 +64,7 @@ class MinkBody:
         return np.array(positions)
 
     def imitate(self, target):
-        """A dynamic movement primitive on the clip's root place and rotation vectors, to IK's last posture."""
+        """A dynamic movement primitive on the root's place and the rotation vectors, to IK's last posture."""
         self.solve(target)
 
         def flat(poses):

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from motioncore.library.library import Library
     from motioncore.library.postures import figure, relax
     from motioncore.mom.adapt import adapt
+    from motioncore.mom.many import Results, adapt_many
+    from motioncore.mom.obstacles import Obstacle
     from motioncore.mom.report import Report, Result
     from motioncore.mom.transfer import transfer
     from motioncore.structure.smsr import Structure, Thresholds, segment
@@ -40,6 +42,8 @@ _HOMES = {
     "library.postures": ("figure", "relax"),
     "mom.transfer": ("transfer",),
     "mom.adapt": ("adapt",),
+    "mom.many": ("Results", "adapt_many"),
+    "mom.obstacles": ("Obstacle",),
     "mom.report": ("Report", "Result"),
     "structure.smsr": ("Structure", "Thresholds", "segment"),
     "structure.variants": ("rescale",),
@@ -54,14 +58,17 @@ __all__ = [
     "Motion",
     "MotioncoreError",
     "MotioncoreWarning",
+    "Obstacle",
     "Reach",
     "Report",
     "Result",
+    "Results",
     "Skeleton",
     "Step",
     "Structure",
     "Thresholds",
     "adapt",
+    "adapt_many",
     "figure",
     "load",
     "relax",

@@ -7,6 +7,7 @@ from libc.math cimport fabs
 
 # Smaller steps are a file's rounding (six decimals of a degree), and their sign means nothing.
 cdef double ROUNDING = 1e-7
+cdef Py_ssize_t BLOCK = 64
 
 
 cdef Thresholds in_frames(double frame_time, double slope, double time, double angle) except *:
@@ -74,19 +75,34 @@ cdef int find_segments(const double* values, int frames, const Thresholds* thres
     return merge_repeats(segments, boundaries, symbols) if merge else segments
 
 
+def by_channel(const double[:, :] table, double largest):
+    """A (channels, frames) copy of a (frames, channels) table, or None if a value is not under `largest`."""
+    cdef Py_ssize_t frames = table.shape[0], channels = table.shape[1], block, first, c, f
+    copy = np.empty((channels, frames))
+    cdef double[:, ::1] out = copy
+    cdef bint sound = True
+    with nogil:
+        for block in range((frames + BLOCK - 1) // BLOCK):  # so that the rows read stay in the cache
+            first = block * BLOCK
+            for c in range(channels):
+                for f in range(first, min(first + BLOCK, frames)):
+                    out[c, f] = table[f, c]
+                    sound &= fabs(table[f, c]) < largest
+    return copy if sound else None
+
+
 def segment(const double[:, ::1] values, double frame_time, double slope, double time, double angle):
-    """For (channels, frames) values: each channel's count of segments, boundary frames and symbols."""
+    """For (channels, frames) values: each channel's boundary frames and symbols."""
     cdef Thresholds thresholds = in_frames(frame_time, slope, time, angle)
     cdef Py_ssize_t channels = values.shape[0], frames = values.shape[1], c
     if not 2 <= frames < INT_MAX:
         raise ValueError("a channel needs at least two frames")
-    found = (np.empty(channels, np.intc), np.empty((channels, frames), np.intc),
-             np.empty((channels, frames), np.int8))
-    cdef int[::1] counts = found[0]
-    cdef int[:, ::1] boundaries = found[1]
-    cdef signed char[:, ::1] symbols = found[2]
-    with nogil:
-        for c in range(channels):
-            counts[c] = find_segments(&values[c, 0], frames, &thresholds, True, &boundaries[c, 0],
-                                      &symbols[c, 0])
+    cdef int[::1] boundaries = np.empty(frames, np.intc)
+    cdef signed char[::1] symbols = np.empty(frames, np.int8)
+    cdef int count
+    found = []
+    for c in range(channels):
+        with nogil:
+            count = find_segments(&values[c, 0], frames, &thresholds, True, &boundaries[0], &symbols[0])
+        found.append((np.array(boundaries[:count + 1]), np.array(symbols[:count])))
     return found

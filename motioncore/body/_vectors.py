@@ -88,6 +88,12 @@ def sample(values: Floats, fractions: Floats) -> Floats:
     return curve
 
 
+def plateau(frames: int, ends: float) -> Floats:
+    """(frames, 1). 1 in the middle, easing to 0 over this fraction of the frames at each end."""
+    fractions = np.linspace(0, 1, frames)[:, None]
+    return ease(fractions / ends) * ease((1 - fractions) / ends)
+
+
 def ease(fraction: ArrayLike) -> Floats:
     """The minimum-jerk step from 0 to 1, level outside that span."""
     u = np.clip(fraction, 0.0, 1.0)

@@ -37,7 +37,7 @@ class Foot:
     height: float  #: of the ankle over the sole
 
 
-def _ends(skeleton: Skeleton, joint: int) -> list[Point]:
+def bone_ends(skeleton: Skeleton, joint: int) -> list[Point]:
     """The joint, all below it, and the tips of their bones."""
     joints = [joint, *(j for j in skeleton.descendants(joint) if not read_name(skeleton.names[j]).is_control)]
     tipped = [j for j in joints if j in skeleton.tips and not read_name(skeleton.names[j]).is_end]
@@ -57,7 +57,7 @@ def find_floor(skeleton: Skeleton, recorded: Poses, stature: float) -> float:
     for side in SIDES:
         planted, ankle = _planted(recorded, side), recorded.roles[f"{side}_ankle"]
         heights = [
-            np.median(p.track(planted.rotations, planted.positions)[:, 2]) for p in _ends(skeleton, ankle)
+            np.median(p.track(planted.rotations, planted.positions)[:, 2]) for p in bone_ends(skeleton, ankle)
         ]
         # A cartoon's feet may be tall; they are believed if they end where a floor usually is.
         grounded = abs(min(heights)) < 0.03 * stature
@@ -85,7 +85,8 @@ def find_foot(
 
     origin = planted.positions[:, ankle]
     ends = [
-        level(point.track(planted.rotations, planted.positions) - origin) for point in _ends(skeleton, ankle)
+        level(point.track(planted.rotations, planted.positions) - origin)
+        for point in bone_ends(skeleton, ankle)
     ]
     furthest, ahead = max(ends, key=length), level(planted.turned(f"{side}_knee") @ ahead)
     toe = level(planted.at(f"{side}_toe") - origin) if f"{side}_toe" in recorded.roles else furthest
@@ -93,7 +94,7 @@ def find_foot(
     axes = frame(up, np.cross(forward, up))
     tip = float(np.clip(furthest @ axes @ FORWARD, _TOE * stature, 0.14 * stature))
     lowest = min(
-        np.median(p.track(planted.rotations, planted.positions)[:, 2]) for p in _ends(skeleton, ankle)
+        np.median(p.track(planted.rotations, planted.positions)[:, 2]) for p in bone_ends(skeleton, ankle)
     )
     tallest = _TALLEST_FOOT if lowest - floor < 0.03 * stature else 0.1  # else it is a foot in the air
     height = float(np.clip(np.median(origin[:, 2]) - floor, 0.0, tallest * stature))
@@ -104,7 +105,7 @@ def find_foot(
 
 def find_fingertip(skeleton: Skeleton, reference: Poses, hand: int, axes: Floats, stature: float) -> Point:
     """The end of the middle or longest finger; a hand's length from the wrist if there is none."""
-    ends = _ends(skeleton, hand)
+    ends = bone_ends(skeleton, hand)
     ends = [p for p in ends if "middle" in read_name(skeleton.names[p.joint]).part] or ends
     along = -reference.rotations[0, hand] @ axes @ UP
 

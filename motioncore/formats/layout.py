@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import UP, nearest_axis, swing
+from motioncore.body._vectors import UP, nearest_axis, swing, unit
 from motioncore.body.body import estimate_stature
+from motioncore.body.extremities import bone_ends
 from motioncore.body.figure import DEFAULT_STATURE
 from motioncore.body.motion import Motion
 from motioncore.body.neutral import Poses, reference_pose
-from motioncore.body.roles import find_roles
+from motioncore.body.roles import SIDES, find_roles
 from motioncore.body.skeleton import Skeleton
 from motioncore.errors import MotioncoreError
 from motioncore.formats.bone_map import UNITS, BoneMap
@@ -28,6 +29,7 @@ class Layout:
     metres: float  #: in one of the file's units
     up: str
     channels: tuple[tuple[str, ...], ...]  #: each joint's, such as ("Zrotation", "Xrotation", "Yrotation")
+    left_handed: bool = False
 
     @property
     def units(self) -> str:
@@ -37,7 +39,7 @@ class Layout:
     def axes(self) -> Floats:
         """Turns the file's directions into ours. For Y up, it is the turn that Blender's importer makes."""
         up = np.eye(3)["xyz".index(self.up[-1])] * (-1 if self.up.startswith("-") else 1)
-        return np.rint(swing(up, UP, np.eye(3)[0]))
+        return np.rint(swing(up, UP, np.eye(3)[0])) * [[-1 if self.left_handed else 1], [1], [1]]
 
     def to_world(self, points: Floats) -> Floats:
         return self.metres * points @ self.axes.T
@@ -80,7 +82,7 @@ def to_motion(found: FileMotion, hints: BoneMap) -> Motion:
     poses = Poses(find_roles(skeleton, hints.bones), few.world_rotations, few.positions)
     stated = UNITS[hints.units] if isinstance(hints.units, str) else hints.units or found.metres
     metres = stated or _guess_units(estimate_stature(reference_pose(skeleton, poses)))
-    layout = Layout(metres, hints.up or _guess_up(poses), found.channels)
+    layout = Layout(metres, hints.up or _guess_up(poses), found.channels, _is_left_handed(skeleton, poses))
     tips = {joint: layout.to_world(tip) for joint, tip in skeleton.tips.items()}
     skeleton = Skeleton(
         skeleton.names, skeleton.parents, layout.to_world(skeleton.offsets), tips, skeleton.movable
@@ -106,6 +108,23 @@ def _guess_units(stature: float) -> float:
     return (
         metres if _HUMAN_STATURES[0] <= stature * metres <= _HUMAN_STATURES[1] else DEFAULT_STATURE / stature
     )
+
+
+def _is_left_handed(skeleton: Skeleton, poses: Poses) -> bool:
+    """Whether toes and knees point behind a body whose left and right are as its names say."""
+    up = poses.middle("hip") - poses.middle("ankle")
+    forward = unit(np.cross(up, poses.across("hip")))
+    toes, knees = 0.0, poses.middle("knee") - poses.middle("ankle") - 0.5 * up
+    for side in SIDES:
+        ends = [
+            p.track(poses.rotations, poses.positions)
+            for p in bone_ends(skeleton, poses.roles[f"{side}_ankle"])
+        ]
+        toes = toes + np.mean(ends, axis=0) - poses.at(f"{side}_ankle")
+    toes, knees = (
+        np.median(np.sum(v * forward, axis=1)) / np.linalg.norm(up, axis=1).max() for v in (toes, knees)
+    )
+    return bool(toes < -0.04 and knees < 0.01) or bool(knees < -0.04 and toes < 0.01)
 
 
 def _guess_up(poses: Poses) -> str:

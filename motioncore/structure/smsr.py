@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats, Ints, finite, positive
+from motioncore._arrays import LARGEST, Floats, Ints, finite, positive
 from motioncore._kernels import smsr
 from motioncore.body.motion import Motion
 from motioncore.errors import MotioncoreError
 
 LETTERS = b"DSU"  #: by the kernels' symbol, plus one
+_LETTER_OF = bytes.maketrans(b"\0\1\2", LETTERS)
 
 
 @dataclass(frozen=True)
@@ -73,18 +74,16 @@ def segment(
     if frame_time is None:
         raise MotioncoreError("segment needs the frame time, in seconds, for an array of angles")
     frame_time = positive("the frame time", frame_time)
-    table = finite("the angles", angles)
+    plain = isinstance(angles, np.ndarray) and angles.dtype == np.float64
+    table = np.asarray(angles) if plain else finite("the angles", angles)
     if table.ndim not in (1, 2):
         raise MotioncoreError(f"the angles must have the shape (frames, channels), not {table.shape}")
-    table = table[:, None] if table.ndim == 1 else table
     if len(table) < 2:
         raise MotioncoreError(f"segment needs at least 2 frames, not {len(table)}")
-    counts, boundaries, symbols = smsr.segment(
-        np.ascontiguousarray(table.T), frame_time, thresholds.slope, thresholds.time, thresholds.angle
-    )
-    letters = np.frombuffer(LETTERS, np.uint8)
-    strings = tuple(
-        letters[row[:count] + 1].tobytes().decode() for row, count in zip(symbols, counts, strict=True)
-    )
-    frames = tuple(row[: count + 1].copy() for row, count in zip(boundaries, counts, strict=True))
-    return Structure(table, frame_time, strings, frames)
+    channels = smsr.by_channel(table[:, None] if table.ndim == 1 else table, LARGEST)
+    if channels is None:
+        raise MotioncoreError("the angles must be finite")
+    channels.flags.writeable = False
+    found = smsr.segment(channels, frame_time, thresholds.slope, thresholds.time, thresholds.angle)
+    strings = tuple((symbols + 1).tobytes().translate(_LETTER_OF).decode() for _, symbols in found)
+    return Structure(channels.T, frame_time, strings, tuple(boundaries for boundaries, _ in found))

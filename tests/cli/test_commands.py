@@ -155,8 +155,9 @@ def spoil(take, folder, kind):
     text, path = take.read_text(), folder / "bad.bvh"
     head, _, _ = text.rstrip().rpartition(" ")
     if kind != "missing":
-        legs_only = "HIERARCHY\nROOT a\n{\nOFFSET 0 0 0\nCHANNELS 1 Xrotation\n}\nMOTION\nFrames: 1\nFrame Time: 1\n0\n"
-        path.write_text({"empty": "", "nan": head + " nan\n", "other": legs_only, "cut": text[:900]}[kind])
+        one_joint = "HIERARCHY\nROOT a\n{\nOFFSET 0 0 0\nCHANNELS 1 Xrotation\n}\n"
+        one_joint += "MOTION\nFrames: 1\nFrame Time: 1\n0\n"
+        path.write_text({"empty": "", "nan": head + " nan\n", "other": one_joint, "cut": text[:900]}[kind])
     return path
 
 

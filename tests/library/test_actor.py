@@ -139,14 +139,13 @@ def test_one_clip_can_be_named():
     assert report.reached and report.clips == ("standing_chest_right035_far",)
 
 
-def test_the_next_is_tried_when_one_cannot_reach(tmp_path):
-    """The nearest technique's only clip is a still posture, which has no structure to scale."""
-    library, target = mc.Library(tmp_path, create=True), START.at(0.3, 0.45, 0.25)
-    library.add_reach(mc.Library.bundled().reach("stoop_floor_right035_far"), "stoop")
-    library.add_reach(mc.Library.bundled().reach("squat_floor_right035_far"), "squat")
-    actor = mc.Actor(START, library, ranges={"*_knee.flexion": (0.0, 0.7), "*_hip.flexion": (-0.2, 2.2)})
-    assert [result.report.reached for result in mc.Actor(START, library).alternatives(target)] == [True, True]
-    assert actor.reach(target).report.reached
+def test_the_next_technique_is_tried_when_one_cannot_reach():
+    from tests.mom.test_obstacles import RACK
+
+    target, among = START.at(0.3, 0.6, 0.39), mc.Actor(START, effector="palm", obstacles=RACK)
+    assert mc.Actor(START, effector="palm").reach(target).report.technique == "stoop"
+    assert not among.reach(target, technique="stoop").report.reached
+    assert (report := among.reach(target).report).reached and report.technique.startswith("squat")
 
 
 def test_starts_from_the_present_posture():
