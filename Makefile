@@ -6,7 +6,7 @@ BPY ?= bpy>=4.2
 BIN := $(VENV)/bin
 KERNELS := $(wildcard motioncore/_kernels/*.pyx motioncore/_kernels/*.px[di])
 
-.PHONY: demo test lint benchmarks library wheel
+.PHONY: demo test lint benchmarks library wheel addon
 
 demo: $(VENV)/.installed
 	$(BIN)/motioncore demo --out demo
@@ -31,6 +31,9 @@ library: $(VENV)/.installed
 
 wheel: $(BIN)/python
 	$(BIN)/pip wheel --no-deps --wheel-dir dist .
+
+addon: $(BIN)/python
+	$(BIN)/python blender_addon/build_zip.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,151 @@
+"""From the scene's settings, and an operator's properties over them, to motioncore's arguments."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+import motioncore as mc
+from motioncore.blender import Rig
+from motioncore.blender.shots import SYNTHETIC, Move, Setup, Shot
+
+from .settings import require_readable
+
+# An operator cannot point to data, so it names it.
+_NAMED = {
+    "armature": "objects",
+    "target": "objects",
+    "left_target": "objects",
+    "source_armature": "objects",
+    "source_action": "actions",
+    "obstacles": "collections",
+}
+
+
+def file_path(text: str, what: str, suffix: str = "") -> Path:
+    """A suffix is added if it is missing: the file browser may offer the .blend's own name."""
+    if not text:
+        raise mc.MotioncoreError(f"choose {what}")
+    if text.startswith("//") and not bpy.data.filepath:
+        raise mc.MotioncoreError(f"{text} is relative to the .blend file, which has not been saved")
+    return Path(bpy.path.ensure_ext(bpy.path.abspath(text), suffix))
+
+
+class Choices:
+    """Reads as the settings do, but a property that the operator was given comes first."""
+
+    def __init__(self, context: Any, operator: Any = None) -> None:
+        self._context, self._settings = context, context.scene.motioncore
+        self._given = operator and operator.properties
+        require_readable(self._settings)
+
+    def __getattr__(self, name: str) -> Any:
+        given = self._given
+        if given is None or name not in given.bl_rna.properties or not given.is_property_set(name):
+            return getattr(self._settings, name)
+        value = getattr(given, name)
+        if name not in _NAMED:
+            return value
+        if value and value not in getattr(bpy.data, _NAMED[name]):
+            raise mc.MotioncoreError(f"{name} is {value!r}, and none of the {_NAMED[name]} has that name")
+        return getattr(bpy.data, _NAMED[name]).get(value)
+
+    def character(self) -> Any:
+        """The chosen armature, or else the active one."""
+        armature, active = self.armature, self._context.view_layer.objects.active
+        if armature is None and active and active.type == "ARMATURE":
+            return active
+        if armature is None:
+            raise mc.MotioncoreError("choose a character, or add a mannequin")
+        if self._context.scene not in armature.users_scene:
+            raise mc.MotioncoreError(f"the character {armature.name!r} is not in this scene; choose another")
+        return armature
+
+    def steps(self) -> list[Any]:
+        return [self, *self.later_steps]
+
+    def moves(self) -> list[Move]:
+        return [self.move(index) for index in range(len(self.steps()))]
+
+    def move(self, index: int) -> Move:
+        step, from_library = self.steps()[index], self.source in ("BUNDLED", "LIBRARY")
+        both = {"right": step.target, "left": step.left_target}
+        targets = both if step.hand == "BOTH" else {step.hand.lower(): step.target}
+        for hand, target in targets.items():
+            if target is None:
+                where = f" in step {index + 1}" if self.later_steps else ""
+                raise mc.MotioncoreError(f"choose a target for the {hand} hand{where}")
+        return Move(
+            targets=targets,
+            via=[via.point for via in step.via if via.point and self.method == "MINJERK"],
+            turned=step.match_rotation,
+            follow=self.follow,
+            hold=step.hold,
+            duration=step.duration or None,
+            technique=step.technique if from_library and step.technique else None,
+            clip=self.clip if from_library and self.clip else None,
+            method=self.method.lower(),
+        )
+
+    def hands(self) -> list[str]:
+        """Those of the first step."""
+        return ["right", "left"] if self.hand == "BOTH" else [self.hand.lower()]
+
+    def frames(self) -> tuple[int, int] | None:
+        return (self.first_frame, self.last_frame) if self.use_frames else None
+
+    def own_library(self) -> mc.Library:
+        folder = file_path(self.library, "your library's folder")
+        if not (folder / "index.json").is_file():
+            raise mc.MotioncoreError(f"{folder} holds no library; start one with Add to Library")
+        return mc.Library(folder)
+
+    def source_reach(self) -> mc.Reach:
+        """The reach in the source file or action."""
+        if self.source == "FILE":
+            return mc.load(file_path(self.file, "a motion file")).reach(self.frames())
+        if self.source != "ACTION":
+            raise mc.MotioncoreError("choose a file or an action as the source")
+        if self.source_armature is None:
+            raise mc.MotioncoreError("choose the armature that acts the reach")
+        take = Rig(self.source_armature).motion(self.source_action, self.frames())
+        return take.reach((0, len(take) - 1) if self.use_frames else None)
+
+    def played_action(self) -> Any:
+        """The source's action, if it has one."""
+        if self.source != "ACTION" or self.source_armature is None:
+            return None
+        return self.source_action or getattr(self.source_armature.animation_data, "action", None)
+
+    def is_source_synthetic(self) -> bool:
+        action = self.played_action()
+        return bool(action and action.get(SYNTHETIC))
+
+    def obstacle_objects(self) -> list[Any]:
+        """Without the targets, which are there to be touched."""
+        targets = {target for step in self.steps() for target in (step.target, step.left_target)}
+        return [each for each in self.obstacles.all_objects if each not in targets] if self.obstacles else []
+
+    def setup(self) -> Setup:
+        source: mc.Library | mc.Reach | None = None
+        if self.source != "BUNDLED":
+            source = self.own_library() if self.source == "LIBRARY" else self.source_reach()
+        return Setup(
+            source=source,
+            synthetic=self.is_source_synthetic(),
+            own_start=self.own_start,
+            effector=self.effector.lower(),
+            look=self.look,
+            obstacles=self.obstacle_objects(),
+            loads=dict.fromkeys(self.hands(), self.load_kg / len(self.hands())),
+            mass=self.mass_kg,
+        )
+
+    def shot(self) -> tuple[Shot, list[Move]]:
+        """No preview may be on the armature: its pose is read."""
+        rig, moves, hand = Rig(self.character()), self.moves(), self.hands()[0]
+        if self.timing == "ARRIVE":
+            shot, moves[0] = Shot.arriving(rig, self.setup(), self.frame, moves[0], hand)
+            return shot, moves
+        now = self.preview_frame if self.previewing else self._context.scene.frame_current
+        return Shot(rig, self.setup(), now if self.timing == "CURRENT" else self.frame, hand), moves

@@ -1,0 +1,67 @@
+"""What the operators share."""
+
+import warnings
+from typing import Any, ClassVar
+
+import bpy
+
+import motioncore as mc
+
+from .. import preview
+from ..choices import Choices
+from ..fields import path, text
+from ..settings import stamp
+from ..shown import sentence
+
+
+class Operator(bpy.types.Operator):
+    """Runs on the scene as it is without the preview, and turns bad input into a message."""
+
+    bl_options: ClassVar = {"REGISTER", "UNDO"}
+
+    def run(self, context: Any, choices: Choices) -> None:
+        """Checks all that it can before it changes anything."""
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[str]:
+        with preview.paused(), warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", mc.MotioncoreWarning)
+            try:
+                self.run(context, Choices(context, self))
+            except mc.MotioncoreError as error:
+                self.report({"ERROR"}, sentence(error))
+                return {"CANCELLED"}
+        for warning in caught:
+            if issubclass(warning.category, mc.MotioncoreWarning):
+                self.report({"WARNING"}, sentence(warning.message))
+        stamp(context.scene.motioncore)
+        return {"FINISHED"}
+
+
+class OnCharacter:
+    armature: text("Character", "The armature's name. By default the panel's, or else the active one")
+
+
+class OnFile:
+    """Opens the file browser first."""
+
+    filepath: path("File", "The file's path")
+    suggested_name = ""
+
+    def invoke(self, context: Any, _event: Any) -> set[str]:
+        self.filepath = self.filepath or self.suggested_name
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+
+class Asking:
+    """Shows its properties in a dialog first."""
+
+    def invoke(self, context: Any, _event: Any) -> set[str]:
+        return set(context.window_manager.invoke_props_dialog(self))
+
+
+def draw_fields(operator: Any, *names: str) -> None:
+    operator.layout.use_property_split = True
+    for name in names:
+        operator.layout.prop(operator, name)

@@ -1,0 +1,8 @@
+"""The Reach tab of the 3D viewport's sidebar."""
+
+from . import shot
+from .reach import ReachPanel, add_menu_entry
+
+__all__ = ["CLASSES", "add_menu_entry"]
+
+CLASSES = (ReachPanel, *shot.CLASSES)

@@ -1,0 +1,53 @@
+"""What the panels share."""
+
+import textwrap
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+import bpy
+
+_LETTER, _MARGINS = 6.2, 70  # pixels at an interface scale of 1
+
+
+class Panel(bpy.types.Panel):
+    bl_space_type, bl_region_type, bl_category = "VIEW_3D", "UI", "Reach"
+
+    def fill(self, layout: Any, settings: Any, context: Any) -> None:
+        raise NotImplementedError
+
+    def draw(self, context: Any) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        self.fill(self.layout, context.scene.motioncore, context)
+
+
+class SubPanel(Panel):
+    bl_parent_id = "MOTIONCORE_PT_reach"
+    bl_options: ClassVar = {"DEFAULT_CLOSED"}
+
+
+def paragraphs(layout: Any, context: Any, texts: Iterable[str], icon: str = "NONE") -> None:
+    """Blender's labels do not wrap. The icon goes before the first line."""
+    scale = context.preferences.system.ui_scale or 1
+    letters = max(int((context.region.width / scale - _MARGINS) / _LETTER), 20)
+    for text in texts:
+        column = layout.column(align=True)
+        column.scale_y = 0.8
+        for line in textwrap.wrap(text, letters - 3 * (icon != "NONE")):
+            column.label(text=line, icon=icon, translate=False)
+            icon = "NONE"
+
+
+def fields(layout: Any, owner: Any, *names: str) -> None:
+    for name in names:
+        layout.prop(owner, name)
+
+
+def target_fields(layout: Any, step: Any, index: int) -> None:
+    layout.row().prop(step, "hand", expand=True)
+    both = step.hand == "BOTH"
+    labels = {"target": "Right", "left_target": "Left"} if both else {"target": "Target"}
+    for name, label in labels.items():
+        row = layout.row(align=True)
+        row.prop(step, name, text=label)
+        button = row.operator("motioncore.add_target", text="", icon="ADD")
+        button.step, button.left = index, name == "left_target"

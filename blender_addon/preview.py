@@ -1,0 +1,192 @@
+"""The live preview: it solves again when a target or a setting has changed."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+
+import motioncore as mc
+from motioncore.blender.previews import end_previews, is_preview, show_preview
+from motioncore.blender.shots import Shot
+
+from .choices import Choices
+from .settings import SourceOptions, stamp, steps_of
+from .shown import Shown, board, sentence
+
+#: The settings that a Shot is made from.
+_SETUP = (
+    *SourceOptions.__annotations__,
+    *("armature", "source_armature", "source_action", "own_start", "effector", "look", "hand"),
+    *("timing", "frame", "preview_frame", "preview_mode", "load_kg", "mass_kg"),
+)
+
+
+class _Kept:
+    """What one update leaves for the next. Whatever must survive an undo is in the scene instead."""
+
+    shot: Shot | None = None
+    setup: object = None
+    moves: object = None
+    busy = False
+
+
+def forget() -> None:
+    _Kept.shot = _Kept.setup = _Kept.moves = None
+
+
+def schedule() -> None:
+    """Frames cannot be visited inside a depsgraph handler, and a timer also merges a burst of changes."""
+    if not bpy.app.timers.is_registered(refresh):
+        bpy.app.timers.register(refresh)
+
+
+@contextmanager
+def _unwatched() -> Iterator[None]:
+    """Our own changes must not call for another update."""
+    was, _Kept.busy = _Kept.busy, True
+    try:
+        yield
+    finally:
+        bpy.context.view_layer.update()
+        _Kept.busy = was
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """The scene as it is without the preview, which comes back afterwards if it is still on."""
+    with _unwatched():
+        end_previews()
+    forget()
+    try:
+        with _unwatched():
+            yield
+    finally:
+        refresh()
+
+
+def stop() -> None:
+    end_previews()
+    forget()
+    for scene in bpy.data.scenes:
+        if scene.motioncore.previewing:
+            scene.motioncore.previewing = False
+            board.post(None)
+
+
+def refresh() -> None:
+    if not bpy.context.scene.motioncore.previewing:
+        return
+    bpy.context.view_layer.update()
+    with _unwatched(), warnings.catch_warnings(action="ignore", category=mc.MotioncoreWarning):
+        try:
+            _update(Choices(bpy.context))
+        except mc.MotioncoreError as error:
+            _Kept.moves = None
+            end_previews()
+            board.post(None, sentence(error))
+
+
+def _update(choices: Choices) -> None:
+    moves = choices.moves()
+    if _Kept.shot is None or _Kept.setup != _setup_key(choices):
+        forget()
+        end_previews()
+        _Kept.shot = choices.shot()[0]
+    places = [each.matrix_world.copy() for move in moves for each in (*move.targets.values(), *move.via)]
+    shot, key = _Kept.shot, (moves, places, choices.back)
+    if _Kept.setup is None:
+        _Kept.setup = _setup_key(choices)
+    if key == _Kept.moves:
+        return
+    result = shot.solve(moves, choices.back)
+    arrivals = result.report.arrivals
+    start = choices.frame - arrivals[0] if choices.timing == "ARRIVE" else shot.frame
+    if choices.preview_mode == "PLAY":
+        show_preview(shot.rig, result.motion, start)
+    elif choices.preview_mode == "ARRIVAL":
+        show_preview(shot.rig, result.motion.cut(arrivals[-1], arrivals[-1]), start)
+    board.post(Shown(shot, moves, result, start))
+    _Kept.moves = key
+
+
+def _setup_key(choices: Choices) -> object:
+    scene, armature = bpy.context.scene, choices.character()
+    return (
+        [getattr(choices, name) for name in _SETUP],
+        (
+            armature,
+            armature.matrix_world.copy(),
+            armature.mode == "EDIT",
+            armature.get("motioncore_bone_map"),
+        ),
+        (scene, scene.render.fps, scene.render.fps_base, scene.unit_settings.scale_length),
+        choices.obstacle_objects(),
+    )
+
+
+def _is_stale(shot: Shot, settings: Any, update: Any) -> bool:
+    """Whether an update touches what the shot has read once and for all."""
+    changed = update.id.original
+    if isinstance(changed, bpy.types.Action):
+        return not is_preview(changed)
+    if changed == shot.rig.armature:  # posed by hand; under a preview action it cannot be
+        return bool(update.is_updated_geometry and settings.preview_mode == "GHOST")
+    return changed in shot.setup.obstacles and (update.is_updated_geometry or update.is_updated_transform)
+
+
+@bpy.app.handlers.persistent
+def _on_change(scene: Any, graph: Any) -> None:
+    settings, shot = scene.motioncore, _Kept.shot
+    if _Kept.busy or not settings.previewing:
+        return
+    if shot and any(_is_stale(shot, settings, update) for update in graph.updates):
+        forget()
+    schedule()
+
+
+@bpy.app.handlers.persistent
+def _on_new_data(*_: Any) -> None:
+    """An undo or a load replaces the data that the shot points to."""
+    forget()
+    board.clear()
+    schedule()
+
+
+@bpy.app.handlers.persistent
+def _before_saving(*_: Any) -> None:
+    """A file holds the character's own animation, never the preview's."""
+    if any(is_preview(action) for action in bpy.data.actions):
+        with _unwatched():
+            end_previews()
+        forget()
+        schedule()
+    for scene in bpy.data.scenes:
+        settings = scene.motioncore
+        if not scene.library and (settings.armature or any(step.target for step in steps_of(settings))):
+            stamp(settings)
+
+
+_HANDLERS = {
+    "depsgraph_update_post": _on_change,
+    "undo_post": _on_new_data,
+    "redo_post": _on_new_data,
+    "load_post": _on_new_data,
+    "save_pre": _before_saving,
+}
+
+
+def register() -> None:
+    for event, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, event).append(handler)
+
+
+def unregister() -> None:
+    for event, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, event).remove(handler)
+    if bpy.app.timers.is_registered(refresh):
+        bpy.app.timers.unregister(refresh)
+    if hasattr(bpy.data, "scenes"):  # Blender hides its data while it starts or reloads add-ons
+        stop()
+    board.clear()

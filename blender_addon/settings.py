@@ -1,0 +1,170 @@
+"""What a scene stores. Names, defaults and the order of choices are part of the file format."""
+
+from typing import Any
+
+import bpy
+
+import motioncore as mc
+
+from .fields import choice, flag, number, path, pointer, text, whole
+
+VERSION = 1
+_LAST_FRAME = 1_000_000
+
+
+def _is_armature(_: Any, thing: Any) -> bool:
+    return bool(thing.type == "ARMATURE")
+
+
+def _clip_names(options: Any, _context: Any, _typed: str) -> list[str]:
+    try:
+        own = options.source == "LIBRARY"
+        library = mc.Library(bpy.path.abspath(options.library)) if own else mc.Library.bundled()
+    except mc.MotioncoreError:
+        return []
+    return [clip.name for clip in library.clips]
+
+
+class StepOptions:
+    """The plain values of one step."""
+
+    hand: choice(
+        "Hand",
+        "The hand that reaches",
+        ("RIGHT", "Right", "The character's right hand"),
+        ("LEFT", "Left", "The character's left hand"),
+        ("BOTH", "Both", "Each hand to a target of its own"),
+    )
+    hold: number("Hold", "Seconds to stay at the target", min=0, max=60)
+    duration: number("Duration", "Seconds of the movement. 0 leaves it to the source", min=0, max=60)
+    technique: text("Technique", "A way of reaching, such as squat or stoop. Empty for the likeliest")
+    match_rotation: flag(
+        "Match Rotation", "End with the fingers along the target's Y axis, and the back of the hand to its Z"
+    )
+
+
+class SourceOptions:
+    """The plain values that say where the movement comes from."""
+
+    source: choice(
+        "Source",
+        "Where the movement comes from",
+        ("BUNDLED", "Bundled (synthetic)", "The generated reaches that come with the add-on"),
+        ("LIBRARY", "My Library", "A folder of your own reaches"),
+        ("FILE", "File", "A reach in a BVH, AMC or SKM file"),
+        ("ACTION", "Action", "A reach in the animation of an armature of this scene"),
+    )
+    library: path("Library", "The folder of your library", "DIR_PATH")
+    clip: text("Clip", "The one clip to use. Empty blends those nearest to the target", search=_clip_names)
+    file: path("File", "A BVH, AMC or SKM file")
+    use_frames: flag("Choose Frames", "Say where the reach lies in the source, if it is not found")
+    first_frame: whole("First", "The reach's first frame. A file's frames count from 0")
+    last_frame: whole("Last", "The frame on which the hand arrives", 30)
+
+
+class Options(StepOptions, SourceOptions):
+    """The plain values that the scene and the Reach operator share. The step is the first."""
+
+    own_start: flag("Clip's Own Start", "Start from the clip's first posture, and not the character's pose")
+    effector: choice(
+        "Touch With",
+        "The point that meets the target",
+        ("WRIST", "Wrist", "The wrist joint"),
+        ("PALM", "Palm", "The middle of the palm"),
+        ("FINGERTIP", "Fingertip", "The tip of the longest finger"),
+    )
+    method: choice(
+        "Method",
+        "How the hand moves",
+        ("MOM", "As the Clips", "Keep the style of the source (MoM)"),
+        ("MINJERK", "Minimum Jerk", "The smoothest path, through any via points"),
+        ("MUSCLE", "Muscle Arm", "Simulate eight muscles, and key their activations"),
+    )
+    look: flag("Look at Target", "Turn the head to the target", True)
+    back: flag("Return", "Go back to the starting pose at the end")
+    follow: flag("Follow Animated Targets", "Meet an animated target where it is on arrival", True)
+    timing: choice(
+        "Timing",
+        "Where the reach lies in time",
+        ("CURRENT", "Start Now", "Start from the pose at the current frame"),
+        ("START", "Start At", "Start from the pose at a chosen frame"),
+        ("ARRIVE", "Arrive At", "Meet the first target at a chosen frame"),
+    )
+    frame: whole("Frame", "The frame to start or to arrive at", 48, min=-_LAST_FRAME, max=_LAST_FRAME)
+    output: choice(
+        "Write As",
+        "Where the keys go",
+        ("ACTION", "Action", "A new active action. The present one stays in the file"),
+        ("NLA", "NLA Strip", "A strip that blends in over the present animation"),
+    )
+    action_name: text("Name", "The new action's name", "Reach")
+    blend: whole("Blend In", "Frames before the start in which the strip blends in", 5, min=0, max=1000)
+    tolerance_mm: number(
+        "Tolerance (mm)",
+        "How far a joint may stray so that fewer keys do. 0 keys every frame",
+        min=0,
+        max=100,
+    )
+    load_kg: number("Load (kg)", "Carried by the reaching hand, or shared by both", min=0, max=100)
+    mass_kg: number("Body Mass (kg)", "It counts for loads, muscles and scores", 70, min=10, max=350)
+
+
+class ViaPoint(bpy.types.PropertyGroup):
+    point: pointer(bpy.types.Object, "Via Point", "An object that the hand passes")
+
+
+class StepObjects:
+    target: pointer(bpy.types.Object, "Target", "The object to reach for; with both hands, the right's")
+    left_target: pointer(bpy.types.Object, "Left Target", "The object that the left hand reaches for")
+    via: bpy.props.CollectionProperty(type=ViaPoint, name="Via Points")
+
+
+class LaterStep(StepOptions, StepObjects, bpy.types.PropertyGroup):
+    pass
+
+
+class Settings(Options, StepObjects, bpy.types.PropertyGroup):
+    version: whole("Version", "Of these settings; 0 until they are used")
+    armature: pointer(bpy.types.Object, "Character", "The humanoid armature that reaches", poll=_is_armature)
+    later_steps: bpy.props.CollectionProperty(type=LaterStep, name="Later Steps")
+    source_armature: pointer(bpy.types.Object, "Armature", "The armature that acts it", poll=_is_armature)
+    source_action: pointer(bpy.types.Action, "Action", "Empty for whatever that armature plays")
+    obstacles: pointer(bpy.types.Collection, "Obstacles", "A collection of objects to keep clear of")
+
+    previewing: flag("Previewing", "Whether the live preview is on")
+    preview_frame: whole("Preview Frame", "The current frame when the preview began")
+    preview_mode: choice(
+        "Show",
+        "What the live preview shows",
+        ("ARRIVAL", "Arrival", "The character holds the pose in which it arrives"),
+        ("PLAY", "Play", "The character plays the whole reach on the timeline"),
+        ("GHOST", "Ghost", "The character is left alone, and stick figures show the reach"),
+    )
+    show_ghosts: flag("Ghosts", "Draw stick figures on the way and on arrival", True)
+    show_path: flag("Hand Path", "Draw the hand's path: green if it arrives, red if not", True)
+    show_balance: flag("Balance", "Draw the base of support and the centre of mass", True)
+    show_limits: flag("Joint Limits", "Ring the joints that arrive at the end of their range", True)
+
+    report: text("Report", "Of the last reach that was written, a sentence a line")
+    reached: flag("Reached", "Whether the last reach that was written meets its targets")
+    findings: text("Findings", "Of the last study, one a line")
+
+
+def steps_of(settings: Any) -> list[Any]:
+    return [settings, *settings.later_steps]
+
+
+def require_readable(settings: Any) -> None:
+    if settings.version > VERSION:
+        raise mc.MotioncoreError(
+            f"this scene's settings have version {settings.version}, and this add-on reads version "
+            f"{VERSION}; update the add-on"
+        )
+
+
+def stamp(settings: Any) -> None:
+    if settings.version < VERSION:
+        settings.version = VERSION
+
+
+CLASSES = (ViaPoint, LaterStep, Settings)

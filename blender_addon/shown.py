@@ -1,0 +1,85 @@
+"""The reach that the panels and the overlay tell of. It is not saved."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import bpy
+
+import motioncore as mc
+from motioncore.blender.guides import guides_of
+from motioncore.blender.shots import Move, Shot
+from motioncore.body.stance import Stance
+from motioncore.ergonomics import Assessment, Peak, Task
+
+SCORES = ("rula", "reba", "shoulder_moment_nm", "compression_n")
+
+
+class Shown:
+    def __init__(self, shot: Shot, moves: Sequence[Move], result: mc.Result, start: int) -> None:
+        self.result, self.start, self._setup = result, start, shot.setup
+        self._hold = max(move.hold for move in moves)
+        hands = {hand for move in moves for hand in move.targets}
+        self.guides = guides_of(shot.rig, result, hands, shot.setup.effector)
+
+    def sentences(self) -> list[str]:
+        lines = self.result.report.sentences()
+        if self.guides.limits:
+            joints = ", ".join(name.replace("_", " ").replace(".", " ") for name in self.guides.limits)
+            lines.append(f"At their limits: {joints}.")
+        arrival = self.start + self.result.report.arrivals[0]
+        lines.insert(
+            1, f"Frames {self.start} to {self.start + len(self.result.motion) - 1}; arrives at {arrival}."
+        )
+        return lines
+
+    @cached_property
+    def scores(self) -> dict[str, Peak]:
+        """Worked out only when their panel is open."""
+        motion, loads = self.result.motion, self._setup.loads or {"right": 0.0}
+        task = Task(
+            seated=Stance.of(motion).seated,
+            hand="both" if len(loads) > 1 else next(iter(loads)),
+            load=sum(loads.values()),
+            hold=self._hold,
+        )
+        assessment = Assessment(motion, self._setup.mass or 70.0, task)
+        return {name: assessment.peak(name) for name in SCORES}
+
+
+class Board:
+    """What there is to show.
+
+    Attributes:
+        reach: The preview's, or the last that was written.
+        problem: Why the preview has none.
+        alternatives: For a step's index, each technique and whether it gets there.
+    """
+
+    def __init__(self) -> None:
+        self.reach: Shown | None = None
+        self.problem = ""
+        self.alternatives: dict[int, dict[str, bool]] = {}
+        self._scene = 0
+
+    def post(self, reach: Shown | None, problem: str = "") -> None:
+        self.reach, self.problem, self._scene = reach, problem, bpy.context.scene.session_uid
+        for window in bpy.context.window_manager.windows:
+            for area in window.screen.areas:
+                if area.type == "VIEW_3D":
+                    area.tag_redraw()
+
+    def reach_in(self, scene: Any) -> Shown | None:
+        return self.reach if scene.session_uid == self._scene else None
+
+    def clear(self) -> None:
+        self.reach, self.problem, self.alternatives = None, "", {}
+
+
+board = Board()
+
+
+def sentence(error: object) -> str:
+    """Motioncore's messages begin in lower case, unless with a path or a name."""
+    words = str(error)
+    return words[0].upper() + words[1:] if words.partition(" ")[0].isalpha() else words

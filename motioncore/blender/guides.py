@@ -1,0 +1,106 @@
+"""Lines that explain a result in the viewport."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.blender.rig import Rig
+from motioncore.body.body import _CONTACT_HEIGHT
+from motioncore.body.motion import Motion
+from motioncore.body.stance import Stance
+from motioncore.mom.report import Result
+
+_AT_LIMIT = np.radians(0.5)
+_GHOSTS = (0.3, 0.45, 0.6)  # shares of the way to each arrival
+_MARK = 0.025  # statures
+_TURN = np.linspace(0, 2 * np.pi, 17)
+_RING = np.column_stack([np.cos(_TURN), np.sin(_TURN), np.zeros_like(_TURN)])
+
+
+@dataclass(frozen=True)
+class Guides:
+    """What to draw, and what to say of it.
+
+    Attributes:
+        lines: (2 * segments, 3) ends in Blender's world for "ghosts", "arrivals", "paths", "support",
+            "weight" and "limits".
+        limits: The channels that the reach has brought to the end of their range on an arrival.
+    """
+
+    lines: dict[str, Floats]
+    limits: tuple[str, ...]
+
+
+def guides_of(rig: Rig, result: Result, hands: Iterable[str], effector: str) -> Guides:
+    motion, body = result.motion, result.motion.body
+    arrivals = list(result.report.arrivals or [len(motion) - 1])
+    between = [round(a + share * (b - a)) for a, b in pairwise([0, *arrivals]) for share in _GHOSTS]
+    size, support, centres = _MARK * body.stature, _support(motion, arrivals[-1]), motion.centre_of_mass
+    shadows = centres * (1, 1, 0) + (0, 0, support[:, 2].min())
+    lower, upper = body._limits
+    angles = motion.angles[arrivals]
+    pressed = (np.minimum(angles - lower, upper - angles) < _AT_LIMIT) & body._adaptable
+    pressed &= np.abs(angles - motion.angles[0]) > _AT_LIMIT
+    limits = [(arrivals[k], body.channels[channel]) for k, channel in np.argwhere(pressed)]
+    parts = {
+        "ghosts": [_sticks(motion, between)],
+        "arrivals": [_sticks(motion, arrivals)],
+        "paths": [
+            _joined(body._effector(hand, effector).track(motion.world_rotations, motion.positions))
+            for hand in hands
+        ],
+        "support": [_outline(support)],
+        "weight": [
+            _joined(shadows),
+            *(np.array([shadows[frame], centres[frame]]) for frame in arrivals),
+            *(_joined(shadows[frame] + size / 2 * _RING) for frame in arrivals),
+            *(_ball(centres[frame], size / 2) for frame in arrivals),
+        ],
+        "limits": [
+            _ball(motion.positions[f, body.roles[name.partition(".")[0]]], size) for f, name in limits
+        ],
+    }
+    points = [np.concatenate([np.empty((0, 3)), *own]) for own in parts.values()]
+    world = np.split(rig.to_world(np.concatenate(points)), np.cumsum([len(own) for own in points[:-1]]))
+    return Guides(dict(zip(parts, world, strict=True)), tuple(dict.fromkeys(name for _, name in limits)))
+
+
+def _joined(points: Floats) -> Floats:
+    return np.repeat(points, 2, axis=0)[1:-1]
+
+
+def _ball(centre: Floats, radius: float) -> Floats:
+    ring = radius * _joined(_RING)
+    return centre + np.concatenate([ring, ring[:, [2, 0, 1]], ring[:, [1, 2, 0]]])
+
+
+def _sticks(motion: Motion, frames: list[int]) -> Floats:
+    joints, parents = set(motion.body.roles.values()), motion.skeleton.parents
+    ends = []
+    for joint in joints:
+        above = parents[joint]
+        while above >= 0 and above not in joints:
+            above = parents[above]
+        ends += [above, joint] if above >= 0 else []
+    return motion.positions[frames][:, ends].reshape(-1, 3)
+
+
+def _support(motion: Motion, frame: int) -> Floats:
+    """The points that bear weight, all at the height of the lowest."""
+    body, turns, places = motion.body, motion.world_rotations[frame], motion.positions[frame]
+    points = np.array([point.track(turns, places) for point in body._supports(Stance.of(motion).seated)])
+    soles = sum(len(foot.sole) for foot in body._feet.values())
+    floor = points[:soles, 2].min()
+    bearing = (points[:, 2] <= floor + _CONTACT_HEIGHT * body.stature) | (np.arange(len(points)) >= soles)
+    points[:, 2] = floor
+    return points[bearing]
+
+
+def _outline(points: Floats) -> Floats:
+    """The hull's edges are the pairs that have no point on their right."""
+    x, y = np.moveaxis(points[None, :, :2] - points[:, None, :2], 2, 0)
+    lefts = x[:, :, None] * y[:, None, :] - y[:, :, None] * x[:, None, :]
+    return points[np.argwhere((lefts.min(axis=2) > -1e-12) & (np.hypot(x, y) > 0)).ravel()]

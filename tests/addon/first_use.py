@@ -1,0 +1,37 @@
+"""Run as a script in a Python that has only bpy: installs the zip, uses it, and prints what happened."""
+
+import json
+import sys
+from importlib.util import find_spec
+
+import bpy
+
+MODULE = "bl_ext.user_default.motioncore"
+
+
+def miss(**options):
+    settings = bpy.context.scene.motioncore
+    bpy.context.scene.frame_set(1)
+    assert bpy.ops.motioncore.reach(**options) == {"FINISHED"}
+    bpy.context.scene.frame_set(200)
+    hand = settings.armature.matrix_world @ settings.armature.pose.bones["hand.R"].head
+    return (hand - settings.target.location).length
+
+
+def main(archive, folder):
+    absent = [name for name in ("motioncore", "trimesh", "scipy", "PIL", "msgspec") if not find_spec(name)]
+    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+    bpy.ops.motioncore.add_mannequin()
+    misses = [miss(method=method) for method in ("MOM", "MINJERK", "MUSCLE")]
+    bpy.ops.motioncore.preview()
+    bpy.ops.preferences.addon_disable(module=MODULE)
+    left = hasattr(bpy.context.scene, "motioncore") or "Reach Preview" in bpy.data.actions
+    bpy.ops.preferences.addon_enable(module=MODULE)
+    bpy.context.scene.motioncore.target.location.z += 0.2
+    misses.append(miss())
+    home = sys.modules["motioncore"].__file__
+    print("FACTS", json.dumps({"absent": absent, "misses": misses, "left": left, "home": home}), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
