@@ -43,7 +43,7 @@ def showcase(cases: Cases, blend_path: Path, progress: Callable[[int, int], None
     bounds = bounds_of(cases)
     scene.render.resolution_x, scene.render.resolution_y = _SCREEN
     everyone = np.concatenate([bounds + place for place in places.values()])
-    frame_camera(everyone, -14, 10, _SCREEN[0] / _SCREEN[1])
+    frame_camera(everyone, -5, 13, _SCREEN[0] / _SCREEN[1])
     _look_through_camera()
     save_scene(blend_path)
 
@@ -63,7 +63,7 @@ def _label(text: str, place: Floats) -> Any:
     ink = bpy.data.materials.get("Label") or plain_material("Label", (0.03, 0.035, 0.045), roughness=0.8)
     letters.materials.append(ink)
     label = bpy.data.objects.new(letters.name, letters)
-    label.location, label.rotation_euler = place + np.array([0, -0.75, 0.035]), (np.radians(55), 0, 0)
+    label.location, label.rotation_euler = place + np.array([0, -1.1, 0.035]), (np.radians(55), 0, 0)
     bpy.context.scene.collection.objects.link(label)
     return label
 
