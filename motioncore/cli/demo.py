@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from motioncore._arrays import Floats
     from motioncore.mom.report import Result
 
-_SOURCE_TARGET = (0.34, 0.40, 1.14)  # metres right, forward and up
+_SOURCE_TARGET = (0.26, 0.52, 1.16)  # metres right, forward and up
+_WEIGHTS = {"*_hip": 6.0, "*_knee": 6.0, "*_ankle": 12.0, "pelvis": 3.0}  # the arm and trunk before the legs
 _MOVES = {
     "original": (0, 0, 0),
     "up": (0, 0, 0.3),
@@ -97,7 +98,10 @@ def _adapt() -> dict[str, tuple["Floats", "Result"]]:
     from motioncore.mom.adapt import adapt
 
     start = figure()
-    motion = Actor(start).reach(start.at(*_SOURCE_TARGET)).motion
+    motion = Actor(start, look=False).reach(start.at(*_SOURCE_TARGET)).motion
     reach = motion.reach((0, len(motion) - 1), "right")
     targets = {name: reach.target + reach.at(*move) - reach.at(0, 0, 0) for name, move in _MOVES.items()}
-    return {name: (target, adapt(reach, target)._with(synthetic=True)) for name, target in targets.items()}
+    return {
+        name: (target, adapt(reach, target, weights=_WEIGHTS)._with(synthetic=True))
+        for name, target in targets.items()
+    }

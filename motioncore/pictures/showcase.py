@@ -16,7 +16,7 @@ Rows = list[tuple[str, list[Image]]]
 
 TILE = (220, 300)
 # A label, the fraction of the reach, and the camera's azimuth.
-_VIEWS = (("halfway", 0.5, -40.0), ("on arrival", 1.0, -40.0), ("on arrival, from the front", 1.0, 0.0))
+_VIEWS = (("halfway", 0.5, -75.0), ("on arrival", 1.0, -75.0), ("on arrival, from the front", 1.0, 0.0))
 
 
 def bounds_of(cases: Cases) -> Floats:
