@@ -6,7 +6,7 @@ from libc.math cimport M_PI, fabs, rint
 from libc.string cimport memcpy
 
 from motioncore._kernels.frames cimport sharpest_turn, to_world
-from motioncore._kernels.geometry cimport euler_angles, euler_matrix, nearest_points
+from motioncore._kernels.geometry cimport euler_angles, euler_matrix, nearest_points, place
 
 
 def forward(const int[::1] parents, const double[:, :, :, ::1] rotations,
@@ -110,3 +110,22 @@ def rod_distances(const double[:, :, :, ::1] ends, const int[:, ::1] pairs):
                 out[f, k] = nearest_points(&ends[f, a, 0, 0], &ends[f, a, 1, 0], &ends[f, b, 0, 0],
                                            &ends[f, b, 1, 0], here, there)
     return distances
+
+
+def carried(const double[:, :, :, ::1] world, const double[:, :, ::1] positions, const int[::1] joints,
+            const double[:, ::1] offsets):
+    """(frames, points, 3). Where points are that move with joints, each given in its joint's axes."""
+    cdef Py_ssize_t frames = world.shape[0], count = joints.shape[0], f, k
+    if (world.shape[2], world.shape[3], offsets.shape[0], offsets.shape[1]) != (3, 3, count, 3) or (
+            positions.shape[0], positions.shape[1], positions.shape[2]) != (frames, world.shape[1], 3):
+        raise ValueError("the points do not fit the frames")
+    for k in range(count):
+        if not 0 <= joints[k] < world.shape[1]:
+            raise ValueError("a joint index is out of range")
+    points = np.empty((frames, count, 3))
+    cdef double[:, :, ::1] out = points
+    with nogil:
+        for f in range(frames):
+            for k in range(count):
+                place(&world[f, joints[k], 0, 0], &positions[f, joints[k], 0], &offsets[k, 0], &out[f, k, 0])
+    return points

@@ -72,6 +72,8 @@ def smooth(values: Floats, width: float) -> Floats:
     padded = np.concatenate(
         [2 * values[0] - values[reach:0:-1], values, 2 * values[-1] - values[-2 : -reach - 2 : -1]]
     )
+    if values.ndim == 1:
+        return np.convolve(padded, kernel / kernel.sum(), "valid")
     windows = np.lib.stride_tricks.sliding_window_view(padded, len(kernel), axis=0)
     smoothed: Floats = windows @ (kernel / kernel.sum())
     return smoothed

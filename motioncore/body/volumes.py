@@ -42,8 +42,10 @@ class Volumes:
 
     def placed(self, motion: Motion) -> Floats:
         """(frames, rods, 2, 3). The rods' ends in the world."""
-        turned = self.ends @ np.swapaxes(motion.world_rotations[:, self.joints], 2, 3)
-        return np.ascontiguousarray(turned + motion.positions[:, self.joints, None])
+        ends = kinematics.carried(
+            *motion._world, self.joints.repeat(2).astype(np.intc), self.ends.reshape(-1, 3)
+        )
+        return ends.reshape(len(motion), -1, 2, 3)
 
     def distances(self, motion: Motion) -> Floats:
         """(frames, pairs), between the rods."""

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from motioncore.mom.report import Result
 
 _SOURCE_TARGET = (0.26, 0.52, 1.16)  # metres right, forward and up
-_WEIGHTS = {"*_hip": 6.0, "*_knee": 6.0, "*_ankle": 12.0, "pelvis": 3.0}  # the arm and trunk before the legs
+# The arm leads, and the legs come last.
+_WEIGHTS = {"*_elbow": 0.25, "spine*": 4.0, "pelvis": 4.0, "*_hip": 6.0, "*_knee": 6.0, "*_ankle": 12.0}
 _MOVES = {
     "original": (0, 0, 0),
     "up": (0, 0, 0.3),

@@ -1,5 +1,7 @@
 """Turns the head towards a point."""
 
+import math
+
 import numpy as np
 
 from motioncore._arrays import Floats
@@ -20,7 +22,7 @@ def look_at(template: Motion, posture: Floats, point: Floats) -> Floats:
     twist, flexion = (body._where(f"neck*.{angle}", f"head.{angle}") for angle in ("twist", "flexion"))
     chest = [role for role in body.roles if role.startswith(("pelvis", "spine"))][-1]
     angles, interest = posture[:-3], 1.0
-    for attempt in range(4):
+    for attempt in range(3):
         pose = template._with_postures(posture[None])
         head, trunk = (
             pose.world_rotations[0, body.roles[role]] @ body._frames[role] for role in ("head", chest)
@@ -41,5 +43,5 @@ def look_at(template: Motion, posture: Floats, point: Floats) -> Floats:
 
 def _bearing(direction: Floats) -> tuple[float, float]:
     """Radians to the left and upwards."""
-    right, forward, up = direction
-    return float(np.arctan2(-right, forward)), float(np.arctan2(up, np.hypot(right, forward)))
+    right, forward, up = direction.tolist()
+    return math.atan2(-right, forward), math.atan2(up, math.hypot(right, forward))

@@ -52,9 +52,8 @@ class Mover:
         self.start, self.look = start._held(1), look
         self.stance = Stance.of(self.start, seated=seated)
         self.weights = weight_vector(body, weights, np.full(len(body.channels), np.nan))
-        self.ranges = range_table(body, ranges)
         self.narrowed = list(by_channel("ranges", body, ranges or {}))
-        self.margin = None if margin is None else positive("the balance margin", margin, or_zero=True)
+        margin = None if margin is None else positive("the balance margin", margin, or_zero=True)
         self.scenery = scenery
         self.mass = (
             USUAL_BUILD * (body.stature / size_of(body)) ** 2 if mass is None else positive("the mass", mass)
@@ -65,6 +64,10 @@ class Mover:
         for hand, load in (loads or {}).items():
             require_choice("the hand of a load", hand, SIDES)
             self.loads[hand] = positive("a load", load, or_zero=True)
+        shares = self.loads["left"] / self.mass, self.loads["right"] / self.mass
+        self.limits = Constraints(
+            self.start, self.stance, range_table(body, ranges), margin, clear=True, loads=shares
+        )
 
     def move(
         self, present: Motion, step: Step, goals: Sequence[Goal], style: Style, duration: float
@@ -136,20 +139,11 @@ class Mover:
     def _limits(self, present: Motion, style: Style, duration: float) -> Constraints:
         """Around the starting posture, whose feet and balance every later frame must keep."""
         allowed = style.extremes.copy()
-        allowed[:, self.narrowed] = self.ranges[:, self.narrowed]
+        allowed[:, self.narrowed] = self.limits.normal[:, self.narrowed]
         allowed = np.array(
             [np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])]
         )
-        template = self.start._held(frame_count(duration, self.start.frame_time))
-        return Constraints(
-            template,
-            self.stance,
-            self.ranges,
-            self.margin,
-            allowed=allowed,
-            clear=True,
-            loads=(self.loads["left"] / self.mass, self.loads["right"] / self.mass),
-        )
+        return self.limits.held_for(frame_count(duration, self.start.frame_time), allowed)
 
     def _arrival(
         self, limits: Constraints, style: Style, goals: Sequence[Goal], weights: Floats

@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from motioncore._arrays import Flags, Floats, checked
+from motioncore._kernels import kinematics
 from motioncore._kernels.meshes import Mesh
 from motioncore._kernels.solver import Solver
 from motioncore.body.body import Body
@@ -93,7 +94,7 @@ class _Outfit:
             if (part := role.split("_")[-1]) in _ABOVE_FLOOR
         ]
         self.lifted = [point for point, _ in lifted]
-        self.joints = np.array([point.joint for point in self.lifted])
+        self.joints = np.array([point.joint for point in self.lifted], dtype=np.intc)
         self.offsets = np.array([point.offset for point in self.lifted])
         self.heights = np.array([height for _, height in lifted])
         self.threads = threading.local()  # a solver keeps state while it works, so each thread has its own
@@ -108,7 +109,6 @@ class Constraints:
 
     Args:
         ranges: (2, channels), as `range_table` gives.
-        allowed: (2, channels). Wider ranges that hold the recordings which a motion is made from.
         clear: Whether the arms are kept out of the body.
         loads: In the left and the right hand, as fractions of the body's mass.
     """
@@ -120,7 +120,6 @@ class Constraints:
         ranges: Floats | None = None,
         margin: float | None = None,
         *,
-        allowed: Floats | None = None,
         clear: bool = False,
         loads: tuple[float, float] = (0.0, 0.0),
     ) -> None:
@@ -132,9 +131,8 @@ class Constraints:
         #: The channels that may change at all. A seat holds the pelvis, and with it the legs.
         self.free = body._adaptable & ~body._where("pelvis", *LEGS) if stance.seated else body._adaptable
         self.normal = body._limits if ranges is None else ranges
-        widest = self.normal if allowed is None else allowed
-        self.lower = np.minimum(widest[0], motion.angles.min(axis=0))
-        self.upper = np.maximum(widest[1], motion.angles.max(axis=0))
+        self.lower = np.minimum(self.normal[0], motion.angles.min(axis=0))
+        self.upper = np.maximum(self.normal[1], motion.angles.max(axis=0))
 
         self.margin = BALANCE_MARGIN * size_of(body) if margin is None else margin
         self.margins = np.minimum(self.margins_in(motion), self.margin)
@@ -152,6 +150,16 @@ class Constraints:
 
         self.ankles = [body.roles[f"{side}_ankle"] for side in SIDES]
         self.feet = np.array([joint for role, joint in body.roles.items() if role.endswith(("ankle", "toe"))])
+
+    def held_for(self, frames: int, allowed: Floats) -> "Constraints":
+        """The limits of one posture, for that posture held so many frames, with ranges widened to `allowed`."""
+        other = copy.copy(self)
+        other.motion = self.motion._held(frames)
+        other.lower, other.upper = np.minimum(self.lower, allowed[0]), np.maximum(self.upper, allowed[1])
+        other.margins, other.clearances, other.berths = (
+            a.repeat(frames, axis=0) for a in (self.margins, self.clearances, self.berths)
+        )
+        return other
 
     def among(self, scenery: Scenery | None) -> "Constraints":
         """The same limits, and these obstacles. The arms must be kept clear too."""
@@ -227,9 +235,7 @@ class Constraints:
 
     def clearances_in(self, motion: Motion) -> Floats:
         """(frames, limits). The heights of the lifted points, then any distances between volumes."""
-        joints = self._outfit.joints
-        raised = np.einsum("fpi,pi->fp", motion.world_rotations[:, joints, 2], self._outfit.offsets)
-        heights: Floats = motion.positions[:, joints, 2] + raised
+        heights = kinematics.carried(*motion._world, self._outfit.joints, self._outfit.offsets)[..., 2]
         return np.hstack([heights, self.volumes.distances(motion)]) if self.volumes else heights
 
     def final_posture(
