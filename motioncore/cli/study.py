@@ -1,6 +1,7 @@
 """motioncore study"""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -39,7 +40,8 @@ def study(
         print_json(results.as_dict() | {"out": out, "files": written})
         return DONE
     for finding in results.findings:
-        print(f"{finding['level'].upper():4}  {finding['title']}. {finding['text']}".rstrip())
+        line = f"{finding['level'].upper():4}  {finding['title']}. {finding['text']}"
+        print(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", line).rstrip())  # a name must not steer the terminal
     print(f"\nThe scores are screening aids{'; the motions are synthetic' * results.synthetic}.")
     print(f"Wrote {', '.join(path.name for path in written)} in {out}")
     return DONE

@@ -16,6 +16,8 @@ def score_cause(
     """The parts that lie furthest above their best score, the furthest first."""
     c, f = criteria, frame
     lifted = f"{'raised' if arm.elevation[f] >= 0 else 'back'} {abs(arm.elevation[f]):.0f}°"
+    kinds = {"held": task.hold > c.held_s, "repeated": task.per_minute >= 4, "unstable": task.unstable}
+    work = f"{' and '.join(kind for kind, holds in kinds.items() if holds)} work"
     words = {
         "trunk": trunk_words(stand, f, c),
         "upper_arm": _join(
@@ -33,8 +35,8 @@ def score_cause(
             twisted=abs(arm.twist[f]) > c.wrist_twisted_deg,
         ),
         "coupling": f"{task.coupling} grip",
-        "muscle_use": "held or repeated work",
-        "activity": "held, repeated or unstable work",
+        "muscle_use": work,
+        "activity": work,
         "lower_arm": _join(
             f"{side} elbow bent {arm.elbow[f]:.0f}°",
             across_the_body=arm.across[f] > 0,

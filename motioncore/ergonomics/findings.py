@@ -90,7 +90,7 @@ def _missed(results: "Results", index: int) -> _Finding:
     reached = column["reached"]
     text = ""
     if reached.any():
-        text = f"It is reached by {share_words(target)}. "
+        text = f"{'In the population it' if study.population else 'It'} is reached by {share_words(target)}. "
         if cases := [person.name for k, person in enumerate(study.people) if not reached[k]]:
             text += f"Of the design cases it is missed by {_listed(cases)}. "
     worst = int(np.argmax(np.where(reached, -1, column["miss_m"])))

@@ -37,6 +37,7 @@ def summarise(everyone: Outcomes, is_sample: bool, uncounted: int = 0) -> dict[s
         "reached": len(done),
         "share": len(done) / len(outcomes),
         "interval": list(wilson_interval(len(done), len(outcomes))) if is_sample else None,
+        "missed_by_cases": uncounted - int(everyone["reached"][:uncounted].sum()),
         "stopped_by": dict(causes.most_common()),
         **{name: _spread(done[name], all_done[name]) for name in SPREAD_OF},
         "over_compression_limit": int((done["compression_n"] > COMPRESSION_LIMIT).sum()),

@@ -33,7 +33,6 @@ def targets(tmp_path, load):
     [
         (TABLE, "utf-8"),
         (TABLE, "utf-8-sig"),
-        (TABLE, "cp1252"),
         (TABLE.replace(",", "\t").replace("\n", "\r\n"), "utf-16"),
         (TABLE.replace(",", ";").replace(".", ","), "utf-8"),
         (
@@ -73,6 +72,16 @@ def test_tables_as_spreadsheets_save_them(targets, text, encoding):
 def test_a_fault_in_a_table_names_its_place(targets, text, words):
     with pytest.raises(MotioncoreError, match=f"study.toml: targets 1: .*{words}"):
         targets(text)
+
+
+def test_a_code_page_is_guessed_aloud(targets):
+    with pytest.warns(MotioncoreWarning, match="read as Windows-1252"):
+        assert targets(TABLE, "cp1252")[0].name == "Büro 1"
+
+
+def test_a_row_of_totals_is_no_target(targets):
+    with pytest.warns(MotioncoreWarning, match="'Total' on line 4"):
+        assert len(targets(TABLE + "Total,10.5,75,200,,1.5")) == 2
 
 
 def test_a_misspelt_column_is_not_dropped_in_silence(targets):
@@ -158,7 +167,7 @@ def test_a_fault_in_the_file_names_its_place(load, text, words):
         load(f"{text}\n{PERSON}{TARGET}")
 
 
-@pytest.mark.parametrize(("head", "words"), [("", "version = 1"), ("version = 2\n", "reads version 1")])
+@pytest.mark.parametrize(("head", "words"), [("", "version = 1"), ("version = 2\n", "reads version = 1")])
 def test_the_version_is_checked(load, head, words):
     with pytest.raises(MotioncoreError, match=words):
         load(PERSON + TARGET, head)

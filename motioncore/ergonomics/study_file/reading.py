@@ -10,7 +10,7 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from motioncore._arrays import Floats, checked, finite
-from motioncore._files import AnyPath, read_text
+from motioncore._files import AnyPath
 from motioncore.ergonomics._checks import at
 from motioncore.ergonomics.niosh import Lift
 from motioncore.ergonomics.people import Person, Sizes, sample_people
@@ -31,7 +31,7 @@ _WORDS = ("hand", "effector", "coupling", "units", "up")  # keys whose values ma
 
 def read_study(path: AnyPath) -> Study:
     path = Path(path)
-    text = read_text(path)
+    text = tables.read_named_text(path)
     with at(path):
         return _Reader(schema.parse(text), path).study()
 

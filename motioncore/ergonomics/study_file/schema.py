@@ -149,7 +149,7 @@ def parse(text: str) -> StudyFile:
     if "version" not in data:
         raise MotioncoreError(f"begin the file with the line: version = {VERSION}")
     if data["version"] != VERSION:
-        raise MotioncoreError(f"version is {data['version']!r}; this motioncore reads version {VERSION}")
+        raise MotioncoreError(f"version is {data['version']!r}; this motioncore reads version = {VERSION}")
     try:
         return msgspec.convert(data, StudyFile)
     except msgspec.ValidationError as error:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from motioncore._files import read_text
+from motioncore._files import _encoding, read_text
 from motioncore.ergonomics._checks import at
 from motioncore.errors import MotioncoreError
 from motioncore.formats._columns import LENGTHS, _words
@@ -17,6 +17,7 @@ _MASSES = {"kg": 1.0, "g": 1e-3, "lb": 0.45359237, "lbs": 0.45359237}
 _UNITS: dict[str, Mapping[str, float]] = {"length": LENGTHS, "mass": _MASSES}
 _SYNONYMS = {"height": "stature", "weight": "mass", "gender": "sex"}
 _SYNONYMS |= dict.fromkeys(("id", "label", "person", "target"), "name")
+_SUMMARIES = ("total", "totals", "sum", "average", "mean")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a thousand and more, or one and a quarter?
 
 #: Each column's kind; the required ones come first.
@@ -24,11 +25,21 @@ PEOPLE = {"stature": "length", "mass": "mass", "name": "text", "sex": "text", "m
 TARGETS = {"x": "length", "y": "length", "z": "length", "name": "text", "hand": "text", "load": "mass"}
 
 
+def read_named_text(path: Path) -> str:
+    """Text that holds names, which a wrongly guessed code page would garble."""
+    text, data = read_text(path), path.read_bytes()
+    try:
+        data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        warn(str(path), "is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
+    return text
+
+
 def read_records(
     path: Path, kinds: Mapping[str, str], required: int, units: str
 ) -> list[tuple[int, dict[str, Any]]]:
     """Each row's line and filled cells, in metres and kilograms. `units` is for lengths that name none."""
-    text, needed = read_text(path), list(kinds)[:required]
+    text, needed = read_named_text(path), list(kinds)[:required]
     with at(path):
         line, heads, rows = _find_header(text, kinds, needed)
         with at(f"line {line}"):
@@ -48,6 +59,9 @@ def read_records(
                 for k, (key, scale) in columns.items()
                 if k < len(cells) and (cell := cells[k])
             }
+            if str(record.get("name")).lower().rstrip(":") in _SUMMARIES:
+                warn(str(path), f"has a row of {record['name']!r} on line {line}; leaving it out")
+                continue
             if lacking := [key for key in needed if key not in record]:
                 raise MotioncoreError(f"line {line} has no {' and no '.join(lacking)}")
             records.append((line, record))
