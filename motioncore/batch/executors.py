@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import msgspec
@@ -63,11 +64,11 @@ def local(run: str, workers: int | None) -> Iterator[Executor]:
 def cluster(run: str, address: str) -> Iterator[Executor]:
     """Each thread of each Dask worker runs one process of ours. Workers may come and go."""
     try:
-        from distributed import Client, KilledWorker
+        distributed = import_module("distributed")
     except ImportError:
         raise MotioncoreError('a scheduler needs Dask: pip install "motioncore[cluster]"') from None
     try:
-        client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise MotioncoreError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     counted = [0.0, 1]
@@ -86,7 +87,7 @@ def cluster(run: str, address: str) -> Iterator[Executor]:
         with _scheduler_errors(address):
             try:
                 return _decoded(future)
-            except KilledWorker:
+            except distributed.KilledWorker:
                 return Outcome(crash="each Dask worker that took it up died")
 
     try:

@@ -23,6 +23,7 @@ from motioncore.batch.variants import Variant
 from motioncore.ergonomics._checks import at, within
 from motioncore.ergonomics.study_file.schema import _explain
 from motioncore.errors import MotioncoreError, require_choice
+from motioncore.formats._text import warn
 from motioncore.library.index import INDEX
 
 _RIG_SUFFIXES = (".blend", ".glb", ".gltf", ".vrm", ".fbx")
@@ -38,6 +39,10 @@ class Job:
 
     def __init__(self, path: Path) -> None:
         text = read_text(path)
+        if b"\0" not in (data := path.read_bytes()) and data.decode(errors="ignore").encode() != data:
+            warn(
+                str(path), "is not UTF-8, and is read as Windows-1252; if names look wrong, save it as UTF-8"
+            )
         self.folder = path.absolute().parent
         with at(path):
             file = _parse(text)

@@ -70,7 +70,7 @@ class Entry:
             "effector": variant.effector,
             "method": variant.method,
             "style": variant.style,
-            "stopped_by": " ".join(values.get("stopped_by", ())),
+            "stopped_by": " ".join(record.facts.get("stopped_by", ())),
             "reason": record.error or values.get("reason"),
         }
         if variant.style:

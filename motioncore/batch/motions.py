@@ -104,7 +104,7 @@ class Motions:
 
     def _start(self, variant: Variant, rig: RigStart | None) -> tuple[Motion, Reach | None]:
         """The body as it starts, and any clip on that body."""
-        source = variant.clip and self._inputs.reach(variant.clip, variant.effector, variant.seated)
+        source = self._inputs.reach(variant.clip, variant.effector, variant.seated) if variant.clip else None
         if rig:
             body, rate = rig[0], DEFAULT_FPS
         elif variant.body:

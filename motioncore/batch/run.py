@@ -78,7 +78,7 @@ class Batch:
 
     def _make(self, executor: executors.Executor, progress: Callable[[int, int], None]) -> int:
         total = sum(entry.status in ("pending", "failed") for entry in self._entries())
-        done, crashes, warned = 0, 0, set()
+        done, crashes, warned = 0, 0, set[str]()
         progress(done, total)
         for done, (task, outcome) in enumerate(executor.outcomes(self._tasks()), 1):
             for message in set(outcome.warnings) - warned:

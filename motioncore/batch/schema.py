@@ -26,37 +26,37 @@ class Section(Struct, forbid_unknown_fields=True, frozen=True, omit_defaults=Tru
     pass
 
 
-class Span(Section):
+class Span(Section, frozen=True):
     low: Coordinate = field(name="from")
     high: Coordinate = field(name="to")
     steps: Steps | None = None
 
 
-class Box(Section):
+class Box(Section, frozen=True):
     low: Point = field(name="from")
     high: Point = field(name="to")
     steps: tuple[Steps, Steps, Steps] | None = None
 
 
-class ClipFile(Section):
+class ClipFile(Section, frozen=True):
     file: Text
     frames: tuple[int, int] | None = None
     hand: Side | None = None
     bone_map: Text | None = None
 
 
-class BodyFile(Section):
+class BodyFile(Section, frozen=True):
     file: Text
     bone_map: Text | None = None
 
 
-class RigFile(Section):
+class RigFile(Section, frozen=True):
     file: Text
     armature: Text | None = None
     bone_map: Text | None = None
 
 
-class Group(Section):
+class Group(Section, frozen=True):
     name: Text = "reach"
     targets: list[Point] | Box = []
     space: Literal["body", "file", "clip"] = "body"
@@ -78,32 +78,32 @@ class Group(Section):
     back: bool = field(default=False, name="return")
 
 
-class Camera(Section):
+class Camera(Section, frozen=True):
     name: Text = "camera"
     azimuth: Annotated[float, Meta(ge=-360, le=360)] | None = None
-    elevation: Annotated[float, Meta(ge=-89, le=89)] = 12.0
+    elevation: Annotated[float, Meta(ge=-89, le=89)] = 16.0
     show: tuple[Point, Point] | None = None
 
 
-class Scene(Section):
+class Scene(Section, frozen=True):
     file: Text | None = None
     position: Point = (0.0, 0.0, 0.0)
     heading: Annotated[float, Meta(ge=-360, le=360)] = 0.0
     show_target: bool = True
 
 
-class Render(Section):
+class Render(Section, frozen=True):
     engine: Literal["workbench", "eevee", "cycles"] | None = None
     size: tuple[Pixels, Pixels] | None = None
     samples: Annotated[int, Meta(ge=1, le=65_536)] | None = None
 
 
-class Run(Section):
+class Run(Section, frozen=True):
     timeout: Annotated[float, Meta(ge=1, le=1e6)] = 600.0
     retries: Annotated[int, Meta(ge=0, le=100)] = 2
 
 
-class JobFile(Section):
+class JobFile(Section, frozen=True):
     version: int
     variants: list[Group]
     title: Text | None = None

@@ -20,8 +20,8 @@ from motioncore.batch.tasks import Part
 SHEETS = "sheets"
 _OURS = re.compile(r"[a-z0-9_]+\.(\d{4,}\.png|reel\.gif)")
 _COLUMNS, _ROWS, _TILE = 10, 6, (240, 240)
-_REEL_COLUMNS, _REEL_VARIANTS, _REEL_TILE, _REEL_STEP = 4, 8, (480, 480), 0.04  # the step is in seconds
-_REEL_COLOURS = 128
+_REEL_COLUMNS, _REEL_VARIANTS, _REEL_TILE, _REEL_COLOURS = 4, 8, (480, 480), 128
+_SHORTEST_STEP = 0.03  # seconds
 
 
 def write_sheets(out: Path, job: Job, entries: Callable[[], Iterator[Entry]]) -> list[str]:
@@ -83,7 +83,8 @@ def _write_sheet(path: Path, title: str, page: list[Entry], part: Part) -> None:
 def _write_reel(path: Path, films: list[Path]) -> None:
     """Side by side. One that ends early waits on its last frame."""
     loaded = [_read_film(film) for film in films]
-    moments = np.arange(_REEL_STEP / 2, max(ends[-1] for ends, _ in loaded) + _REEL_STEP / 2, _REEL_STEP)
+    step = max(min(float(np.median(np.diff([0, *ends]))) for ends, _ in loaded), _SHORTEST_STEP)
+    moments = np.arange(step / 2, max(ends[-1] for ends, _ in loaded) + step / 2, step)
     columns = -(-len(films) // -(-len(films) // _REEL_COLUMNS))
     frames = [
         images.tiled(
@@ -92,7 +93,7 @@ def _write_reel(path: Path, films: list[Path]) -> None:
         for moment in moments
     ]
     with replacing(path) as scratch:
-        scratch.write_bytes(images.gif(frames, _REEL_STEP, _REEL_COLOURS))
+        scratch.write_bytes(images.gif(frames, step, _REEL_COLOURS))
 
 
 def _read_film(path: Path) -> tuple[list[float], list[Image.Image]]:
@@ -102,5 +103,5 @@ def _read_film(path: Path) -> tuple[list[float], list[Image.Image]]:
         for frame in ImageSequence.Iterator(film):
             frames.append(frame.convert("RGB"))
             frames[-1].thumbnail(_REEL_TILE, Image.Resampling.LANCZOS)
-            durations.append(frame.info.get("duration", 1000 * _REEL_STEP) / 1000)
+            durations.append(frame.info.get("duration", 0) / 1000)
     return list(itertools.accumulate(durations)), frames

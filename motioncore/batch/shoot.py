@@ -1,5 +1,6 @@
 """The outputs of a variant that need Blender."""
 
+import math
 import re
 import struct
 import tempfile
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from PIL.Image import Image
 
+from motioncore._arrays import Floats
 from motioncore.batch import images, labels
 from motioncore.batch.inputs import Inputs
 from motioncore.batch.ledger import Ledger
@@ -27,7 +29,10 @@ from motioncore.errors import MotioncoreError
 
 Files = Iterator[tuple[str, bytes]]  #: each one's name after the variant's, and its contents
 
-_AZIMUTH = 40.0  # degrees towards the reaching side
+_ASIDE, _AHEAD = (
+    65.0,
+    25.0,
+)  # degrees: from the line of the reach, and the widest reach that is straight ahead
 _STRIP_FRAMES, _ONION_FRAMES = 6, 5
 _FBX_DATE = re.compile(
     rb"(\x04Year|\x05Month|\x03Day|\x04Hour|\x06Minute|\x06Second|\x0bMillisecond)I....", re.S
@@ -39,7 +44,7 @@ class Set:
 
     def __init__(self, settings: JobFile, inputs: Inputs, rig: RigFile | None) -> None:
         scene, self.rig, self.settings = settings.scene, rig, settings
-        figure = rig and (inputs.path(rig.file), rig.armature, inputs.optional_path(rig.bone_map))
+        figure = (inputs.path(rig.file), rig.armature, inputs.optional_path(rig.bone_map)) if rig else None
         self.studio = Studio(inputs.optional_path(scene.file), scene.position, scene.heading, figure)
         self.crew = Crew(self.studio, settings.render.engine, settings.render.size, settings.render.samples)
 
@@ -125,8 +130,9 @@ class Shoot:
             points += [
                 stance.at(x[0], y[1], z[2]) for x in camera.show for y in camera.show for z in camera.show
             ]
-        side = -_AZIMUTH if self.solved.hand == "right" else _AZIMUTH
-        azimuth = side if camera.azimuth is None else camera.azimuth
+        azimuth = (
+            _across(stance.relative(target), self.solved.hand) if camera.azimuth is None else camera.azimuth
+        )
         self.set.crew.frame(self.motion, np.reshape(points, (-1, 3)), azimuth, camera.elevation)
 
     def _evenly_apart(self) -> list[int]:
@@ -148,6 +154,14 @@ class Shoot:
 
     def _new_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.scratch))
+
+
+def _across(target: Floats, hand: str) -> float:
+    """The azimuth from which a reach crosses the picture: the front, or the side for one straight ahead."""
+    bearing = math.degrees(math.atan2(target[0], target[1]))
+    if abs(bearing) < _AHEAD:
+        return -bearing + (-_ASIDE if hand == "right" else _ASIDE)
+    return -bearing + math.copysign(_ASIDE, bearing)
 
 
 def _undated(fbx: bytes) -> bytes:

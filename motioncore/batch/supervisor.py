@@ -30,7 +30,9 @@ class _Worker:
         self._folder = tempfile.TemporaryDirectory(prefix="motioncore-", ignore_cleanup_errors=True)
         folder, self._lines = self._folder.name, queue.Queue[bytes | None]()
         environment = _ENVIRONMENT | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), folder)
-        environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)  # noqa: PTH100
+        # Importing bpy puts Blender's scripts on the path, where their own `bpy` would hide the real one.
+        paths = (Path(entry).absolute() for entry in sys.path)
+        environment["PYTHONPATH"] = os.pathsep.join(str(p) for p in paths if not (p / "bpy_extras").exists())
         with Path(folder, "log").open("wb") as log:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-c", "from motioncore.batch.worker import serve; serve()", folder],

@@ -17,7 +17,7 @@ _DECIMALS = 4
 _FRUITLESS_DRAWS = 100_000
 
 
-class Variant(Section):
+class Variant(Section, frozen=True):
     """All that decides one motion, but for the contents of files."""
 
     group: str

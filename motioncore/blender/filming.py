@@ -177,6 +177,8 @@ class Crew:
         scene, self._dressed = self._scene, len(bpy.data.materials)
         if self._engine:
             _PRESETS[self._engine](ExitStack(), scene)
+            # Its grain is fixed to the picture, so in a film it crawls over whatever moves.
+            scene.display.shading.show_cavity = False
             if self._studio.is_users or self._engine != "workbench":
                 scene.view_settings.exposure = self._exposure
         if self._samples:
