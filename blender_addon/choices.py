@@ -126,6 +126,16 @@ class Choices:
         targets = {target for step in self.steps() for target in (step.target, step.left_target)}
         return [each for each in self.obstacles.all_objects if each not in targets] if self.obstacles else []
 
+    def selected_targets(self) -> list[Any]:
+        """The selected objects but the character and its skin; if there is none, the steps' targets."""
+        armature = self.character()
+        own = {armature, *armature.children_recursive}
+        selected = [each for each in self._context.view_layer.objects.selected if each and each not in own]
+        targets = selected or [step.target for step in self.steps() if step.target]
+        if not targets:
+            raise mc.MotioncoreError("select the objects to reach for")
+        return list(dict.fromkeys(targets))
+
     def setup(self) -> Setup:
         source: mc.Library | mc.Reach | None = None
         if self.source != "BUNDLED":

@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from .panels.base import Panel
 from .shown import board
 
 #: For each kind of line, the setting that shows it, its colour and its width in pixels.
@@ -19,21 +20,29 @@ _MISSED = (1.0, 0.25, 0.2, 1.0)
 _handles: list[Any] = []
 
 
+def _is_tab_open(context: Any) -> bool:
+    sidebar = next(region for region in context.area.regions if region.type == "UI")
+    return bool(context.space_data.show_region_ui and sidebar.active_panel_category == Panel.bl_category)
+
+
 def _draw() -> None:
     context = bpy.context
     reach, settings = board.reach_in(context.scene), context.scene.motioncore
     if reach is None or not context.space_data.overlay.show_overlays:
         return
+    if not (settings.previewing or _is_tab_open(context)):
+        return
     import gpu  # only a window has one
     from gpu_extras.batch import batch_for_shader
 
+    is_posed = settings.previewing and settings.preview_mode == "ARRIVAL" and not settings.later_steps
     shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
     shader.bind()
     shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
     gpu.state.blend_set("ALPHA")
     for kind, (setting, colour, width) in _STYLES.items():
         points = reach.guides.lines[kind]
-        if getattr(settings, setting) and len(points):
+        if getattr(settings, setting) and len(points) and not (kind == "arrivals" and is_posed):
             shader.uniform_float(
                 "color", _MISSED if kind == "paths" and not reach.result.report.reached else colour
             )

@@ -136,7 +136,6 @@ def _is_stale(shot: Shot, settings: Any, update: Any) -> bool:
     return changed in shot.setup.obstacles and (update.is_updated_geometry or update.is_updated_transform)
 
 
-@bpy.app.handlers.persistent
 def _on_change(scene: Any, graph: Any) -> None:
     settings, shot = scene.motioncore, _Kept.shot
     if _Kept.busy or not settings.previewing:
@@ -146,7 +145,6 @@ def _on_change(scene: Any, graph: Any) -> None:
     schedule()
 
 
-@bpy.app.handlers.persistent
 def _on_new_data(*_: Any) -> None:
     """An undo or a load replaces the data that the shot points to."""
     forget()
@@ -154,7 +152,6 @@ def _on_new_data(*_: Any) -> None:
     schedule()
 
 
-@bpy.app.handlers.persistent
 def _before_saving(*_: Any) -> None:
     """A file holds the character's own animation, never the preview's."""
     if any(is_preview(action) for action in bpy.data.actions):
@@ -179,7 +176,7 @@ _HANDLERS = {
 
 def register() -> None:
     for event, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, event).append(handler)
+        getattr(bpy.app.handlers, event).append(bpy.app.handlers.persistent(handler))
 
 
 def unregister() -> None:

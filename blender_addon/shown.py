@@ -22,16 +22,17 @@ class Shown:
         hands = {hand for move in moves for hand in move.targets}
         self.guides = guides_of(shot.rig, result, hands, shot.setup.effector)
 
-    def sentences(self) -> list[str]:
-        lines = self.result.report.sentences()
-        if self.guides.limits:
-            joints = ", ".join(name.replace("_", " ").replace(".", " ") for name in self.guides.limits)
-            lines.append(f"At their limits: {joints}.")
-        arrival = self.start + self.result.report.arrivals[0]
-        lines.insert(
-            1, f"Frames {self.start} to {self.start + len(self.result.motion) - 1}; arrives at {arrival}."
-        )
+    def summary(self) -> list[str]:
+        report, last = self.result.report, self.start + len(self.result.motion) - 1
+        arrivals = ", ".join(str(self.start + frame) for frame in report.arrivals)
+        lines = [report.sentences()[0], f"Frames {self.start} to {last}; arrives at {arrivals}."]
+        if how := "; ".join(filter(None, (report.technique, "synthetic" * report.synthetic))):
+            lines.append(f"{how[0].upper()}{how[1:]}.")
         return lines
+
+    def details(self) -> list[str]:
+        joints = ", ".join(name.replace("_", " ").replace(".", " ") for name in self.guides.limits)
+        return [*[f"At their limits: {joints}."] * bool(joints), *self.result.report.sentences()[1:]]
 
     @cached_property
     def scores(self) -> dict[str, Peak]:

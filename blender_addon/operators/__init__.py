@@ -1,5 +1,6 @@
 """Every button."""
 
-from . import bones, library, mannequin, reach, steps
+from . import batch, bones, ergonomics, library, mannequin, reach, steps
 
-CLASSES = tuple(each for module in (mannequin, reach, steps, library, bones) for each in module.CLASSES)
+_MODULES = (mannequin, reach, steps, library, bones, ergonomics, batch)
+CLASSES = tuple(each for module in _MODULES for each in module.CLASSES)

@@ -29,6 +29,11 @@ class AddMannequin(Operator):
     seated: flag("Seated", "Pose it sitting")
     with_target: flag("With Target", "Also add a target, if the panel has none", True)
 
+    def invoke(self, context: Any, _event: Any) -> set[str]:
+        if self.properties.is_property_set("size"):
+            return set(context.window_manager.invoke_props_dialog(self))
+        return self.execute(context)
+
     def draw(self, _context: Any) -> None:
         draw_fields(self, "size", "stature" if self.size == "STATURE" else "percentile", "seated")
 

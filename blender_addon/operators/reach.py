@@ -46,7 +46,7 @@ class Reach(Options, OnCharacter, Operator):
         preview.stop()
         shown = Shown(shot, moves, replace(result, report=written.report), written.frames[0])
         board.post(shown)
-        settings, lines = context.scene.motioncore, shown.sentences()
+        settings, lines = context.scene.motioncore, shown.summary()
         settings.report, settings.reached = "\n".join(lines), written.report.reached
         self.report({"INFO" if settings.reached else "WARNING"}, " ".join(lines[:2]))
 

@@ -6,30 +6,36 @@ import bpy
 
 import motioncore as mc
 from motioncore.blender import Rig, starting_posture
+from motioncore.body.stance import Stance
 
 from ..choices import Choices
-from ..fields import choice, flag, text, whole
+from ..fields import flag, text, whole
 from ..settings import steps_of
 from ..shown import board
 from .base import Operator
 
-#: Statures to the hand's side, forward and up. Each later step's target is a little higher.
-_EASY_PLACE, _NEXT_PLACE = (0.16, 0.26, 0.68), 0.08
-_VIA_PLACE, _EMPTY_SIZE = (0.26, 0.14, 0.6), 0.035
+#: Statures from the hips: to the hand's side, forward and up. Each further one is a little higher.
+_EASY_PLACE, _VIA_PLACE, _NEXT_PLACE = (0.16, 0.26, 0.16), (0.26, 0.16, 0.08), 0.08
+_EMPTY_SIZE = 0.035
 
 
 def add_empty(context: Any, rig: Rig, name: str, hand: str, place: tuple[float, ...], shape: str) -> Any:
     """An empty near the character, selected so that it can be moved at once."""
     start = starting_posture(rig)
-    right, forward, up = (start.body.stature * share for share in place)
-    side, size = -right if hand == "LEFT" else right, _EMPTY_SIZE * start.body.stature
-    location, above = rig.to_world([start.at(side, forward, height) for height in (up, up + size)])
+    stance, (side, forward, up) = Stance.of(start), place
+    offsets = [(-side if hand == "LEFT" else side, forward, height) for height in (up, up + _EMPTY_SIZE)]
+    location, above = rig.to_world(
+        [stance.hips + start.body.stature * stance.axes @ each for each in offsets]
+    )
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     empty = bpy.data.objects.new(name, None)
     empty.location, empty.empty_display_size = location, abs(above[2] - location[2])
     empty.empty_display_type, empty.show_in_front = shape, True
-    context.scene.collection.objects.link(empty)
+    collection = context.view_layer.active_layer_collection.collection
+    if collection.library or collection.override_library:
+        collection = context.scene.collection
+    collection.objects.link(empty)
     context.view_layer.update()
     for other in context.view_layer.objects:
         other.select_set(other == empty)
@@ -77,7 +83,6 @@ class AddStep(Operator):
     bl_options: ClassVar = {"UNDO"}
 
     target: text("Target", "The name of its object. By default a new empty")
-    hand: choice("Hand", "The hand that reaches", ("RIGHT", "Right", ""), ("LEFT", "Left", ""))
 
     def run(self, context: Any, choices: Choices) -> None:
         settings, armature = context.scene.motioncore, choices.character()

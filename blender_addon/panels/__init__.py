@@ -1,8 +1,8 @@
 """The Reach tab of the 3D viewport's sidebar."""
 
-from . import shot
+from . import shot, studies
 from .reach import ReachPanel, add_menu_entry
 
 __all__ = ["CLASSES", "add_menu_entry"]
 
-CLASSES = (ReachPanel, *shot.CLASSES)
+CLASSES = (ReachPanel, *shot.CLASSES, *studies.CLASSES)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import bpy
 
-_LETTER, _MARGINS = 6.2, 70  # pixels at an interface scale of 1
+_LETTER, _MARGINS = 5.9, 62  # pixels at an interface scale of 1
 
 
 class Panel(bpy.types.Panel):
@@ -25,16 +25,20 @@ class SubPanel(Panel):
     bl_options: ClassVar = {"DEFAULT_CLOSED"}
 
 
-def paragraphs(layout: Any, context: Any, texts: Iterable[str], icon: str = "NONE") -> None:
-    """Blender's labels do not wrap. The icon goes before the first line."""
+def paragraphs(layout: Any, context: Any, texts: Iterable[str], icon: str = "NONE", rows: int = 0) -> None:
+    """Blender's labels do not wrap. The icon goes before the first line; `rows` is the least height."""
     scale = context.preferences.system.ui_scale or 1
     letters = max(int((context.region.width / scale - _MARGINS) / _LETTER), 20)
-    for text in texts:
-        column = layout.column(align=True)
-        column.scale_y = 0.8
-        for line in textwrap.wrap(text, letters - 3 * (icon != "NONE")):
-            column.label(text=line, icon=icon, translate=False)
-            icon = "NONE"
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    for number, text in enumerate(texts):
+        if number:
+            column.separator(factor=0.7)
+        for line in textwrap.wrap(text, letters, initial_indent="" if icon == "NONE" else " " * 4):
+            column.label(text=line.lstrip(), icon=icon, translate=False)
+            icon, rows = "NONE", rows - 1
+    for _ in range(rows):
+        column.label()
 
 
 def fields(layout: Any, owner: Any, *names: str) -> None:

@@ -6,6 +6,8 @@ from ..settings import VERSION
 from ..shown import board
 from .base import Panel, paragraphs, target_fields
 
+_STEADY_ROWS = 7  # Blender does not move the panels below while a target is being dragged
+
 
 class ReachPanel(Panel):
     bl_idname, bl_label = "MOTIONCORE_PT_reach", "Reach"
@@ -49,11 +51,10 @@ def _report(layout: Any, settings: Any, context: Any) -> None:
     lines, reached = settings.report.splitlines(), settings.reached
     if settings.previewing:
         reach = board.reach_in(context.scene)
-        lines, reached = (
-            (reach.sentences(), reach.result.report.reached) if reach else ([board.problem], False)
-        )
+        lines, reached = (reach.summary(), reach.result.report.reached) if reach else ([board.problem], False)
     if any(lines):
-        paragraphs(layout.box(), context, lines, "CHECKMARK" if reached else "ERROR")
+        rows = _STEADY_ROWS * settings.previewing
+        paragraphs(layout.box(), context, lines, "CHECKMARK" if reached else "ERROR", rows)
 
 
 def add_menu_entry(menu: Any, _context: Any) -> None:

@@ -87,10 +87,12 @@ class SourcePanel(SubPanel):
 
 
 class OverlayPanel(SubPanel):
-    bl_idname, bl_label = "MOTIONCORE_PT_overlay", "Overlay"
+    bl_idname, bl_label = "MOTIONCORE_PT_overlay", "Overlay and Details"
 
     def fill(self, layout: Any, settings: Any, context: Any) -> None:
         fields(layout.column(), settings, "show_path", "show_ghosts", "show_balance", "show_limits")
+        if reach := board.reach_in(context.scene):
+            paragraphs(layout.box(), context, reach.details())
 
 
 class BonesPanel(SubPanel):

@@ -23,6 +23,7 @@ def show_preview(rig: Rig, motion: Motion, start: int) -> None:
         rig.preview(motion, data.action, start=start)
         return
     before: dict[str, Any] = {name: pose.tolist() for name, pose in SavedPose(rig.armature)._bones.items()}
+    before["frame"] = bpy.context.scene.frame_current
     if data:
         before |= {"blend": data.action_blend_type, "influence": data.action_influence}
         if data.action:
@@ -53,6 +54,13 @@ def _restore(armature: Any, before: Any) -> None:
         data.action_blend_type, data.action_influence = before["blend"], before["influence"]
     elif not (data.drivers or data.nla_tracks):
         armature.animation_data_clear()
+    _pose(armature, before)
+    if before["frame"] == bpy.context.scene.frame_current:
+        bpy.context.view_layer.update()  # plays the action, over any pose that had no keys yet
+        _pose(armature, before)
+
+
+def _pose(armature: Any, before: Any) -> None:
     for name, size in CHANNELS.items():
         values = np.array(before[name], dtype=np.float32)
         if armature.pose and len(values) == size * len(armature.pose.bones):

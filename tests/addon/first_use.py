@@ -23,14 +23,17 @@ def main(archive, folder):
     bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
     bpy.ops.motioncore.add_mannequin()
     misses = [miss(method=method) for method in ("MOM", "MINJERK", "MUSCLE")]
+    bpy.ops.motioncore.study(filepath=f"{folder}/study.csv", population=0)
+    bpy.ops.motioncore.write_job(filepath=f"{folder}/job.toml")
     bpy.ops.motioncore.preview()
     bpy.ops.preferences.addon_disable(module=MODULE)
     left = hasattr(bpy.context.scene, "motioncore") or "Reach Preview" in bpy.data.actions
     bpy.ops.preferences.addon_enable(module=MODULE)
     bpy.context.scene.motioncore.target.location.z += 0.2
     misses.append(miss())
+    assert max(misses) < 0.001, misses
     home = sys.modules["motioncore"].__file__
-    print("FACTS", json.dumps({"absent": absent, "misses": misses, "left": left, "home": home}), flush=True)
+    print("FACTS", json.dumps({"absent": absent, "left": left, "home": home}), flush=True)
 
 
 if __name__ == "__main__":
