@@ -8,6 +8,7 @@ from motioncore._arrays import Floats, Ints
 from motioncore._kernels import kinematics
 from motioncore.body._vectors import FORWARD, RIGHT, UP, length
 from motioncore.body.body import Body
+from motioncore.body.channels import kind_of
 from motioncore.body.masses import trunk_role_at
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
@@ -28,15 +29,26 @@ _LEGS = (
 )
 _ARMS = (("shoulder", "elbow", (0.6, 1.0), 0.0, 0.021), ("elbow", "wrist", (0.0, 1.0), 0.0, 0.020))
 # The thumb's side and the little finger's: the span of the hand's length, towards the thumb, radius.
-_HAND = (((0.2, 0.55), 0.021, 0.017), ((0.15, 0.83), -0.004, 0.020))
+_HAND = (((0.2, 0.79), 0.021, 0.017), ((0.15, 0.83), -0.004, 0.020))
 _HEAD_SPAN, _HEAD_RADIUS = (0.118, 0.145), 0.054  # above the shoulders
+# Flesh gives way to flesh, and a pair's rods need not hold the skin's corners. Against obstacles they must.
+_PADDING = {
+    "pelvis": 0.012,
+    "spine": 0.012,
+    "neck": 0.0065,
+    "hip": 0.0045,
+    "knee": 0.004,
+    "shoulder": 0.0025,
+    "elbow": 0.002,
+}
+_THUMB_PADDING = 0.0065
 
 
 @dataclass(frozen=True)
 class Volumes:
     joints: Ints
     ends: Floats  #: (rods, 2, 3), in the joints' axes
-    radii: Floats
+    radii: Floats  #: which hold all of the mannequin's skin; against each other the rods are leaner
     pairs: Ints  #: (pairs, 2): a part of an arm, and what it must not enter
     gaps: Floats  #: each pair's sum of radii
 
@@ -108,4 +120,13 @@ def find_volumes(body: Body) -> Volumes:
     pairs = [(part, other) for arm in arms for part in arm for other in solid]
     pairs += [(left, right) for left in arms[0][1:] for right in arms[1][1:]]
     joints, ends, radii = (np.array(column) for column in zip(*rods, strict=True))
-    return Volumes(joints, ends, radii, np.array(pairs, dtype=np.intc), radii[np.array(pairs)].sum(axis=1))
+    kinds = {joint: kind_of(role) for role, joint in body.roles.items()}
+    padding = np.array([_PADDING.get(kinds[joint], 0.0) for joint in joints])
+    padding[[arm[len(_ARMS)] for arm in arms]] = _THUMB_PADDING
+    return Volumes(
+        joints,
+        ends,
+        radii + stature * padding,
+        np.array(pairs, dtype=np.intc),
+        radii[np.array(pairs)].sum(axis=1),
+    )

@@ -152,7 +152,7 @@ class Constraints:
         self.feet = np.array([joint for role, joint in body.roles.items() if role.endswith(("ankle", "toe"))])
 
     def held_for(self, frames: int, allowed: Floats) -> "Constraints":
-        """The limits of one posture, for that posture held so many frames, with ranges widened to `allowed`."""
+        """These limits of one posture, for so many frames of it, with the ranges widened to `allowed`."""
         other = copy.copy(self)
         other.motion = self.motion._held(frames)
         other.lower, other.upper = np.minimum(self.lower, allowed[0]), np.maximum(self.upper, allowed[1])
