@@ -178,6 +178,14 @@ def save_set(path, proof):
     bpy.ops.wm.save_as_mainfile(filepath=str(path))
 
 
+@pytest.fixture
+def without_drivers_afterwards():
+    yield
+    files.new_scene()
+    bpy.app.driver_namespace.clear()  # it holds bpy, which then hangs at exit
+
+
+@pytest.mark.usefixtures("without_drivers_afterwards")
 def test_the_users_scene_with_its_cameras_and_rigs_but_not_its_scripts(tmp_path):
     save_set(tmp_path / "set.blend", tmp_path / "proof")
     shutil.copy(tmp_path / "set.blend", tmp_path / "other.blend")

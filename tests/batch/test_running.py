@@ -40,7 +40,7 @@ def test_two_workers_give_the_same_files(calm, tmp_path):
     assert jobs.contents(tmp_path) == calm[1]
 
 
-# In a process of its own: beside Dask's threads, bpy hangs when the interpreter exits.
+# In a process of its own, so that Dask's threads end with it.
 ON_A_CLUSTER = """
 import json, os, socket, sys
 import psutil
