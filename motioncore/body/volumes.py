@@ -29,7 +29,7 @@ _LEGS = (
 )
 _ARMS = (("shoulder", "elbow", (0.6, 1.0), 0.0, 0.021), ("elbow", "wrist", (0.0, 1.0), 0.0, 0.020))
 # The thumb's side and the little finger's: the span of the hand's length, towards the thumb, radius.
-_HAND = (((0.2, 0.79), 0.021, 0.017), ((0.15, 0.83), -0.004, 0.020))
+_HAND = (((0.2, 0.79), 0.021, 0.017), ((0.15, 0.83), -0.005, 0.020))
 _HEAD_SPAN, _HEAD_RADIUS = (0.118, 0.145), 0.054  # above the shoulders
 # Flesh gives way to flesh, and a pair's rods need not hold the skin's corners. Against obstacles they must.
 _PADDING = {
