@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageSequence
+from PIL import Image, ImageOps, ImageSequence
 from PIL.PngImagePlugin import PngInfo
 
 from motioncore._files import replacing
@@ -65,6 +65,7 @@ def _write_sheet(path: Path, title: str, page: list[Entry], part: Part) -> None:
     for entry in page:
         tile = images.opened(_path(entry, part))
         tile.thumbnail(_TILE, Image.Resampling.LANCZOS)
+        tile = ImageOps.expand(tile, (0, max(tile.width // 10, 18), 0, 0), "white")  # room for the caption
         missed = "" if entry.ledger.record.facts["reached"] else " missed"
         tiles.append(captioned(tile, entry.ledger.name[-12:-6] + missed))
     rows = [

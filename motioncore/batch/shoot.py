@@ -1,6 +1,7 @@
 """The outputs of a variant that need Blender."""
 
 import math
+import os
 import re
 import struct
 import tempfile
@@ -84,7 +85,10 @@ class Shoot:
             self._aim((self.set.settings.cameras or (Camera(),))[0])
         self.set.studio.export(path)
         data = path.read_bytes()
-        return _undated(data) if kind == "fbx" else data
+        if kind != "fbx":
+            return data
+        folder = os.fsencode(self.scratch)  # an embedded texture is named after it
+        return _undated(data).replace(folder, b"_" * len(folder))
 
     def _view(self, kind: str) -> Files:
         crew, everything, arrival = self.set.crew, range(len(self.motion)), self.solved.arrival
