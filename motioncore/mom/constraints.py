@@ -1,10 +1,9 @@
 """What every frame of a new motion must keep: ranges, feet, balance and clearances."""
 
 import copy
-import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -14,13 +13,13 @@ from motioncore._kernels import kinematics
 from motioncore._kernels.meshes import Mesh
 from motioncore._kernels.solver import Solver
 from motioncore.body.body import Body
-from motioncore.body.extremities import Point
 from motioncore.body.motion import Motion
-from motioncore.body.roles import LEG, SIDES
+from motioncore.body.roles import LEG
 from motioncore.body.stance import Stance
-from motioncore.body.volumes import Volumes, find_volumes
+from motioncore.body.volumes import Volumes
 from motioncore.errors import MotioncoreError
 from motioncore.mom.obstacles import Scenery
+from motioncore.mom.outfit import Hands, outfit_of
 
 _Value = TypeVar("_Value")
 
@@ -31,7 +30,6 @@ STRENGTH = 60.0
 GIVE = 0.002  #: metres by which skin, floor and obstacles may yield
 ARMS = ("*_clavicle", "*_shoulder", "*_elbow", "*_wrist", "*_hand")
 LEGS = ("*_hip", "*_knee", "*_ankle")
-_ABOVE_FLOOR = {"wrist": 0.008, "knee": 0.025, "head": 0.06}  # statures from a joint's centre to the skin
 
 
 @dataclass(frozen=True)
@@ -83,27 +81,6 @@ def size_of(body: Body) -> float:
     return body.stature / min(max(body.stature, 1.5), 2.1)
 
 
-class _Outfit:
-    """The points, volumes and solvers of one body, which all its constraints share."""
-
-    def __init__(self, body: Body) -> None:
-        lifted = [(body._effector(side, "fingertip"), 0.0) for side in SIDES]
-        lifted += [
-            (Point(joint, np.zeros(3)), _ABOVE_FLOOR[part] * body.stature)
-            for role, joint in body.roles.items()
-            if (part := role.split("_")[-1]) in _ABOVE_FLOOR
-        ]
-        self.lifted = [point for point, _ in lifted]
-        self.joints = np.array([point.joint for point in self.lifted], dtype=np.intc)
-        self.offsets = np.array([point.offset for point in self.lifted])
-        self.heights = np.array([height for _, height in lifted])
-        self.threads = threading.local()  # a solver keeps state while it works, so each thread has its own
-
-
-_outfit = lru_cache(maxsize=32)(_Outfit)
-_volumes = lru_cache(maxsize=32)(find_volumes)
-
-
 class Constraints:
     """The limits around one motion, whose feet every new motion keeps. Each is widened just to hold it.
 
@@ -125,7 +102,7 @@ class Constraints:
     ) -> None:
         self.motion, self.body, self.stance = motion, motion.body, stance
         body = self.body
-        self._outfit = _outfit(body)
+        self._outfit = outfit_of(body)
         self.linkage = body._linkage_for(stance.seated, loads)
         self.legs = body._adaptable & body._where(*LEGS)
         #: The channels that may change at all. A seat holds the pelvis, and with it the legs.
@@ -138,7 +115,7 @@ class Constraints:
         self.margins = np.minimum(self.margins_in(motion), self.margin)
 
         self.lifted = self._outfit.lifted
-        self.volumes: Volumes | None = _volumes(body) if clear else None
+        self.volumes: Volumes | None = self._outfit.volumes if clear else None
         wanted = stance.origin[2] + self._outfit.heights
         wanted = np.append(wanted, self.volumes.gaps) if self.volumes else wanted
         self.clearances = np.tile(
@@ -148,7 +125,7 @@ class Constraints:
         self.scenery: Scenery | None = None
         self.berths = np.zeros((len(motion), 0))  #: (frames, rods): the distances to keep from it
 
-        self.ankles = [body.roles[f"{side}_ankle"] for side in SIDES]
+        self.ankles = self._outfit.ankles
         self.feet = np.array([joint for role, joint in body.roles.items() if role.endswith(("ankle", "toe"))])
 
     def held_for(self, frames: int, allowed: Floats) -> "Constraints":
@@ -288,9 +265,16 @@ class Constraints:
         self, solver: Solver, wanted: Floats, free: Flags, weights: Floats, places: Floats, feet: int
     ) -> Floats:
         turns = self.motion.world_rotations.take(self.ankles[:feet], axis=1)
-        bounds = self.lower * free, self.upper * free
+        lower, upper = self.lower * free, self.upper * free
         return solver.solve(
-            *self._frames(slice(None)), wanted, weights, *bounds, places, turns, *self._limits(slice(None))
+            *self._frames(slice(None)),
+            wanted,
+            weights,
+            lower,
+            upper,
+            places,
+            turns,
+            *self._limits(slice(None)),
         )[0]
 
     def _limits(self, span: slice) -> tuple[Floats, Floats, Mesh | None]:
@@ -307,27 +291,8 @@ class Constraints:
             motion.positions[span],
         )
 
-    def _solver(self, feet: int, hands: tuple[tuple[str, str, bool], ...], strength: float) -> Solver:
-        solvers: dict[object, Solver] = self._outfit.threads.__dict__.setdefault("solvers", {})
-        key, body, volumes = (
-            (feet, hands, strength, self.linkage, self.volumes is None),
-            self.body,
-            self.volumes,
-        )
-        if key not in solvers:
-            points = [body._effector(side, effector) for side, effector, _ in hands]
-            # Where both cannot be had, a hand's place comes before its orientation.
-            turns = [(body.roles[body._hand_role(side)], strength / 2) for side, _, turned in hands if turned]
-            solvers[key] = Solver(
-                self.linkage,
-                [(a, np.zeros(3), 0.0) for a in self.ankles[:feet]]
-                + [(p.joint, p.offset, strength) for p in points],
-                [(ankle, 0.0) for ankle in self.ankles[:feet]] + turns,
-                [(point.joint, point.offset) for point in self.lifted],
-                [(j, *ends) for j, ends in zip(volumes.joints, volumes.ends, strict=True)] if volumes else [],
-                volumes.pairs if volumes else [],
-            )
-        return solvers[key]
+    def _solver(self, feet: int, hands: Hands, strength: float) -> Solver:
+        return self._outfit.solver(self.linkage, self.volumes is not None, feet, hands, strength)
 
     def widened(self) -> list[str]:
         """In words, each limit that had to give for the source."""
