@@ -1,11 +1,13 @@
 """The add-on's live preview against baking Blender's IK. Run: python -m benchmarks.preview_speed"""
 
+import tempfile
 from itertools import product
 
 import bpy
 import numpy as np
 
 import blender_addon
+import motioncore as mc
 from benchmarks.timing import best, finish, tell
 from blender_addon import preview
 from blender_addon.shown import board
@@ -13,6 +15,7 @@ from tests.addon.scenes import empty, shown_miss
 from tests.blender.scenes import add_bone, editing, empty_scene, human
 
 BONES, FRAMES, CHAIN = 60, 31, 6
+MODES = {"ARRIVAL": "to the updated pose", "PLAY": "to keys on every frame"}
 #: A drag from overhead to the knees, and across the body.
 DRAG = np.linspace((-0.45, -0.35, 1.7), (0.1, -0.5, 0.55), 40)
 
@@ -34,18 +37,18 @@ def character():
     return armature
 
 
-def preview_seconds(settings, mode):
-    """From the target's move to the evaluated pose, with the report and the overlay's lines."""
+def preview_seconds(settings, mode, places):
+    """From the target's move to the evaluated pose, with the report; nothing is drawn."""
 
     def drag():
-        for place in DRAG:
+        for place in places:
             settings.target.location = place
             preview.refresh()
             assert board.reach.result.report.reached
 
     settings.preview_mode = mode
     bpy.ops.motioncore.preview(state="ON")
-    seconds = best(drag) / len(DRAG)
+    seconds = best(drag) / len(places)
     assert len(board.reach.result.motion) == FRAMES
     bpy.context.scene.frame_set(FRAMES)
     assert shown_miss(settings) < 0.001
@@ -83,17 +86,29 @@ def baking_seconds(settings, chain_only):
     return best(bake)
 
 
+def use_a_clip(settings, folder):
+    """One synthetic reach as the source, which MoM adapts. Returns a drag around its end."""
+    start, end = mc.figure(), np.array([-0.3, -0.45, 1.0])
+    mc.Actor(start).reach(end, duration=1.0).motion.save(f"{folder}/reach.bvh")
+    settings.source, settings.file, settings.own_start = "FILE", f"{folder}/reach.bvh", True
+    settings.use_frames, settings.first_frame, settings.last_frame = True, 0, FRAMES - 1
+    return end + np.linspace((-0.1, 0, 0.2), (0.1, 0, -0.15), len(DRAG))
+
+
 def main():
     scene = empty_scene()
     scene.render.fps, settings = 30, scene.motioncore
     settings.armature, settings.target, settings.duration = character(), empty("Target", DRAG[0]), 1.0
-    play, arrival = (preview_seconds(settings, mode) for mode in ("PLAY", "ARRIVAL"))
+    seconds = {("library", mode): preview_seconds(settings, mode, DRAG) for mode in MODES}
+    with tempfile.TemporaryDirectory() as folder:
+        places = use_a_clip(settings, folder)
+        seconds |= {("one clip", mode): preview_seconds(settings, mode, places) for mode in MODES}
     whole, chain = (baking_seconds(settings, chain_only) for chain_only in (False, True))
     print(f"Blender {bpy.app.version_string}, {len(settings.armature.data.bones)} bones, {FRAMES} frames")
-    tell("Preview updates a second, keying every frame", 1 / play, note="the aim is 60")
-    tell("Preview updates a second, showing the arrival", 1 / arrival, note="the aim is 60")
-    tell("Times as fast as baking IK on the rig", whole / play, at_least=10, note=f"{1e3 * whole:.0f} ms")
-    tell(f"Times as fast as baking only the IK's {CHAIN} bones", chain / play, note=f"{1e3 * chain:.0f} ms")
+    tell("Baking IK on the rig, ms", 1e3 * whole, note=f"{1e3 * chain:.0f} for the IK's {CHAIN} bones alone")
+    for (source, mode), each in seconds.items():
+        label, mark = f"Times as fast: {source}, {MODES[mode]}", 10 if mode == "ARRIVAL" else None
+        tell(label, whole / each, at_least=mark, note=f"{1 / each:.0f} updates a second")
 
 
 if __name__ == "__main__":

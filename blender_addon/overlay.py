@@ -41,8 +41,8 @@ def _draw() -> None:
     shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
     gpu.state.blend_set("ALPHA")
     for kind, (setting, colour, width) in _STYLES.items():
-        points = reach.guides.lines[kind]
-        if getattr(settings, setting) and len(points) and not (kind == "arrivals" and is_posed):
+        wanted = getattr(settings, setting) and not (kind == "arrivals" and is_posed)
+        if wanted and len(points := reach.guides.lines[kind]):
             shader.uniform_float(
                 "color", _MISSED if kind == "paths" and not reach.result.report.reached else colour
             )

@@ -8,7 +8,8 @@ from typing import Any
 import bpy
 
 import motioncore as mc
-from motioncore.blender.previews import end_previews, is_preview, show_preview
+from motioncore.blender.objects import is_animated
+from motioncore.blender.previews import end_previews, hold_preview, is_preview, show_preview
 from motioncore.blender.shots import Shot
 
 from .choices import Choices
@@ -29,6 +30,8 @@ class _Kept:
     shot: Shot | None = None
     setup: object = None
     moves: object = None
+    place: object = None
+    frame = 0
     busy = False
 
 
@@ -89,15 +92,21 @@ def refresh() -> None:
 
 
 def _update(choices: Choices) -> None:
-    moves = choices.moves()
-    if _Kept.shot is None or _Kept.setup != _setup_key(choices):
+    moves, armature, frame = choices.moves(), choices.character(), bpy.context.scene.frame_current
+    # A character that is elsewhere on another frame has only played its animation.
+    moved, _Kept.frame = frame == _Kept.frame and armature.matrix_world != _Kept.place, frame
+    if _Kept.shot is None or moved or _Kept.setup != _setup_key(choices):
         forget()
         end_previews()
         _Kept.shot = choices.shot()[0]
-    places = [each.matrix_world.copy() for move in moves for each in (*move.targets.values(), *move.via)]
-    shot, key = _Kept.shot, (moves, places, choices.back)
-    if _Kept.setup is None:
-        _Kept.setup = _setup_key(choices)
+        _Kept.setup, _Kept.place = _setup_key(choices), armature.matrix_world.copy()
+    still = [
+        each
+        for move in moves
+        for each in (*move.targets.values(), *move.via)
+        if not (move.follow and is_animated(each, armature))
+    ]
+    shot, key = _Kept.shot, (moves, [each.matrix_world.copy() for each in still], choices.back)
     if key == _Kept.moves:
         return
     result = shot.solve(moves, choices.back)
@@ -106,7 +115,7 @@ def _update(choices: Choices) -> None:
     if choices.preview_mode == "PLAY":
         show_preview(shot.rig, result.motion, start)
     elif choices.preview_mode == "ARRIVAL":
-        show_preview(shot.rig, result.motion.cut(arrivals[-1], arrivals[-1]), start)
+        hold_preview(shot.rig, result.motion, arrivals[-1])
     board.post(Shown(shot, moves, result, start))
     _Kept.moves = key
 
@@ -115,12 +124,7 @@ def _setup_key(choices: Choices) -> object:
     scene, armature = bpy.context.scene, choices.character()
     return (
         [getattr(choices, name) for name in _SETUP],
-        (
-            armature,
-            armature.matrix_world.copy(),
-            armature.mode == "EDIT",
-            armature.get("motioncore_bone_map"),
-        ),
+        (armature, armature.mode == "EDIT", armature.get("motioncore_bone_map")),
         (scene, scene.render.fps, scene.render.fps_base, scene.unit_settings.scale_length),
         choices.obstacle_objects(),
     )
@@ -145,6 +149,12 @@ def _on_change(scene: Any, graph: Any) -> None:
     schedule()
 
 
+def _on_new_frame(scene: Any, graph: Any) -> None:
+    """During playback a change is evaluated with the next frame, and Blender tells of it no other way."""
+    if graph.mode == "VIEWPORT" and scene.motioncore.previewing and not _Kept.busy:
+        schedule()
+
+
 def _on_new_data(*_: Any) -> None:
     """An undo or a load replaces the data that the shot points to."""
     forget()
@@ -167,6 +177,7 @@ def _before_saving(*_: Any) -> None:
 
 _HANDLERS = {
     "depsgraph_update_post": _on_change,
+    "frame_change_post": _on_new_frame,
     "undo_post": _on_new_data,
     "redo_post": _on_new_data,
     "load_post": _on_new_data,

@@ -7,9 +7,8 @@ from typing import Any
 import bpy
 
 import motioncore as mc
-from motioncore.blender.guides import guides_of
+from motioncore.blender.guides import Guides, guides_of
 from motioncore.blender.shots import Move, Shot
-from motioncore.body.stance import Stance
 from motioncore.ergonomics import Assessment, Peak, Task
 
 SCORES = ("rula", "reba", "shoulder_moment_nm", "compression_n")
@@ -17,10 +16,13 @@ SCORES = ("rula", "reba", "shoulder_moment_nm", "compression_n")
 
 class Shown:
     def __init__(self, shot: Shot, moves: Sequence[Move], result: mc.Result, start: int) -> None:
-        self.result, self.start, self._setup = result, start, shot.setup
+        self.result, self.start, self._shot = result, start, shot
         self._hold = max(move.hold for move in moves)
-        hands = {hand for move in moves for hand in move.targets}
-        self.guides = guides_of(shot.rig, result, hands, shot.setup.effector)
+        self._hands = {hand for move in moves for hand in move.targets}
+
+    @cached_property
+    def guides(self) -> Guides:
+        return guides_of(self._shot, self.result, self._hands)
 
     def summary(self) -> list[str]:
         report, last = self.result.report, self.start + len(self.result.motion) - 1
@@ -37,14 +39,14 @@ class Shown:
     @cached_property
     def scores(self) -> dict[str, Peak]:
         """Worked out only when their panel is open."""
-        motion, loads = self.result.motion, self._setup.loads or {"right": 0.0}
+        motion, loads = self.result.motion, self._shot.setup.loads or {"right": 0.0}
         task = Task(
-            seated=Stance.of(motion).seated,
+            seated=self._shot.seated,
             hand="both" if len(loads) > 1 else next(iter(loads)),
             load=sum(loads.values()),
             hold=self._hold,
         )
-        assessment = Assessment(motion, self._setup.mass or 70.0, task)
+        assessment = Assessment(motion, self._shot.setup.mass or 70.0, task)
         return {name: assessment.peak(name) for name in SCORES}
 
 

@@ -11,7 +11,7 @@ _SCORES = {
     "shoulder_moment_nm": "Shoulder {:.0f} N m",
     "compression_n": "Low back {:.0f} N",
 }
-_MOST_FINDINGS = 12
+_MOST_FINDINGS, _STEADY_ROWS = 12, 14
 
 
 class ErgonomicsPanel(SubPanel):
@@ -27,7 +27,7 @@ class ErgonomicsPanel(SubPanel):
                 for name, peak in reach.scores.items()
             ]
             lines.append("These are peaks, and screening aids.")
-        paragraphs(layout.box(), context, lines)
+        paragraphs(layout.box(), context, lines, rows=_STEADY_ROWS * settings.previewing)
         layout.operator("motioncore.add_envelope", icon="MESH_ICOSPHERE")
         layout.operator("motioncore.study", icon="COMMUNITY")
         if findings := [sentence(line) for line in settings.findings.splitlines()]:

@@ -7,17 +7,17 @@ from itertools import pairwise
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.blender.rig import Rig
+from motioncore.blender.shots import Shot
 from motioncore.body.body import _CONTACT_HEIGHT
 from motioncore.body.motion import Motion
-from motioncore.body.stance import Stance
 from motioncore.mom.report import Result
 
 _AT_LIMIT = np.radians(0.5)
 _GHOSTS = (0.3, 0.45, 0.6)  # shares of the way to each arrival
 _MARK = 0.025  # statures
-_TURN = np.linspace(0, 2 * np.pi, 17)
+_TURN = np.repeat(np.linspace(0, 2 * np.pi, 17), 2)[1:-1]
 _RING = np.column_stack([np.cos(_TURN), np.sin(_TURN), np.zeros_like(_TURN)])
+_BALL = np.concatenate([np.roll(_RING, shift, axis=1) for shift in range(3)])
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,16 @@ class Guides:
     limits: tuple[str, ...]
 
 
-def guides_of(rig: Rig, result: Result, hands: Iterable[str], effector: str) -> Guides:
+def guides_of(shot: Shot, result: Result, hands: Iterable[str]) -> Guides:
+    """It reads nothing from Blender, so it is safe while a window is being drawn."""
     motion, body = result.motion, result.motion.body
     arrivals = list(result.report.arrivals or [len(motion) - 1])
     between = [round(a + share * (b - a)) for a, b in pairwise([0, *arrivals]) for share in _GHOSTS]
-    size, support, centres = _MARK * body.stature, _support(motion, arrivals[-1]), motion.centre_of_mass
+    size, support, centres = (
+        _MARK * body.stature,
+        _support(motion, arrivals[-1], shot.seated),
+        motion.centre_of_mass,
+    )
     shadows = centres * (1, 1, 0) + (0, 0, support[:, 2].min())
     lower, upper = body._limits
     angles = motion.angles[arrivals]
@@ -49,23 +54,24 @@ def guides_of(rig: Rig, result: Result, hands: Iterable[str], effector: str) -> 
         "ghosts": [_sticks(motion, between)],
         "arrivals": [_sticks(motion, arrivals)],
         "paths": [
-            _joined(body._effector(hand, effector).track(motion.world_rotations, motion.positions))
+            _joined(body._effector(hand, shot.setup.effector).track(motion.world_rotations, motion.positions))
             for hand in hands
         ],
         "support": [_outline(support)],
         "weight": [
             _joined(shadows),
             *(np.array([shadows[frame], centres[frame]]) for frame in arrivals),
-            *(_joined(shadows[frame] + size / 2 * _RING) for frame in arrivals),
+            *(shadows[frame] + size / 2 * _RING for frame in arrivals),
             *(_ball(centres[frame], size / 2) for frame in arrivals),
         ],
         "limits": [
             _ball(motion.positions[f, body.roles[name.partition(".")[0]]], size) for f, name in limits
         ],
     }
-    points = [np.concatenate([np.empty((0, 3)), *own]) for own in parts.values()]
-    world = np.split(rig.to_world(np.concatenate(points)), np.cumsum([len(own) for own in points[:-1]]))
-    return Guides(dict(zip(parts, world, strict=True)), tuple(dict.fromkeys(name for _, name in limits)))
+    lines = {
+        k: np.concatenate([np.empty((0, 3)), *own]) @ shot.axes + shot.origin for k, own in parts.items()
+    }
+    return Guides(lines, tuple(dict.fromkeys(name for _, name in limits)))
 
 
 def _joined(points: Floats) -> Floats:
@@ -73,8 +79,7 @@ def _joined(points: Floats) -> Floats:
 
 
 def _ball(centre: Floats, radius: float) -> Floats:
-    ring = radius * _joined(_RING)
-    return centre + np.concatenate([ring, ring[:, [2, 0, 1]], ring[:, [1, 2, 0]]])
+    return centre + radius * _BALL
 
 
 def _sticks(motion: Motion, frames: list[int]) -> Floats:
@@ -88,10 +93,10 @@ def _sticks(motion: Motion, frames: list[int]) -> Floats:
     return motion.positions[frames][:, ends].reshape(-1, 3)
 
 
-def _support(motion: Motion, frame: int) -> Floats:
+def _support(motion: Motion, frame: int, seated: bool) -> Floats:
     """The points that bear weight, all at the height of the lowest."""
     body, turns, places = motion.body, motion.world_rotations[frame], motion.positions[frame]
-    points = np.array([point.track(turns, places) for point in body._supports(Stance.of(motion).seated)])
+    points = np.array([point.track(turns, places) for point in body._supports(seated)])
     soles = sum(len(foot.sole) for foot in body._feet.values())
     floor = points[:soles, 2].min()
     bearing = (points[:, 2] <= floor + _CONTACT_HEIGHT * body.stature) | (np.arange(len(points)) >= soles)

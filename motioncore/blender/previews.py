@@ -1,10 +1,12 @@
 """A passing action that remembers what it replaced, so that it can be taken back even after an undo."""
 
+from contextlib import ExitStack
 from typing import Any
 
 import bpy
 import numpy as np
 
+from motioncore.blender._actions import assign, playing_strips
 from motioncore.blender._bones import CHANNELS, SavedPose
 from motioncore.blender.rig import Rig
 from motioncore.body.motion import Motion
@@ -21,7 +23,27 @@ def show_preview(rig: Rig, motion: Motion, start: int) -> None:
     data = rig.armature.animation_data
     if data and is_preview(data.action):
         rig.preview(motion, data.action, start=start)
+    else:
+        before = _state(rig)
+        rig.preview(motion, start=start)[_BEFORE] = before
+
+
+def hold_preview(rig: Rig, motion: Motion, index: int) -> None:
+    """Holds one frame of a motion until `end_previews`."""
+    data = rig.armature.animation_data
+    if playing_strips(rig.armature):  # only keys overrule strips
+        show_preview(rig, motion.cut(index, index), bpy.context.scene.frame_current)
         return
+    if not (data and is_preview(data.action)):
+        rig._require_editable()
+        before, action = _state(rig), bpy.data.actions.new("Reach Preview")
+        action[_BEFORE] = before
+        assign(ExitStack(), rig.armature, action)
+    rig.set_pose(motion, index)
+
+
+def _state(rig: Rig) -> dict[str, Any]:
+    data = rig.armature.animation_data
     before: dict[str, Any] = {name: pose.tolist() for name, pose in SavedPose(rig.armature)._bones.items()}
     before["frame"] = bpy.context.scene.frame_current
     if data:
@@ -29,7 +51,7 @@ def show_preview(rig: Rig, motion: Motion, start: int) -> None:
         if data.action:
             before |= {"action": data.action, "kept": data.action.use_fake_user}
             before["slot"] = getattr(data, "action_slot_handle", 0)
-    rig.preview(motion, start=start)[_BEFORE] = before
+    return before
 
 
 def end_previews() -> None:

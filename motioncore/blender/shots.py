@@ -73,6 +73,8 @@ class Shot:
 
     Attributes:
         start: The first posture.
+        seated: Whether it sits.
+        axes, origin: A motion's points are at `points @ axes + origin` in Blender's world.
     """
 
     def __init__(self, rig: Rig, setup: Setup, frame: int, hand: str = "right") -> None:
@@ -80,6 +82,9 @@ class Shot:
         self.rig, self.setup, self.frame = rig, setup, frame
         with nullcontext() if frame == bpy.context.scene.frame_current else visiting(rig.armature, frame):
             self.start, self._obstacles = starting_posture(rig), obstacles_of(setup.obstacles, rig)
+        corners = rig.to_world(np.eye(4, 3))
+        self.axes, self.origin = corners[:3] - corners[3], corners[3]
+        self._inverse = np.linalg.inv(self.axes)
         source, self._clip = setup.source, None
         if setup.own_start and isinstance(source, Reach):
             whole = Reach(source.motion, (0, len(source.motion) - 1), source.hand, setup.effector)
@@ -94,6 +99,7 @@ class Shot:
             loads=setup.loads,
             mass=setup.mass,
         )
+        self.seated = self._actor._stance.seated
         self._tracks: dict[tuple[Any, range], Floats] = {}
 
     @classmethod
@@ -159,9 +165,11 @@ class Shot:
         frame_time, first = self.start.frame_time, self.frame + delay
         frames = range(first, first + round((move.duration or _WATCHED) / frame_time) + 1)
         tracks = {hand: self._track(target, frames, move.follow) for hand, target in move.targets.items()}
-        moving = any(np.ptp(track[:, :3, 3], axis=0).max() > 1e-6 for track in tracks.values())
+        moving = any(
+            len(track) > 1 and np.ptp(track[:, :3, 3], axis=0).max() > 1e-6 for track in tracks.values()
+        )
         for hand, track in tracks.items():
-            points = self.rig.from_world(track[:, :3, 3])
+            points = self._places(track)
             places[hand] = np.broadcast_to(points, (len(frames), 3)) if moving else points[0]
             if move.turned:
                 arrival = min(round((move.duration or 1.0) / frame_time), len(track) - 1)
@@ -173,9 +181,12 @@ class Shot:
             technique=move.technique,
             clip=move.clip,
             method=move.method,
-            via=[self.rig.from_world(matrix_of(point)[:3, 3]) for point in move.via],
+            via=[self._places(matrix_of(point)) for point in move.via],
             target_times=frame_time * np.arange(len(frames)) if moving else None,
         )
+
+    def _places(self, matrices: Floats) -> Floats:
+        return (matrices[..., :3, 3] - self.origin) @ self._inverse
 
     def _track(self, target: Any, frames: range, follow: bool) -> Floats:
         if not (follow and is_animated(target, self.rig.armature)):

@@ -48,6 +48,41 @@ def test_play_keeps_its_first_frame_and_reach_keeps_what_was_shown(settings):
     assert np.abs(heads(settings.armature, ["hand.R", "head"], range(1, 50)) - shown).max() < 0.1 * MM
 
 
+def test_playback_hides_no_drag_and_calls_for_no_solving_itself(settings):
+    scene, settings.preview_mode = bpy.context.scene, "GHOST"
+    for frame, x in ((1, 0), (50, 1)):
+        settings.armature.location.x = x
+        settings.armature.keyframe_insert("location", frame=frame)
+    scene.frame_set(1)
+    ops.preview()
+    event_loop()
+    shown = board.reach
+    scene.frame_set(10)
+    event_loop()
+    assert board.reach is shown
+    settings.target.location.z = 1.5
+    scene.frame_set(11)
+    event_loop()
+    assert board.reach.guides.lines["paths"][-1] == pytest.approx(settings.target.location, abs=MM)
+
+
+def test_changed_keys_of_a_target_are_noticed(settings):
+    ops.preview()
+    for height in (1.5, 0.9):
+        settings.target.location.z = height
+        settings.target.keyframe_insert("location", frame=1)
+        event_loop()
+        assert shown_miss(settings) < MM
+
+
+def test_the_arrival_is_held_over_strips(settings):
+    ops.reach(hand="LEFT", output="NLA")
+    ops.preview()
+    bpy.context.scene.frame_set(15)
+    event_loop()
+    assert shown_miss(settings) < MM
+
+
 @pytest.mark.parametrize("animated", [False, True])
 def test_turning_it_off_gives_everything_back(settings, animated):
     if animated:
