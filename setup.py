@@ -8,23 +8,29 @@ from setuptools import Extension, find_packages, setup
 
 FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"]
 
-kernels = [
-    Extension(
-        f"motioncore._kernels.{source.stem}",
+SHARED = "motioncore._kernels._shared"  # Cython's memoryview code, compiled once instead of in every kernel
+
+
+def extension(name: str, source: Path) -> Extension:
+    return Extension(
+        name,
         [source.as_posix()],
         define_macros=[("Py_LIMITED_API", "0x030B0000")],
         py_limited_api=True,
         extra_compile_args=FLAGS,
     )
-    for source in sorted(Path("motioncore/_kernels").glob("*.pyx"))
-]
+
+
+sources = sorted(Path("motioncore/_kernels").glob("*.pyx"))
+kernels = [extension(f"motioncore._kernels.{source.stem}", source) for source in sources]
 
 setup(
     packages=[*find_packages(include=["motioncore*"]), "motioncore.motion_library"],
     package_dir={"motioncore.motion_library": "motion_library"},
     include_package_data=False,
     ext_modules=cythonize(
-        kernels,
+        [*kernels, extension(SHARED, Path("motioncore/_kernels/_shared.c"))],
+        shared_utility_qualified_name=SHARED,
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,
