@@ -41,3 +41,11 @@ def positive(what: str, value: float, *, or_zero: bool = False) -> float:
     if number < 0 or (number == 0 and not or_zero):
         raise MotioncoreError(f"{what} must be {'0 or more' if or_zero else 'above 0'}, not {number:g}")
     return number
+
+
+def within(what: str, value: float, low: float, high: float, unit: str = "") -> float:
+    number = float(checked(what, value))
+    if not low <= number <= high:
+        unit = f" {unit}".rstrip()
+        raise MotioncoreError(f"{what} is {number:g}{unit}; give {low:g} to {high:g}{unit}")
+    return number

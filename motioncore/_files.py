@@ -3,13 +3,14 @@
 import codecs
 import shutil
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-from motioncore.errors import MotioncoreError
+from motioncore.errors import MotioncoreError, MotioncoreWarning
 
 AnyPath: TypeAlias = str | PathLike[str]
 
@@ -46,6 +47,10 @@ def read_text(path: Path) -> str:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
+        if any(not line.isascii() for line in text.splitlines() if not line.lstrip().startswith("#")):
+            advice = "if names look wrong, save it as UTF-8"
+            message = f"{path} is not UTF-8, so it is read as Windows-1252; {advice}"
+            warnings.warn(message, MotioncoreWarning, stacklevel=2)
     text = text.rstrip("\0\x1a")  # padding, and DOS's end-of-file mark
     if "\0" in text:
         raise MotioncoreError(f"{path} is not a text file")

@@ -1,6 +1,7 @@
 """The one exception and the one warning that motioncore raises for a user's input."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 
 class MotioncoreError(ValueError):
@@ -14,3 +15,12 @@ class MotioncoreWarning(UserWarning):
 def require_choice(what: str, value: object, choices: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise MotioncoreError(f"{what} is {value!r}; choose one of {', '.join(choices)}")
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Puts the place in front of any error from inside."""
+    try:
+        yield
+    except MotioncoreError as error:
+        raise MotioncoreError(f"{place}: {error}") from None

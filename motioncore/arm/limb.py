@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats, checked, positive
+from motioncore._arrays import Floats, checked, positive, within
 from motioncore.arm import anatomy
 from motioncore.arm.anatomy import Muscle
 from motioncore.errors import MotioncoreError, require_choice
@@ -86,12 +86,12 @@ class Arm:
             load: Kilograms in the palm.
             point: What goes to the goal: "wrist", "palm", "fingertip", or metres along the hand.
         """
-        stature = _within("the stature", stature, 0.3, 3, "m")
+        stature = within("the stature", stature, 0.3, 3, "m")
         mass = anatomy.MASS * (stature / anatomy.STATURE) ** 2 if mass is None else mass
-        mass = _within("the body's mass", mass, 1, 500, "kg")
+        mass = within("the body's mass", mass, 1, 500, "kg")
         links = anatomy.LENGTHS * stature if lengths is None else checked("the lengths", lengths, 3)
         for name, length in zip(("upper arm", "forearm", "hand"), links, strict=True):
-            _within(f"the length of the {name}", length, 0.01, 2, "m")
+            within(f"the length of the {name}", length, 0.01, 2, "m")
         if isinstance(point, str):
             require_choice("the point", point, tuple(anatomy.POINTS))
             point = anatomy.POINTS[point] * links[2]
@@ -194,13 +194,6 @@ def _scaled(muscle: Muscle, size: float, bulk: float) -> Muscle:
         optimal_length=muscle.optimal_length * size,
         moment_arms=(shoulder, elbow, wrist),
     )
-
-
-def _within(what: str, value: float, low: float, high: float, unit: str) -> float:
-    number = float(checked(what, value))
-    if not low <= number <= high:
-        raise MotioncoreError(f"{what} is {number:g} {unit}; give {low:g} to {high:g} {unit}")
-    return number
 
 
 REFERENCE = Arm.of()

@@ -1,17 +1,12 @@
 """A job file, read and checked."""
 
-import difflib
-import re
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-import msgspec
-from msgspec.inspect import StructType, type_info
 from msgspec.structs import replace
 
 from motioncore import __version__
+from motioncore._arrays import within
 from motioncore._files import read_text
 from motioncore.batch import schema, variants
 from motioncore.batch.inputs import Inputs, file_digest
@@ -20,10 +15,8 @@ from motioncore.batch.names import digest, slug
 from motioncore.batch.schema import Group, JobFile, Span
 from motioncore.batch.tasks import Part
 from motioncore.batch.variants import Variant
-from motioncore.ergonomics._checks import at, within
-from motioncore.ergonomics.study_file.schema import _explain
-from motioncore.errors import MotioncoreError, require_choice
-from motioncore.formats._text import warn
+from motioncore.errors import MotioncoreError, at, require_choice
+from motioncore.formats.typed_toml import parse_toml
 from motioncore.library.index import INDEX
 
 _RIG_SUFFIXES = (".blend", ".glb", ".gltf", ".vrm", ".fbx")
@@ -39,13 +32,9 @@ class Job:
 
     def __init__(self, path: Path) -> None:
         text = read_text(path)
-        if b"\0" not in (data := path.read_bytes()) and data.decode(errors="ignore").encode() != data:
-            warn(
-                str(path), "is not UTF-8, and is read as Windows-1252; if names look wrong, save it as UTF-8"
-            )
         self.folder = path.absolute().parent
         with at(path):
-            file = _parse(text)
+            file = parse_toml(text, JobFile, VERSION)
             self._groups, self.title = file.variants, file.title or path.stem
             self.settings = replace(file, variants=[], outputs=tuple(dict.fromkeys(file.outputs)))
             self._inputs = Inputs(self.folder, file.library)
@@ -149,38 +138,3 @@ def _check_values(group: Group) -> None:
         raise MotioncoreError(
             "styles would undo the hand path of minjerk or muscle; give those their own group"
         )
-
-
-def _parse(text: str) -> JobFile:
-    try:
-        data = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise MotioncoreError(f"not valid TOML: {error}") from None
-    if "version" not in data:
-        raise MotioncoreError(f"begin the file with the line: version = {VERSION}")
-    if data["version"] != VERSION:
-        raise MotioncoreError(f"version is {data['version']!r}; this motioncore reads version {VERSION}")
-    _check_keys(data, type_info(JobFile), "")
-    try:
-        return msgspec.convert(data, JobFile)
-    except msgspec.ValidationError as error:
-        raise MotioncoreError(_explain(str(error))) from None
-
-
-def _check_keys(value: Any, kind: Any, place: str) -> None:
-    """Names an unknown key with those that would do, also in a table that has a shorter form."""
-    for choice in getattr(kind, "types", (kind,)):
-        if isinstance(value, list) and hasattr(choice, "item_type"):
-            for number, entry in enumerate(value, 1):
-                _check_keys(entry, choice.item_type, f"{place} {number}")
-        elif isinstance(value, dict) and isinstance(choice, StructType):
-            fields = {field.encode_name: field.type for field in choice.fields}
-            for key, entry in value.items():
-                if key not in fields:
-                    close = difflib.get_close_matches(key.lower(), fields, 1)
-                    hint = f"did you mean {close[0]!r}? The" if close else "the"
-                    message = f"{place}: there is no key {key!r}; {hint} keys are {', '.join(fields)}"
-                    raise MotioncoreError(re.sub(r"^[:,] ", "", message))
-                _check_keys(entry, fields[key], f"{place}, {key}")
-        elif isinstance(value, str) and hasattr(choice, "values"):
-            require_choice(place.removeprefix(", "), value, choice.values)

@@ -59,11 +59,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a joint's name may be beyond the terminal
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MotioncoreWarning)
-        warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
         try:
-            return int(app(words, prog_name="motioncore", standalone_mode=False) or 0)
+            status = int(app(words, prog_name="motioncore", standalone_mode=False) or 0)
         except (typer.Abort, KeyboardInterrupt):
             return 130
         except Exception as error:
@@ -72,6 +71,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if not (usage or isinstance(error, MotioncoreError)):
                 raise
             message = " ".join((usage() if usage else str(error)).split())
+        else:
+            for text in dict.fromkeys(str(warning.message) for warning in caught):
+                complain(f"warning: {text}")
+            return status
     complain(f"error: {message}")
     if "--json" in words:
         print(json.dumps({"error": message}))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import checked
-from motioncore.ergonomics._checks import require_name, within
+from motioncore._arrays import checked, within
+from motioncore.ergonomics._checks import require_name
 from motioncore.ergonomics.task import HEAVIEST
 from motioncore.errors import require_choice
 

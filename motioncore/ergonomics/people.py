@@ -8,11 +8,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from motioncore._arrays import Floats, checked, positive
+from motioncore._arrays import Floats, checked, positive, within
 from motioncore.body.body import Body
 from motioncore.body.figure import figure_skeleton
 from motioncore.body.motion import Motion
-from motioncore.ergonomics._checks import require_name, whole, within
+from motioncore.ergonomics._checks import require_name, whole
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.library.postures import figure
 from motioncore.mom.constraints import by_channel, range_table

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, fields
 
+from motioncore._arrays import within
 from motioncore.body.body import EFFECTORS
-from motioncore.ergonomics._checks import whole, within
+from motioncore.ergonomics._checks import whole
 from motioncore.errors import require_choice
 
 HANDS = ("right", "left", "either", "both")

@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats, checked
+from motioncore._arrays import Floats, checked, within
 from motioncore.body._vectors import UP, length, rotation
 from motioncore.body.motion import Motion
-from motioncore.ergonomics._checks import require_distinct, require_name, whole, within
+from motioncore.ergonomics._checks import require_distinct, require_name, whole
 from motioncore.ergonomics.task import Task
 from motioncore.errors import MotioncoreError
 from motioncore.mom.obstacles import Obstacle

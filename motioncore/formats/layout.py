@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Layout:
     def units(self) -> str:
         return next((name for name, metres in UNITS.items() if metres == self.metres), f"{self.metres:.4g} m")
 
-    @property
+    @cached_property
     def axes(self) -> Floats:
         """Turns the file's directions into ours. For Y up, it is the turn that Blender's importer makes."""
         up = np.eye(3)["xyz".index(self.up[-1])] * (-1 if self.up.startswith("-") else 1)

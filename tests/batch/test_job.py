@@ -102,7 +102,7 @@ def test_a_legacy_code_page_gets_a_warning(tmp_path):
 
 
 def test_another_version_is_refused(tmp_path):
-    with pytest.raises(MotioncoreError, match="reads version 1"):
+    with pytest.raises(MotioncoreError, match="reads version = 1"):
         Job(jobs.job(tmp_path, [], version=2))
 
 

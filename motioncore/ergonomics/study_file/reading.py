@@ -10,15 +10,14 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from motioncore._arrays import Floats, checked, finite
-from motioncore._files import AnyPath
-from motioncore.ergonomics._checks import at
+from motioncore._files import AnyPath, read_text
 from motioncore.ergonomics.niosh import Lift
 from motioncore.ergonomics.people import Person, Sizes, sample_people
 from motioncore.ergonomics.study import Study
 from motioncore.ergonomics.study_file import schema, tables
 from motioncore.ergonomics.task import Criteria, Task
 from motioncore.ergonomics.workstation import Region, Target, Workstation, box, grid
-from motioncore.errors import MotioncoreError, require_choice
+from motioncore.errors import MotioncoreError, at, require_choice
 from motioncore.formats._columns import LENGTHS
 from motioncore.library.library import Library
 from motioncore.mom.obstacles import Obstacle
@@ -31,7 +30,7 @@ _WORDS = ("hand", "effector", "coupling", "units", "up")  # keys whose values ma
 
 def read_study(path: AnyPath) -> Study:
     path = Path(path)
-    text = tables.read_named_text(path)
+    text = read_text(path)
     with at(path):
         return _Reader(schema.parse(text), path).study()
 

@@ -1,29 +1,18 @@
 """The keys of a study file and their types, with errors that name the key."""
 
-import difflib
-import re
-import tomllib
 from dataclasses import fields
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import msgspec
 from msgspec import Struct, field
 
 from motioncore.ergonomics.envelope import DETAIL
 from motioncore.ergonomics.task import Criteria, Task
-from motioncore.errors import MotioncoreError
+from motioncore.formats.typed_toml import parse_toml
 
 VERSION = 1
 Triple = tuple[float, float, float]
 Pair = tuple[float, float]
-_PLAIN_WORDS = {
-    "`float`": "a number",
-    "`int`": "a whole number",
-    "`str`": "text in quotes",
-    "`bool`": "true or false",
-    "`array`": "a list in [ ]",
-    "`object`": "a table",
-}
 
 
 class Section(Struct, forbid_unknown_fields=True, kw_only=True):
@@ -142,43 +131,4 @@ class StudyFile(Section):
 
 
 def parse(text: str) -> StudyFile:
-    try:
-        data = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise MotioncoreError(f"not valid TOML: {error}") from None
-    if "version" not in data:
-        raise MotioncoreError(f"begin the file with the line: version = {VERSION}")
-    if data["version"] != VERSION:
-        raise MotioncoreError(f"version is {data['version']!r}; this motioncore reads version = {VERSION}")
-    try:
-        return msgspec.convert(data, StudyFile)
-    except msgspec.ValidationError as error:
-        raise MotioncoreError(_explain(str(error))) from None
-
-
-def _explain(message: str) -> str:
-    """msgspec's message in a reader's words, with entries counted from 1."""
-    problem, _, path = message.partition(" - at `$")
-    steps = re.findall(r"\w+", path)
-    if unknown := re.fullmatch(r"Object contains unknown field `(.*)`", problem, re.DOTALL):
-        keys = _keys_at(steps)
-        close = difflib.get_close_matches(unknown[1].lower(), keys, 1)
-        hint = f"did you mean {close[0]!r}? The" if close else "the"
-        problem = f"there is no key {unknown[1]!r}; {hint} keys are {', '.join(keys)}"
-    elif missing := re.fullmatch(r"Object missing required field `(.*)`", problem):
-        problem = f"the key {missing[1]!r} is missing"
-    else:
-        problem = problem.replace(" | null", "").replace(" | ", "` or `").replace("Expected", "expected")
-        for name, words in _PLAIN_WORDS.items():
-            problem = problem.replace(name, words)
-    place = "".join(f" {int(step) + 1}" if step.isdecimal() else f", {step}" for step in steps)[2:]
-    return f"{place}: {problem}" if place else problem
-
-
-def _keys_at(steps: list[str]) -> list[str]:
-    section: Any = StudyFile
-    for step in steps:
-        if not step.isdecimal():
-            declared = next(each.type for each in msgspec.structs.fields(section) if each.name == step)
-            section = next(iter(get_args(declared)), declared)  # out of its list, or its union with None
-    return list(section.__struct_fields__)
+    return parse_toml(text, StudyFile, VERSION)

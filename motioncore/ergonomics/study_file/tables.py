@@ -7,9 +7,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from motioncore._files import _encoding, read_text
-from motioncore.ergonomics._checks import at
-from motioncore.errors import MotioncoreError
+from motioncore._files import read_text
+from motioncore.errors import MotioncoreError, at
 from motioncore.formats._columns import LENGTHS, _words
 from motioncore.formats._text import number, warn
 
@@ -25,21 +24,11 @@ PEOPLE = {"stature": "length", "mass": "mass", "name": "text", "sex": "text", "m
 TARGETS = {"x": "length", "y": "length", "z": "length", "name": "text", "hand": "text", "load": "mass"}
 
 
-def read_named_text(path: Path) -> str:
-    """Text that holds names, which a wrongly guessed code page would garble."""
-    text, data = read_text(path), path.read_bytes()
-    try:
-        data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        warn(str(path), "is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
-    return text
-
-
 def read_records(
     path: Path, kinds: Mapping[str, str], required: int, units: str
 ) -> list[tuple[int, dict[str, Any]]]:
     """Each row's line and filled cells, in metres and kilograms. `units` is for lengths that name none."""
-    text, needed = read_named_text(path), list(kinds)[:required]
+    text, needed = read_text(path), list(kinds)[:required]
     with at(path):
         line, heads, rows = _find_header(text, kinds, needed)
         with at(f"line {line}"):
