@@ -127,8 +127,10 @@ class _Chain:
         """(frames, bones, 3, 3) rotations and (frames, bones, 3) locations, as the channels hold them."""
         bones = self._bones
         parents = [bones.parents[bone] for bone in keyed]
-        turns, heads = (np.stack(part, axis=1) for part in zip(*map(self.pose, keyed), strict=True))
-        above, origins = (np.stack(part, axis=1) for part in zip(*map(self.pose, parents), strict=True))
+        turns, heads = (np.array(part).swapaxes(0, 1) for part in zip(*map(self.pose, keyed), strict=True))
+        above, origins = (
+            np.array(part).swapaxes(0, 1) for part in zip(*map(self.pose, parents), strict=True)
+        )
         back, axes = above.swapaxes(-1, -2), bones.axes[keyed]
         inherited = np.where(bones.inherits_rotation[keyed, None, None], back, np.eye(3))
         shifts = turned(back, heads - origins) / self._sizes[parents, None]

@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from motioncore._arrays import Floats
+from motioncore._arrays import Floats, positive
 from motioncore.blender import _actions
 from motioncore.blender._bones import visiting
 from motioncore.blender.objects import is_animated, matrix_of, obstacles_of, rotation_of, track_of
@@ -46,6 +46,10 @@ class Move:
     technique: str | None = None
     clip: str | None = None
     method: str = "mom"
+
+    def __post_init__(self) -> None:
+        if self.duration is not None:
+            positive("the duration", self.duration)
 
 
 @dataclass(frozen=True, kw_only=True)

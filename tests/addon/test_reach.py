@@ -211,6 +211,7 @@ def test_a_target_out_of_reach_is_keyed_and_explained(settings):
         ({"source": "LIBRARY", "library": "nowhere"}, "Add to Library"),
         ({"source": "ACTION"}, "Choose the armature"),
         ({"source": "ACTION", "source_armature": "Human"}, "reach"),
+        ({"duration": np.nan}, "duration"),
         ({"clip": "nothing"}, "no clip called 'nothing'"),
         ({"technique": "cartwheel", "timing": "ARRIVE"}, "no technique 'cartwheel'"),
     ],
