@@ -18,7 +18,7 @@ lint: $(VENV)/.installed
 	$(BIN)/pip install --quiet ruff mypy cython-lint import-linter
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(KERNELS)
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/cython-lint $(KERNELS)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
