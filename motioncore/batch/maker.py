@@ -108,7 +108,7 @@ def _facts(solved: Solved, report: Report) -> dict[str, Any]:
     motion = solved.result.motion
     stance = Stance.of(motion)
     right, forward, up = ((solved.target - stance.origin) @ stance.axes).tolist()
-    return report.as_dict() | {
+    facts = report.as_dict() | {
         "hand": solved.hand,
         "right_m": right,
         "forward_m": forward,
@@ -119,3 +119,5 @@ def _facts(solved: Solved, report: Report) -> dict[str, Any]:
         "fps": 1 / motion.frame_time,
         "style_distance_m": solved.style_distance,
     }
+    # NumPy's last digit can depend on where an array lies in memory, and a record must not.
+    return {key: round(value, 9) + 0.0 if isinstance(value, float) else value for key, value in facts.items()}

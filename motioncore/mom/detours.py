@@ -17,8 +17,10 @@ _CANDIDATES, _ELITE, _GENERATIONS = 56, 7, 9
 _BERTH = 0.008  # statures of room to spare, away from the two ends
 _THROUGH = 0.3  # what passing through something costs, beside metres of depth
 _EFFORT = 0.004  # what a radian squared of detour costs
+_EFFORTS = {"shoulder.abduction": 4.0, "elbow.flexion": 0.5}  # people bend the elbow before they lift it
 # Degrees at each of the three humps: the ways in which people get a hand past something.
 _HABITS = (
+    {"elbow.flexion": (45, 60, 45), "shoulder.flexion": (-15, -20, -15)},  # the forearm alone, lifted early
     {"elbow.flexion": (70, 90, 50), "shoulder.flexion": (-50, -30, 0)},  # drawn up along the body
     {"elbow.flexion": (90, 110, 70), "shoulder.flexion": (-60, -40, 0), "shoulder.abduction": (-10, -30, 10)},
     {"shoulder.flexion": (-50, -70, -40), "shoulder.abduction": (30, 40, 20)},  # round by the side
@@ -80,13 +82,14 @@ def find_detour(limits: Constraints, postures: Floats, hand: str) -> Floats:
         return total
 
     random = np.random.default_rng(0)
+    efforts = np.array([_EFFORTS.get(name, 1.0) for name in names])
     habits = np.radians([[habit.get(name, (0, 0, 0)) for name in names] for habit in _HABITS]).swapaxes(1, 2)
     seeds = np.concatenate([0 * habits[:1], 0.25 * habits, 0.55 * habits, habits])
     humps = np.resize(seeds, (_CANDIDATES, *seeds.shape[1:]))
     humps[len(seeds) :] += random.normal(0, 0.35, humps[len(seeds) :].shape)
     for _ in range(_GENERATIONS):
         harms = harm(humps)
-        order = np.argsort(harms + _EFFORT * (humps**2).sum(axis=(1, 2)), kind="stable")[:_ELITE]
+        order = np.argsort(harms + _EFFORT * (efforts * humps**2).sum(axis=(1, 2)), kind="stable")[:_ELITE]
         elite = humps[order]
         if harms[order[0]] < 2 * _BERTH * body.stature:
             break
@@ -101,7 +104,9 @@ def find_detour(limits: Constraints, postures: Floats, hand: str) -> Floats:
     )
     humps = elite[0] * shares
     harms = harm(humps)
-    effort = np.where(harms <= max(harms[0], _BERTH * body.stature), (humps**2).sum(axis=(1, 2)), np.inf)
+    effort = np.where(
+        harms <= max(harms[0], _BERTH * body.stature), (efforts * humps**2).sum(axis=(1, 2)), np.inf
+    )
     return led(postures, progress, humps[effort.argmin()])
 
 
