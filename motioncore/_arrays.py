@@ -22,7 +22,9 @@ def finite(what: str, values: ArrayLike) -> Floats:
     except (TypeError, ValueError, OverflowError):
         raise MotioncoreError(f"{what} must be numbers") from None
     if array.size and not np.abs(array).max() < LARGEST:
-        raise MotioncoreError(f"{what} must be finite, but holds {array[~(np.abs(array) < LARGEST)].flat[0]}")
+        raise MotioncoreError(
+            f"{what} must be finite and under 1e12, but holds {array[~(np.abs(array) < LARGEST)].flat[0]}"
+        )
     array.flags.writeable = False
     return array
 

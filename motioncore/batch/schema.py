@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, field
 
 from motioncore.body.figure import STATURES
+from motioncore.library.actions import DURATIONS
 
 Coordinate = Annotated[float, Meta(ge=-1e6, le=1e6)]
 Point = tuple[Coordinate, Coordinate, Coordinate]
@@ -18,7 +19,7 @@ VIEWS = ("pixels", "frames", "mp4", "gif", "still", "strip", "onion")
 EXPORTS = ("glb", "gltf", "fbx", "blend")
 OUTPUTS = ("bvh", "joints", *EXPORTS, *VIEWS)
 #: The least and the most that each axis of numbers takes.
-BOUNDS = {"statures": STATURES, "durations": (0.1, 60.0)}
+BOUNDS = {"statures": STATURES, "durations": DURATIONS}
 
 
 # Defaults stay out of the encoding, so that a key added later renames no variant.

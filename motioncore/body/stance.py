@@ -8,8 +8,10 @@ from motioncore._arrays import Floats, checked
 from motioncore.body._vectors import UP, frame, length
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
+from motioncore.errors import MotioncoreError
 
 _LEVEL_THIGH = 0.6  # the sine of the steepest thigh that lies on a seat
+_STANDING_THIGH = 0.92  # and of one that cannot even perch
 _BEHIND_THE_HEELS = 0.03  # statures: with its weight this far outside the feet, a body needs a seat
 
 
@@ -32,6 +34,12 @@ class Stance:
         )
         origin = 0.5 * (ankles[0] + ankles[1])
         origin[2] = body.floor if abs(floor - body.floor) < 0.02 * body.stature else floor
+        if seated and all(
+            abs(h[2] - k[2]) > _STANDING_THIGH * length(h - k) for h, k in zip(hips, knees, strict=True)
+        ):
+            raise MotioncoreError(
+                "the body is said to be seated, but it stands; give it a seated posture or clip"
+            )
         if seated is None:
             seated = all(
                 abs(h[2] - k[2]) < _LEVEL_THIGH * length(h - k) for h, k in zip(hips, knees, strict=True)

@@ -78,7 +78,7 @@ def list_clips(
             for c in library.clips
         ),
     )
-    print(f"\n{len(library)} clips, of which {sum(clip.synthetic for clip in library.clips)} are synthetic.")
+    print(f"\nClips: {len(library)}, of which synthetic: {sum(clip.synthetic for clip in library.clips)}.")
     for terms in dict.fromkeys(clip.terms for clip in library.clips if clip.terms):
         print(f"Terms: {terms}")
     if plot:
@@ -139,5 +139,5 @@ def _tell(library: "Library", added: "Added", as_json: bool) -> int:
         print(f"Kept {name}, which is in the library already")
     for source, reason in added.skipped:
         print(f"Skipped {source}: {reason}")
-    print(f"{library.folder} holds {len(library)} clips.")
+    print(f"{library.folder} holds {len(library)} clip{'s' * (len(library) != 1)}.")
     return DONE

@@ -11,6 +11,7 @@ from typer import Option
 from motioncore.errors import MotioncoreError
 
 Triple = tuple[float, float, float]
+_POINTS = ("--target", "--at", "--other-hand", "--fingers", "--palm")
 _WHERE, _SOURCE, _ACTION, _LIMITS = "Target", "Source", "Action", "Constraints"
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -170,6 +171,9 @@ def join_points(words: Sequence[str]) -> list[str]:
     joined, rest = [], list(words)
     while rest:
         joined.append(rest.pop(0))
+        if joined[-1] in _POINTS and any(word.startswith("--") for word in rest[:3]):
+            # Last and bare, so that Typer says what it lacks, and reads no option as a number.
+            return [*joined[:-1], *[word for word in rest if word == "--json"], joined[-1]]
         if joined[-1] in ("--then", "--via") and rest and len(rest[0].split()) == 1:
             joined.append(" ".join(rest[:3]))
             del rest[:3]

@@ -74,11 +74,13 @@ def reach(
         raise MotioncoreError(f"--out would replace the input {out}; give another name")
     source = request.source()
     start = load_motion(body, bone_map=body_map or (None if clip else bone_map)) if body else None
-    if start is None and source is None:
-        from motioncore.library.postures import figure
+    if source is None:
+        from motioncore.body.stance import Stance
+        from motioncore.library.postures import figure, relax
 
-        start = figure(seated=bool(seated))
-    elif start and source:
+        start = start or figure(seated=bool(seated))
+        start = relax(start, seated=True) if seated and not Stance.of(start).seated else start
+    elif start:
         start = start._held(1, source.motion.frame_time)
     layout = layout_of(start or source.motion)  # type: ignore[union-attr]
     result = request.solve(source, start, layout.to_world)

@@ -122,7 +122,7 @@ class Request:
         meshes = [Obstacle.load(path) for path in self.obstacles or ()]
         obstacles = [Obstacle(mesh.name, to_world(mesh.vertices), mesh.faces) for mesh in meshes]
         if source and not self.is_action:
-            return adapt(
+            result = adapt(
                 source,
                 target,
                 orientation=orientation,
@@ -133,6 +133,7 @@ class Request:
                 clear=self.clear,
                 feet=self.feet,
             )
+            return _placed(result, stance, target)
 
         from motioncore.library.actions import Step
         from motioncore.library.actor import Actor
@@ -161,7 +162,7 @@ class Request:
             ranges=ranges,
             balance_margin=self.balance_margin,
         )
-        return actor.perform(steps, back=self.back)
+        return _placed(actor.perform(steps, back=self.back), stance, target)
 
     def _orientation(self, turn: Callable[[Floats], Floats]) -> Floats | None:
         if self.fingers is None or self.palm is None:
@@ -174,3 +175,12 @@ class Request:
         if length(across) < 1e-3:
             raise MotioncoreError("--fingers and --palm must be two different directions")
         return np.column_stack([unit(across), fingers, cross(unit(across), fingers)])
+
+
+def _placed(result: Result, stance: Stance, target: Floats) -> Result:
+    """A miss is often a target in the wrong unit, so it says how the target was read."""
+    if result.report.reached:
+        return result
+    right, forward, up = (target - stance.origin) @ stance.axes
+    note = f"The target was read as {right:.2f} m right, {forward:.2f} m forward and {up:.2f} m up."
+    return result._with(notes=(note, *result.report.notes))

@@ -43,6 +43,8 @@ def load(
         frame_rate: Frames a second, in place of the file's own. No frames are added or dropped.
     """
     path, hints = Path(path), as_bone_map(bone_map)
+    if path.suffix.lower() in (".blend", ".glb", ".gltf", ".vrm", ".fbx"):
+        raise MotioncoreError(f"{path} is a rig, not a motion file; motioncore retarget reads rigs")
     rate = None if frame_rate is None else positive("the frame rate", frame_rate)
     if rate and not FRAME_RATES[0] <= rate <= FRAME_RATES[1]:
         raise MotioncoreError(f"the frame rate is {rate:g}; give frames a second, such as 120")

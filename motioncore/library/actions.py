@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats, checked, finite, positive
+from motioncore._arrays import Floats, checked, finite, positive, within
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
 from motioncore.errors import MotioncoreError, require_choice
@@ -18,6 +18,8 @@ from motioncore.mom.report import Report, Result
 from motioncore.mom.transfer import frame_count
 
 METHODS = ("mom", "minjerk", "muscle")
+#: Seconds. A quicker movement is a single segment to SMSR, and a slower one is rest.
+DURATIONS = (0.2, 60.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class Step:
     Attributes:
         right, left: Each hand's target. A hand without one goes back to its starting pose.
         hold: Seconds to stay there.
-        duration: Seconds of the movement; by default predicted.
+        duration: Seconds of the movement, from 0.2 to 60; by default predicted.
         technique: One that `Actor.alternatives` offers, or a word of it such as "stoop".
         clip: The name of the one clip to use.
         right_orientation, left_orientation: Each hand's final rotation, as for `adapt`.
@@ -54,7 +56,7 @@ class Step:
         require_choice("the method", self.method, METHODS)
         positive("the hold", self.hold, or_zero=True)
         if self.duration is not None:
-            positive("the duration", self.duration)
+            within("the duration", positive("the duration", self.duration), *DURATIONS, "s")
         if not self._goals("wrist", 0.0):
             raise MotioncoreError("a step needs a target for the right hand, the left, or both")
         if len(self._via) and (self.method != "minjerk" or len(self._targets) > 1 or self._times is not None):

@@ -47,6 +47,8 @@ class Library:
         """With `create`, a folder without a library gets an empty one."""
         self.folder = Path(folder)
         if not (self.folder / INDEX).is_file():
+            if self.folder.is_file():
+                raise MotioncoreError(f"{self.folder} is a file, and a library is a folder; name that first")
             if not create:
                 raise MotioncoreError(
                     f"{self.folder} holds no library; make one with: motioncore library add"
@@ -69,8 +71,8 @@ class Library:
     def _of(cls, reach: Reach) -> "Library":
         """A library of one reach, in memory alone."""
         library = object.__new__(cls)
-        library.folder, library._reaches = Path("the source"), {"source": reach}
-        library._open((Clip("source", "", "", "", False, body="", **describe(reach)),), {})
+        library.folder, library._reaches = Path("the source"), {"as given": reach}
+        library._open((Clip("as given", "", "", "", False, body="", **describe(reach)),), {})
         return library
 
     def _open(self, clips: tuple[Clip, ...], bodies: dict[str, Any]) -> None:

@@ -20,7 +20,7 @@ from motioncore.mom.adapt import weight_vector
 from motioncore.mom.constraints import Constraints, Goal, by_channel, range_table, size_of
 from motioncore.mom.obstacles import Scenery
 from motioncore.mom.report import Result
-from motioncore.mom.solve import solve
+from motioncore.mom.solve import ATTEMPTS, solve
 from motioncore.mom.steer import keep_clear
 from motioncore.mom.transfer import frame_count
 
@@ -120,7 +120,7 @@ class Mover:
             if step.duration is None and step._times is None:
                 limits = self._limits(present, style, arms.duration)
             problem, _ = settle(limits, arms.drive(limits, path_on(limits)), moving)
-            return arms.annotate(solve(problem, goals, weights))
+            return arms.annotate(solve(problem, goals, weights, attempts=0 if arms.failure else ATTEMPTS))
         problem, lifted = settle(limits, path_on(limits), moving)
         return solve(problem, goals, weights)._with(technique="arm lifted" if lifted else None)
 

@@ -17,6 +17,7 @@ from motioncore.mom.report import Result
 
 _STILL = 0.02  # of the peak speed: the movement is over when the hand stays under this
 _SHORTEST = 0.3  # seconds
+_LAST_BIT = 0.05  # metres
 _INTO_PLANE = 0.75  # of the movement, over which an arm that starts outside the plane comes into it
 
 
@@ -35,6 +36,15 @@ class MuscleArms:
     ) -> None:
         self._arms = [_simulate(present, landed, goal, mass, loads[goal.hand]) for goal in goals]
         self.duration = max(_SHORTEST, *(_end_of(arm.movement) for arm in self._arms))
+        #: Why an arm ends too far from a goal in its workspace for MoM to close the gap in good faith.
+        self.failure = next(
+            (
+                a.movement.reason
+                for a in self._arms
+                if length(a.movement.hand_path[-1] - a.movement.aim) > _LAST_BIT
+            ),
+            None,
+        )
 
     def drive(self, limits: Constraints, path: Floats) -> Floats:
         """The path with the simulated arms in place of its own."""
@@ -70,6 +80,9 @@ class MuscleArms:
                 arm.movement.muscles, self._sampled(arm, arm.movement.activations, frames).T, strict=True
             )
         }
+        if self.failure and not result.report.reached:
+            reason = f"Stopped {100 * result.report.miss_m:.1f} cm from the target: {self.failure}."
+            result = result._with(stopped_by=("muscles",), reason=reason)
         miss = max(arm.movement.miss for arm in self._arms)
         note = (
             "The activations are those of the planar arm about a still shoulder, which ends "

@@ -301,7 +301,9 @@ class Constraints:
         wider = ", ".join(f"{self.body.channels[c]} by {excess[c]:.1f}°" for c in order)
         notes = [f"Ranges were widened to hold the source: {wider}."] if wider else []
         if (least := self.margins.min()) < self.margin - 5e-4:
+            state = "off balance by" if least < 0 else "inside its support by only"
+            given = "the source" if len(np.unique(self.margins)) > 1 else "the starting posture"
             notes.append(
-                f"The balance margin was lowered to the source's own, {100 * least:.1f} cm at its least."
+                f"As given, {given} is {state} {100 * abs(least):.1f} cm; the result is held to that."
             )
         return notes

@@ -17,6 +17,7 @@ from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
 
 POP_STEP = 1 / 30  #: seconds over which a joint's path is tested for a sudden turn
 POP_ALLOWANCE = 0.009  #: metres that a path may turn beyond twice the source's sharpest turn
+_STEP = 0.06  # statures
 _POP_SHARE = 0.6  # of what that adds to the source's turn, for any one channel
 
 
@@ -79,10 +80,13 @@ class Problem:
                 "The body is seated: the pelvis and the legs are held, and the seat is part of the support."
             )
         elif self.planted:
-            legs = "The legs follow the feet rather than Eq. 1, so their strings are not held."
+            legs = "The legs follow the feet rather than Eq. 1: only the strings above the hips are held."
         else:
             legs = "As in the paper, only the left foot is held between the first and the last frame."
-        return (legs, *self.constraints.widened())
+        feet = self.constraints.motion.positions[:, self.constraints.ankles]
+        travel = float(np.abs(feet - feet[0]).max())
+        steps = f"The source's own feet travel {100 * travel:.0f} cm, and the result's go with them."
+        return (legs, *self.constraints.widened(), *[steps] * (travel > _STEP * self.motion.body.stature))
 
     @cached_property
     def pipeline(self) -> Pipeline:

@@ -28,7 +28,8 @@ class Report:
         clearance_m: The least distance of the body from an obstacle, up to about 1; None without any.
         cost: Eq. 6, the weighted sum of squared changes of the final angles, in radians squared.
         stopped_by: What kept the hand from the target, the strongest first: "distance", "floor",
-            "body", "obstacle", "balance", "range", "structure", "smoothness", "orientation", "via" or "rig".
+            "body", "obstacle", "balance", "range", "structure", "smoothness", "orientation", "via",
+            "muscles" or "rig".
         reason: The same in a sentence, with the joints; None if the target was reached.
         notes: What else there is to know, such as limits that were widened to hold the source.
         technique: How a library's prediction goes about it, such as "squat"; else None.

@@ -13,9 +13,15 @@ from motioncore.mom.problem import Problem
 from motioncore.mom.report import Report, Result
 from motioncore.mom.verify import Measures, measure
 
+ATTEMPTS = 14
+
 
 def solve(
-    problem: Problem, goals: Sequence[Goal], weights: Floats, move_times: bool = True, attempts: int = 14
+    problem: Problem,
+    goals: Sequence[Goal],
+    weights: Floats,
+    move_times: bool = True,
+    attempts: int = ATTEMPTS,
 ) -> Result:
     """Eq. 6 knows only the last frame. Where an earlier one breaks a constraint, tighten and go again.
 

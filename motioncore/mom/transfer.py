@@ -33,6 +33,8 @@ def transfer(
         hand: The hand that should reach. The other one mirrors the source.
         frame_time: The result's seconds a frame; by default the source's.
     """
+    if not (isinstance(reach, Reach) and isinstance(onto, Motion)):
+        raise MotioncoreError("transfer takes a Reach, from motion.reach(), and the Motion of the other body")
     source, body, hand = reach.motion, onto.body, hand or reach.hand
     body._effector(hand, reach.effector)
     mirror = hand != reach.hand

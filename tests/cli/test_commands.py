@@ -274,3 +274,24 @@ def test_the_demo_runs_without_blender(tmp_path):
 def test_help_does_not_wait_for_numpy():
     script = "import sys; from motioncore.cli import main; main(['--help']); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_seated_sits_a_standing_body_down_and_refuses_a_standing_clip(run, take, tmp_path):
+    words = ["--seated", "--at", 0.3, 0.0, 1.0, "--out", tmp_path / "out.bvh"]
+    assert run("reach", "--body", take, *words)[0] == 0
+    assert mc.load(tmp_path / "out.bvh").positions[:, 0, 2].max() < 0.65
+    status, _, errors = run("reach", take, *words)
+    assert status == 2 and "it stands" in errors
+
+
+def test_a_miss_says_how_the_target_was_read_and_whether_the_source_steps(run, tmp_path):
+    walk = data.shared("bvh/bvhtoolbox_walk.bvh")
+    status, text, _ = run(
+        "reach", walk, "--frames", "0:30", "--at", 30, 50, 160, "--out", tmp_path / "out.bvh"
+    )
+    assert status == 3 and "160.00 m up" in text and "own feet travel" in text
+
+
+def test_a_point_that_is_cut_short_names_its_option(run, tmp_path):
+    status, _, errors = run("reach", "--at", 0.3, 0.4, "--out", tmp_path / "out.bvh")
+    assert status == 2 and "--at" in errors and "3" in errors

@@ -221,7 +221,7 @@ def test_narrowed_ranges_hold_against_the_clips():
         (lambda: ACTOR.reach((0, -0.5, 1.3), technique="squat"), "offers: upright"),
         (lambda: ACTOR.reach((0, -0.5, 1.3), clip="standing_chest"), "nearest names"),
         (lambda: ACTOR.reach((0, -0.5, 1.3), clip="seated_lap_left010_far"), "is seated"),
-        (lambda: ACTOR.reach((0, -0.5, 1.3), duration=1e9), "frames"),
+        (lambda: ACTOR.reach((0, -0.5, 1.3), duration=1e9), "0.2 to 60"),
         (lambda: ACTOR.perform([]), "at least one"),
         (lambda: mc.Step(), "needs a target"),
         (lambda: mc.Step((0, 0, 1), hold=-1), "0 or more"),

@@ -100,3 +100,8 @@ def test_a_load_works_the_shoulder_harder_through_a_hold():
 def test_bad_input_is_named(options, cause):
     with pytest.raises(mc.MotioncoreError, match=cause):
         ACTOR.reach(START.at(0.3, 0.5, 1.2), **options)
+
+
+def test_a_load_that_the_muscles_cannot_lift_is_not_reached():
+    report = mc.Actor(START, loads={"right": 30}).reach(START.at(0.3, 0.4, 1.4), method="muscle").report
+    assert not report.reached and report.stopped_by == ("muscles",) and report.miss_m > 0.2
