@@ -1,6 +1,8 @@
 """Reading text as people save it, and writing files so that a failure loses nothing."""
 
 import codecs
+import locale
+import re
 import shutil
 import tempfile
 import warnings
@@ -10,18 +12,27 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-from motioncore.errors import MotioncoreError, MotioncoreWarning
+from motioncore import _limits
+from motioncore.errors import MotioncoreError, MotioncoreWarning, at
 
 AnyPath: TypeAlias = str | PathLike[str]
 
 SCRATCH_PREFIX = ".motioncore-"
 
+_COMMENT = re.compile(r"(?<![^\r\n])[ \t]*#[^\r\n]*")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def named_file(folder: Path, name: str) -> Path:
+    """A file that another one names, with slashes of either kind."""
+    if re.search(r"[\0-\x1f]", name):  # TOML reads the \t of "clips\take.bvh" as a tab
+        raise MotioncoreError(f"{name!r} is no file name; write a path with / or in 'single quotes'")
+    return folder / name.replace("\\", "/")
 
 
 def require_file(path: Path) -> None:
@@ -36,27 +47,54 @@ def require_file(path: Path) -> None:
         raise MotioncoreError(f"cannot read {path}: {error.strerror}") from None
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain line ends: UTF-8, UTF-16, UTF-32, or else Windows-1252."""
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     require_file(path)
     try:
-        data = path.read_bytes()
+        if (size := path.stat().st_size) > most_bytes:
+            sizes = (f"{count / _limits.MEGABYTE:,.6g} MB" for count in (size, most_bytes))
+            raise MotioncoreError("{} has {}, and the limit for such a file is {}".format(path, *sizes))
+        return path.read_bytes()
     except OSError as error:
         raise MotioncoreError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    return as_text(read_bytes(path, most_bytes), path)
+
+
+def as_text(data: bytes, path: Path) -> str:
+    """A file's text with plain line ends: UTF-8, UTF-16, UTF-32, or else a Windows code page."""
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(_encoding(data)).removeprefix("\ufeff")
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-        if any(not line.isascii() for line in text.splitlines() if not line.lstrip().startswith("#")):
+        text, page = _legacy_text(data)
+        if "\0" not in text.rstrip("\0") and not _COMMENT.sub("", text).isascii():
             advice = "if names look wrong, save it as UTF-8"
-            message = f"{path} is not UTF-8, so it is read as Windows-1252; {advice}"
+            message = f"{path} is not UTF-8, so it is read as Windows-{page}; {advice}"
             warnings.warn(message, MotioncoreWarning, stacklevel=2)
     text = text.rstrip("\0\x1a")  # padding, and DOS's end-of-file mark
     if "\0" in text:
         raise MotioncoreError(f"{path} is not a text file")
-    if not text.strip():
+    if not text or text.isspace():
         raise MotioncoreError(f"{path} is empty")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    with at(path):
+        _limits.at_most(_limits.LINES, text.count("\n") if len(text) > _limits.LINES else 0, "lines")
+    return text
+
+
+def _legacy_text(data: bytes) -> tuple[str, str]:
+    """And its code page. A file does not tell that, but on Windows it is most likely the system's own."""
+    own = re.fullmatch(r"cp(874|932|936|949|950|125\d)", locale.getencoding())
+    page = own[1] if own else "1252"
+    mixed = data.decode(errors="surrogateescape")
+    strays = len(data) - len(mixed.encode(errors="ignore"))
+    if 2 * strays < len(mixed) - len(mixed.encode("ascii", errors="ignore")) and not own:
+        # Mostly UTF-8, with a few letters from an older editor.
+        letters = bytes(range(128, 256)).decode("cp1252", errors="replace")
+        return mixed.translate(dict(enumerate(letters, 0xDC80))).removeprefix("\ufeff"), page
+    return data.removeprefix(codecs.BOM_UTF8).decode(f"cp{page}", errors="replace"), page
 
 
 def _encoding(data: bytes) -> str:
@@ -65,7 +103,7 @@ def _encoding(data: bytes) -> str:
             return encoding
     if data[1:4:2] == b"\0\0":
         return "utf-16-le"
-    return "utf-16-be" if data[0:4:2] == b"\0\0" else "utf-8-sig"
+    return "utf-16-be" if data[0:4:2] == b"\0\0" else "utf-8"
 
 
 @contextmanager

@@ -4,7 +4,8 @@ import hashlib
 from functools import lru_cache
 from pathlib import Path
 
-from motioncore._files import read_text, require_file
+from motioncore import _limits
+from motioncore._files import named_file, read_text, require_file
 from motioncore.batch.schema import BodyFile, ClipFile
 from motioncore.body.motion import Motion
 from motioncore.body.reach import Reach
@@ -28,9 +29,7 @@ class Inputs:
         self.body = lru_cache(_KEPT)(self._body)
 
     def path(self, name: str) -> Path:
-        if "\0" in name:
-            raise MotioncoreError(f"{name!r} is no file name")
-        return self._folder / name.replace("\\", "/")
+        return named_file(self._folder, name)
 
     def optional_path(self, name: str | None) -> Path | None:
         return None if name is None else self.path(name)
@@ -47,7 +46,7 @@ class Inputs:
         if name is not None and name not in self._digests:
             paths = [self.path(name)]
             if suffix := _SKELETONS.get(paths[0].suffix.lower()):
-                paths.append(find_skeleton(paths[0], read_text(paths[0]), suffix))
+                paths.append(find_skeleton(paths[0], read_text(paths[0], _limits.MOTION_BYTES), suffix))
             self._digests[name] = "".join(map(file_digest, paths))
         return None if name is None else self._digests[name]
 

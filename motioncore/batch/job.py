@@ -5,7 +5,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from motioncore import __version__
+from motioncore import __version__, _limits
 from motioncore._arrays import within
 from motioncore._files import read_text
 from motioncore.batch import schema, variants
@@ -31,12 +31,13 @@ class Job:
     """
 
     def __init__(self, path: Path) -> None:
-        text = read_text(path)
+        text = read_text(path, _limits.TOML_BYTES)
         self.folder = path.absolute().parent
         with at(path):
             file = parse_toml(text, JobFile, VERSION)
             self._groups, self.title = file.variants, file.title or path.stem
-            self.settings = replace(file, variants=[], outputs=tuple(dict.fromkeys(file.outputs)))
+            outputs = dict.fromkeys(kind.strip().lower() for kind in file.outputs)
+            self.settings = replace(file, variants=[], outputs=tuple(outputs))
             self._inputs = Inputs(self.folder, file.library)
             self.count = self._check_groups()
             self._check_settings()
@@ -79,6 +80,7 @@ class Job:
     def _check_groups(self) -> int:
         if not self._groups:
             raise MotioncoreError("there are no variants; add a [[variants]] table")
+        _limits.at_most(_limits.GROUPS, len(self._groups), "groups of variants", "split the job")
         total, names = 0, set()
         for number, group in enumerate(self._groups, 1):
             with at(f"variants {number}"):
@@ -89,11 +91,8 @@ class Job:
                 names.add(group.name)
                 _check_values(group)
                 total += variants.count(group)
+                _limits.at_most(_limits.VARIANTS, total, "variants", "split the job")
                 self._check_files(group)
-        if total > variants.MOST_VARIANTS:
-            raise MotioncoreError(
-                f"there are {total} variants; split the job into some of {variants.MOST_VARIANTS}"
-            )
         return total
 
     def _check_files(self, group: Group) -> None:
@@ -114,6 +113,7 @@ class Job:
             with at("scene"):
                 require_choice(f"the suffix of {name}", Path(name).suffix.lower(), (".blend",))
                 self._inputs.digest(name)
+        _limits.at_most(_limits.CAMERAS, len(settings.cameras), "cameras")
         slugs = [slug(camera.name) for camera in settings.cameras]
         for number, camera in enumerate(settings.cameras):
             if slugs[number] in slugs[:number]:

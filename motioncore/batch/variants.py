@@ -8,11 +8,11 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from motioncore import _limits
 from motioncore.batch.names import digest, slug
 from motioncore.batch.schema import BodyFile, Box, ClipFile, Group, Point, RigFile, Section, Span
 from motioncore.errors import MotioncoreError
 
-MOST_VARIANTS = 5_000_000
 _DECIMALS = 4
 _FRUITLESS_DRAWS = 100_000
 
@@ -108,10 +108,10 @@ def _seed(*values: object) -> int:
 
 
 def _draws(
-    common: Variant, figure: dict[str, Any], axes: dict[str, list[Any]], seed: int
+    common: Variant, figure: dict[str, Any], axes: dict[str, Sequence[Any]], seed: int
 ) -> Iterator[Variant]:
     """Distinct variants. Each draw has its own seed, so more samples leave the earlier ones as they were."""
-    axes = {key: [value] for key, value in figure.items()} | axes
+    axes = {**{key: [value] for key, value in figure.items()}, **axes}
     seen: set[int] = set()
     fruitless = 0
     for draw in itertools.count():
@@ -151,7 +151,22 @@ def _distinct(values: Sequence[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
-def _values(axis: Sequence[Any] | Span | Box) -> list[Any]:
+class _Lattice(Sequence[Any]):
+    """Every combination of x, y and z in order. A list could fill the memory before it is counted."""
+
+    def __init__(self, xs: list[float], ys: list[float], zs: list[float]) -> None:
+        self._xs, self._ys, self._zs = xs, ys, zs
+
+    def __len__(self) -> int:
+        return len(self._xs) * len(self._ys) * len(self._zs)
+
+    def __getitem__(self, index: Any) -> Any:
+        row, z = divmod(index, len(self._zs))
+        x, y = divmod(row, len(self._ys))
+        return self._xs[x], self._ys[y], self._zs[z]
+
+
+def _values(axis: Sequence[Any] | Span | Box) -> Sequence[Any]:
     """A range without steps stays a range, to be drawn from."""
     if not isinstance(axis, Span | Box):
         return _distinct(axis)
@@ -159,12 +174,11 @@ def _values(axis: Sequence[Any] | Span | Box) -> list[Any]:
         return [axis] if axis.steps is None else _steps(axis.low, axis.high, axis.steps)
     if axis.steps is None:
         return [axis]
-    if math.prod(axis.steps) > MOST_VARIANTS:
-        raise MotioncoreError(f"the targets are more than {MOST_VARIANTS}; give fewer steps")
-    return list(itertools.product(*map(_steps, axis.low, axis.high, axis.steps)))
+    _limits.at_most(_limits.VARIANTS, math.prod(axis.steps), "targets", "give fewer steps")
+    return _Lattice(*map(_steps, axis.low, axis.high, axis.steps))
 
 
-def _axes(group: Group) -> tuple[list[dict[str, Any]], dict[str, list[Any]]]:
+def _axes(group: Group) -> tuple[list[dict[str, Any]], dict[str, Sequence[Any]]]:
     """The bodies of every kind, and the values of each other axis that the group gives."""
     kinds = {"stature": _values(group.statures), "body": bodies_of(group), "rig": rigs_of(group)}
     figures = [{kind: value} for kind, values in kinds.items() for value in _distinct(values)]

@@ -1,6 +1,7 @@
 """What a joint's name says: its side, and the words that exporters use for each part."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -31,10 +32,25 @@ PARTS = {
     "ankle": (("ankle", "foot"),),
     "knee": (("knee", "calf", "shin", "lowerleg", "lowleg", "loleg", "leglower", "tibia"), ("leg",)),
     "hip": (("thigh", "upperleg", "upleg", "legupper", "femur", "thighbend"), ("hip",), ("leg",)),
-    "toe": (("toe", "toes", "ball"),),
+    "toe": (("toe", "toes", "toebase", "ball"),),
     "head": (("head", "skull", "skulla"),),
 }
 _BARE = frozenset(word for groups in PARTS.values() for group in groups for word in group)
+
+_OTHER_SCRIPT = re.compile(r"[\u0400-\u04ff\u3040-\u9fff\uac00-\ud7a3]+")
+_OTHER_SIDES = {"Left": ("左", "лев", "왼"), "Right": ("右", "прав", "오른")}
+#: Japanese, as in MikuMikuDance's rigs, and Chinese.
+_OTHER_PARTS = {
+    "Arm": ("腕", "上腕", "上臂", "大臂"),
+    "Elbow": ("ひじ", "肘", "前腕", "前臂", "小臂"),
+    "Wrist": ("手首", "手腕", "手"),
+    "Thigh": ("足", "大腿"),
+    "Knee": ("ひざ", "膝", "小腿"),
+    "Ankle": ("足首", "脚踝"),
+    "Toe": ("つま先", "脚趾"),
+    "Head": ("頭", "头"),
+    "Twist": ("腕捩", "手捩"),
+}
 
 
 @dataclass(frozen=True)
@@ -49,7 +65,7 @@ class Name:
 
 @lru_cache(maxsize=4096)
 def read_name(name: str) -> Name:
-    name = re.split(r"[:|]", name)[-1]
+    name = _OTHER_SCRIPT.sub(_in_english, re.split(r"[:|]", unicodedata.normalize("NFKC", name))[-1])
     words = [piece for word in _WORD.findall(name) for piece in _split_side(word.lower())]
     side = next((_SIDES[word] for word in words if word in _SIDES), None)
     is_twist = "roll" in words or any("twist" in word for word in words)  # Daz has l_forearmtwist1
@@ -61,6 +77,13 @@ def read_name(name: str) -> Name:
         is_helper=is_twist or name.startswith("__") or not _HELPER.isdisjoint(words),
         is_twist=is_twist,
     )
+
+
+def _in_english(found: re.Match[str]) -> str:
+    word = found[0].lower()
+    side = next((side for side, starts in _OTHER_SIDES.items() if word.startswith(starts)), "")
+    part = next((part for part, words in _OTHER_PARTS.items() if word.lstrip("左右") in words), "")
+    return f" {side} {part} "
 
 
 def _split_side(word: str) -> list[str]:

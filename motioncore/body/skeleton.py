@@ -1,5 +1,6 @@
 """A tree of joints."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
@@ -51,9 +52,13 @@ class Skeleton:
         return f"<Skeleton of {len(self)} joints from {self.names[0]!r}>"
 
     def index(self, name: str) -> int:
-        if name not in self.names:
+        """The joint of this name, or else the only one that differs from it in letter case alone."""
+        if name in self.names:
+            return self.names.index(name)
+        alike = [joint for joint, own in enumerate(self.names) if _folded(own) == _folded(name)]
+        if len(alike) != 1:
             raise MotioncoreError(f"no joint is called {name!r}; the joints are {', '.join(self.names)}")
-        return self.names.index(name)
+        return alike[0]
 
     @cached_property
     def children(self) -> tuple[tuple[int, ...], ...]:
@@ -88,3 +93,8 @@ class Skeleton:
             if self.parents[other] in below:
                 below.add(other)
         return sorted(below - {joint})
+
+
+def _folded(name: str) -> str:
+    """Systems also differ in whether an accent is a character of its own."""
+    return unicodedata.normalize("NFKC", str(name)).casefold().strip()

@@ -1,5 +1,6 @@
 """Where the work is: targets, obstacles, and the place of the person among them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
+from motioncore import _limits
 from motioncore._arrays import Floats, checked, within
 from motioncore.body._vectors import UP, length, rotation
 from motioncore.body.motion import Motion
@@ -18,7 +20,6 @@ from motioncore.mom.obstacles import Obstacle
 
 _FURTHEST = 10.0  # metres from the person: beyond this the units must be wrong
 _OBSTACLE_SIZES = (0.005, 200.0)  # metres, for the same reason
-_MOST_IN_A_GRID = 100_000
 # Corner k of a box has the high x, y and z where bits 2, 1 and 0 of k are set. Each side goes anticlockwise.
 _BOX_SIDES = ((0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3))
 
@@ -80,8 +81,8 @@ def grid(
     ends = np.sort(checked("the corners", corners, 2, 3), axis=0)
     if len(counts) != 3:
         raise MotioncoreError("give three counts: along x, y and z")
-    if np.prod([float(whole("a count", count, 1, _MOST_IN_A_GRID)) for count in counts]) > _MOST_IN_A_GRID:
-        raise MotioncoreError(f"the counts make more than {_MOST_IN_A_GRID} targets")
+    total = math.prod(whole("a count", count, 1, _limits.TARGETS) for count in counts)
+    _limits.at_most(_limits.TARGETS, total, "targets", "give lower counts")
     steps = []
     for axis, (low, high), count in zip("xyz", ends.T, counts, strict=True):
         if count > 1 and low == high:

@@ -1,15 +1,15 @@
 """Motion files in and out."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
+from motioncore import _limits
 from motioncore._arrays import positive
 from motioncore._files import AnyPath, read_text, replacing
 from motioncore.body.motion import Motion
-from motioncore.errors import MotioncoreError
+from motioncore.errors import MotioncoreError, at
 from motioncore.formats._tree import at_rest
 from motioncore.formats.amc_reader import read_amc
 from motioncore.formats.asf_reader import read_asf
@@ -52,7 +52,7 @@ def load(
     if rate:
         raw = found.motion
         found = replace(found, motion=raw._replace(raw.rotations, raw.translations, 1 / rate))
-    with _naming(path):
+    with at(path):
         return to_motion(found, hints)
 
 
@@ -65,12 +65,13 @@ def save(motion: Motion, path: AnyPath) -> None:
 
 
 def _read(path: Path, skeleton: AnyPath | None) -> FileMotion:
-    suffix, text = path.suffix.lower(), read_text(path)
+    suffix = path.suffix.lower()
+    text = read_text(path, _limits.SKELETON_BYTES if suffix in (".asf", ".sk") else _limits.MOTION_BYTES)
     if suffix == ".amc":
         return _read_pair(path, text, skeleton or find_skeleton(path, text, ".asf"), read_asf, read_amc)
     if suffix == ".skm":
         return _read_pair(path, text, skeleton or find_skeleton(path, text, ".sk"), read_sk, read_skm)
-    with _naming(path):
+    with at(path):
         if skeleton is not None:
             raise MotioncoreError("it holds its own skeleton; only .amc and .skm files take another")
         if suffix in (".asf", ".sk"):
@@ -86,16 +87,8 @@ def _read_pair(
     read_skeleton: Callable[[str], _Rig],
     read_motion: Callable[[str, str, _Rig], FileMotion],
 ) -> FileMotion:
-    skeleton_text = read_text(Path(skeleton))
-    with _naming(skeleton):
+    skeleton_text = read_text(Path(skeleton), _limits.SKELETON_BYTES)
+    with at(skeleton):
         rig = read_skeleton(skeleton_text)
-    with _naming(f"{path} (on {Path(skeleton).name})"):
+    with at(f"{path} (on {Path(skeleton).name})"):
         return read_motion(text, str(path), rig)
-
-
-@contextmanager
-def _naming(file: AnyPath) -> Iterator[None]:
-    try:
-        yield
-    except MotioncoreError as error:
-        raise MotioncoreError(f"{file}: {error}") from None

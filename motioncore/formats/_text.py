@@ -6,9 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from motioncore import _limits
 from motioncore._arrays import LARGEST, Floats
+from motioncore._kernels.decimals import read_rows
 from motioncore.errors import MotioncoreError, MotioncoreWarning
 
+GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a thousand and more, or one and a quarter?
+_THOUSANDS = re.compile(r"[-+]?\d{1,3}([.,]\d{3}[.,]\d|['\s\u2019]\d{3})")
 _BRACES = re.compile(r"((?<!\S)[{}]+(?!\S)|\{\s*$)")
 
 
@@ -16,7 +20,8 @@ def number(word: str, line: int) -> float:
     try:
         value = float(word.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
     except ValueError:
-        raise MotioncoreError(f"line {line}: {word[:40]!r} is not a number") from None
+        advice = "; write it without a thousands mark" if _THOUSANDS.match(word) else ""
+        raise MotioncoreError(f"line {line}: {word[:40]!r} is not a number{advice}") from None
     if not abs(value) < LARGEST:
         raise MotioncoreError(f"line {line}: {word[:40]!r} is not a finite number")
     return value
@@ -33,22 +38,32 @@ def numbers(what: str, words: Sequence[str], count: int, line: int) -> list[floa
 
 def table(what: str, rows: Sequence[tuple[int, str]], width: int) -> Floats:
     """(rows, width), from each row's line number and text."""
-    if width and rows and all(text for _, text in rows):
-        try:
-            values = np.loadtxt([text for _, text in rows], ndmin=2, comments=None)
-            if values.shape == (len(rows), width) and np.abs(values).max() < LARGEST:
-                return values
-        except ValueError:
-            pass
-    # The slow way reads decimal commas, and names the line of any fault.
-    slow = [numbers(what, text.split(), width, line) for line, text in rows]
-    return np.array(slow).reshape(len(rows), width)
+    texts = [text for _, text in rows]
+    if width:
+        # Rows past this many need no memory: the text is too short for all before them to be whole.
+        del texts[sum(map(len, texts)) // width + 1 :]
+    values = np.empty((len(texts), width))
+    for row in read_rows(texts, LARGEST, values):  # the slow way reads rare spellings, and names any fault
+        values[row] = numbers(what, texts[row].split(), width, rows[row][0])
+    return values
 
 
-def lines(text: str, first: int = 1) -> Iterator[tuple[int, str]]:
+def all_lines(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
+    """Each line's number and text, one at a time, so that a reader can stop at a limit."""
+    line = text.count("\n", 0, start) + 1
+    while start < len(text):
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        if end - start > _limits.LINE_LENGTH:
+            raise MotioncoreError(f"line {line} is longer than {_limits.LINE_LENGTH:,} characters")
+        yield line, text[start:end]
+        start, line = end + 1, line + 1
+
+
+def lines(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
     """The number and the trimmed text of each line that is neither blank nor a comment."""
-    for line, content in enumerate(map(str.strip, text.split("\n")), first):
-        if content and not content.startswith(("#", "//")):
+    for line, whole in all_lines(text, start):
+        if (content := whole.strip()) and not content.startswith(("#", "//")):
             yield line, content
 
 

@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from motioncore import _limits
 from motioncore._arrays import Floats
 from motioncore.body.motion import Motion
 from motioncore.body.skeleton import Skeleton
-from motioncore.errors import MotioncoreError
+from motioncore.errors import at
 from motioncore.formats.layout import FileMotion, usual_channels
-
-MOST_JOINTS = 2000
 
 
 @dataclass
@@ -18,11 +17,15 @@ class Tree:
     parents: list[int] = field(default_factory=list)
     offsets: list[list[float]] = field(default_factory=list)
     tips: dict[int, list[float]] = field(default_factory=dict)
+    depths: list[int] = field(default_factory=list)
 
     def add(self, name: str, parent: int, line: int) -> int:
         joint = len(self.names)
-        if joint == MOST_JOINTS:
-            raise MotioncoreError(f"line {line}: there are more than {MOST_JOINTS} joints")
+        self.depths.append(1 if parent < 0 else self.depths[parent] + 1)
+        with at(f"line {line}"):
+            _limits.at_most(_limits.JOINTS, joint + 1, "joints")
+            _limits.at_most(_limits.JOINT_NESTING, self.depths[joint], "joints inside one another")
+            _limits.at_most(_limits.NAME_LENGTH, len(name), "characters in this joint's name")
         self.names.append(name or f"joint{joint}")
         self.parents.append(parent)
         self.offsets.append([0.0, 0.0, 0.0])
@@ -32,12 +35,16 @@ class Tree:
         return Skeleton(self.names, self.parents, self.offsets, self.tips, movable)
 
 
+def moving(skeleton: Skeleton, rotations: Floats, translations: Floats, frame_time: float) -> Motion:
+    """Takes a reader's own arrays over: to check and copy them would take as long as to read them."""
+    return Motion.at_rest(skeleton)._replace(rotations, translations, frame_time)
+
+
 def posed(
     skeleton: Skeleton, rotations: Floats, translations: Floats, frame_time: float, metres: float | None
 ) -> FileMotion:
     """The result for a format that has no BVH channels of its own."""
-    motion = Motion(skeleton, rotations, translations, frame_time)
-    return FileMotion(motion, usual_channels(skeleton), metres)
+    return FileMotion(moving(skeleton, rotations, translations, frame_time), usual_channels(skeleton), metres)
 
 
 def at_rest(skeleton: Skeleton, metres: float | None) -> FileMotion:

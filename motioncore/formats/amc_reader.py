@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from motioncore import _limits
 from motioncore.errors import MotioncoreError
 from motioncore.formats._text import numbers, statements, table, warn, without_comments
 from motioncore.formats._tree import posed
@@ -14,8 +15,11 @@ from motioncore.formats.asf_reader import AcclaimSkeleton, fixed_axis_rotations
 from motioncore.formats.layout import FRAME_RATES, FileMotion
 
 USUAL_RATE = 120.0
+_KEYWORDS = (":degrees", ":radians", ":fully-specified", ":samples-per-second")
 #: HDM05 ends a name with the take and the rate. CMU's 86_120 would be a take, so the prefix matters.
-_RATE_IN_NAME = re.compile(r"^HDM_.*_\d+_(\d+)$|(\d+(?:\.\d+)?)[ _-]?(?:fps|hz)(?![a-z])", re.IGNORECASE)
+_RATE_IN_NAME = re.compile(
+    r"^HDM_.*_\d+_(\d+)$|(\d\d,9\d+|\d+(?:\.\d+)?)[ _-]?(?:fps|hz)(?![a-z])", re.IGNORECASE
+)
 
 
 @dataclass
@@ -60,9 +64,11 @@ def _collect(text: str, names: tuple[str, ...]) -> _Take:
     for line, word, rest in statements(without_comments(text)):
         joint = joints.get(word.lower())
         if word.startswith(":"):
-            take.header[word.lower()] = (line, rest)
+            if word.lower() in _KEYWORDS:
+                take.header[word.lower()] = (line, rest)
         elif not rest and word.isdecimal() and len(word) < 12:
             take.frames.append((line, int(word)))
+            _limits.check_frames(len(take.frames), len(names))
         elif not take.frames:
             raise MotioncoreError(f"line {line}: an AMC file has a frame's number here, not {word[:40]!r}")
         elif joint is None:
@@ -99,5 +105,5 @@ def _rate(take: _Take, source: str) -> float:
             raise MotioncoreError(f"line {line}: {rate:g} is not a frame rate; give one such as 120")
         return rate
     named = _RATE_IN_NAME.search(PurePath(source).stem)
-    rate = float(named[1] or named[2]) if named else USUAL_RATE
+    rate = float((named[1] or named[2]).replace(",", ".")) if named else USUAL_RATE
     return rate if 10 <= rate <= 2000 else USUAL_RATE

@@ -144,7 +144,7 @@ def _bones(section: list[_Statement]) -> dict[str, _Block]:
     for start, content in _blocks(section):
         bone = _Block("this bone", start, content)
         line, words = bone.words("name")
-        if len(words) != 1 or words[0].lower() in ("root", *bones):
+        if len(words) != 1 or words[0].lower() == "root" or words[0].lower() in bones:
             raise MotioncoreError(f"line {line}: a bone needs a name of one word that no other has")
         bones[words[0].lower()] = bone
     return bones

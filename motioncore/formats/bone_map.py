@@ -1,16 +1,16 @@
 """The bone-map file: roles, units and the up axis, for skeletons where a guess goes wrong."""
 
 import json
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
+from motioncore import _limits
 from motioncore._arrays import positive
 from motioncore._files import AnyPath, read_text, replacing
 from motioncore.body.roles import MAPPABLE
-from motioncore.errors import MotioncoreError, require_choice
+from motioncore.errors import MotioncoreError, at, require_choice
+from motioncore.formats._toml import lower_keys, plain_toml, take_version
 
 VERSION = 1
 #: Metres in each unit. Acclaim's is the inch divided by the 0.45 that CMU's and HDM05's files state.
@@ -48,23 +48,17 @@ class BoneMap:
 
     @classmethod
     def load(cls, path: AnyPath) -> "BoneMap":
-        text = read_text(Path(path))
-        try:
-            table = _lower_keys(tomllib.loads(text))
-            version = table.pop("version", VERSION)
-            if version != VERSION:
-                raise MotioncoreError(
-                    f"version is {version!r}, and this motioncore reads version = {VERSION}"
-                )
+        text = read_text(Path(path), _limits.TOML_BYTES)
+        with at(f"bone map {path}"):
+            table = lower_keys(plain_toml(text))
+            take_version(table, VERSION)
             for key in table:
                 require_choice("a key", key, ("version", "units", "up", "bones"))
             units, up = (
                 v.strip().lower() if isinstance(v, str) else v for v in map(table.get, ("units", "up"))
             )
             bones = table.get("bones", {})
-            return cls(_lower_keys(bones) if isinstance(bones, dict) else bones, units, up)
-        except (tomllib.TOMLDecodeError, MotioncoreError, RecursionError) as error:
-            raise MotioncoreError(f"bone map {path}: {error}") from None
+            return cls(lower_keys(bones) if isinstance(bones, dict) else bones, units, up)
 
     def save(self, path: AnyPath) -> None:
         def line(key: str, value: object) -> str:
@@ -76,15 +70,6 @@ class BoneMap:
         text += "\n[bones]\n" + "".join(line(role, name) for role, name in self.bones.items())
         with replacing(path) as scratch:
             scratch.write_bytes(text.encode())
-
-
-def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
-    lowered: dict[str, Any] = {}
-    for key, value in table.items():
-        if key.lower() in lowered:
-            raise MotioncoreError(f"{key.lower()!r} is given twice")
-        lowered[key.lower()] = value
-    return lowered
 
 
 def as_bone_map(source: AnyPath | BoneMap | None) -> BoneMap:

@@ -1,32 +1,36 @@
 """Reads Biovision hierarchy files, as exporters really write them."""
 
 import re
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
 
-from motioncore._arrays import Floats
-from motioncore._kernels import kinematics
+from motioncore import _limits
+from motioncore._arrays import LARGEST, Flags, Floats, Ints
+from motioncore._kernels import decimals, file_frames
 from motioncore.body.motion import Motion
 from motioncore.errors import MotioncoreError
 from motioncore.formats._text import check_frame_count, lines, number, numbers, statements, table, unexpected
-from motioncore.formats._tree import Tree
+from motioncore.formats._tree import Tree, moving
 from motioncore.formats.layout import FRAME_RATES, FileMotion
 
 _Channels: TypeAlias = tuple[tuple[str, ...], ...]
 _CHANNELS = {f"{axis}{kind}".lower(): axis + kind for axis in "XYZ" for kind in ("position", "rotation")}
 _MOTION = re.compile(r"^[^\S\n]*MOTION[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
-_TIMING = re.compile(r"\s*Frames\s*:?\s*(\S+)\s+Frame\s*Time\s*:?[^\S\n]*(\S+)[^\n]*", re.IGNORECASE)
+_TIMING = re.compile(r"\s*Frames\s*+:?+\s*+(\S++)\s+Frame\s*Time\s*+:?+[^\S\n]*+(\S+)[^\n]*", re.IGNORECASE)
 
 
 def read_bvh(text: str, source: str) -> FileMotion:
     """`source` names the file in warnings."""
-    if not re.search(r"^\s*(HIERARCHY|ROOT)\b", text[:65536], re.IGNORECASE | re.MULTILINE):
+    if not re.search(r"^[^\S\n]*(HIERARCHY|ROOT)\b", text[:65536], re.IGNORECASE | re.MULTILINE):
         raise MotioncoreError("this is not a BVH file: it does not begin with HIERARCHY")
     marker = _MOTION.search(text)
     if not marker:
         raise MotioncoreError("there is no MOTION section; the file may be cut short")
     tree, channels = _read_hierarchy(text[: marker.start()])
+    if not any(channels):
+        raise MotioncoreError("no joint has CHANNELS")
     timing = _TIMING.match(text, marker.end())
     line = text.count("\n", 0, timing.end() if timing else marker.end()) + 1
     if not timing:
@@ -34,7 +38,12 @@ def read_bvh(text: str, source: str) -> FileMotion:
     frame_time = number(timing[2], line)
     if not 1 / FRAME_RATES[1] <= frame_time <= 1 / FRAME_RATES[0]:
         raise MotioncoreError(f"line {line}: the frame time is {timing[2]}; give seconds, such as 0.0333333")
-    values = table("a frame", list(lines(text[timing.end() :], line)), sum(map(len, channels)))
+    width, most = sum(map(len, channels)), _limits.most_frames(len(tree.names))
+    values = decimals.read_block(text, timing.end(), width, most, LARGEST)
+    if values is None:  # there is a comment, a rare spelling or a fault
+        rows = list(islice(lines(text, timing.end()), most + 1))
+        _limits.check_frames(len(rows), len(tree.names))
+        values = table("a frame", rows, width)
     check_frame_count(source, timing[1], len(values))
     return FileMotion(_pose(tree, channels, values, frame_time), channels)
 
@@ -97,22 +106,29 @@ def channel_columns(channels: _Channels) -> list[int]:
     ]
 
 
-def _omitted_offsets(tree: Tree, channels: _Channels, places: Floats) -> Floats:
-    """Some exporters write a bone's position as a shift from its offset. As a place, it folds the body up."""
-    slides = np.array([[f"{axis}position" in own for axis in "XYZ"] for own in channels])
+def _are_shifts(tree: Tree, slots: Ints, places: Floats) -> Flags:
+    """Some exporters write a bone's position as a shift from its offset. As a place, it folds the body up.
+
+    `slots` tells where each column of `places` is in the flattened offsets.
+    """
     # A root, or hips under a root, may well be near zero, so it takes several bones to tell.
-    slides[np.array(tree.parents) < 0] = False
-    offsets: Floats = slides * np.array(tree.offsets)
-    folded = np.median(np.abs(slides * places).sum(axis=-1), axis=0) < 0.1 * np.abs(offsets).sum(axis=-1)
-    return offsets if folded.sum() > max(2, offsets.any(axis=-1).sum() / 2) else np.zeros_like(offsets)
+    below = np.array(tree.parents)[slots // 3] >= 0
+    bones = slots[below, None] // 3 == np.unique(slots[below] // 3)
+    lengths = np.abs(np.ravel(tree.offsets)[slots[below]]) @ bones
+    folded = np.median(np.abs(places[:, below]) @ bones, axis=0) < 0.1 * lengths
+    return below & (folded.sum() > max(2, np.count_nonzero(lengths) / 2))
 
 
 def _pose(tree: Tree, channels: _Channels, values: Floats, frame_time: float) -> Motion:
-    poses = np.zeros((len(values), len(tree.names), 6))
-    poses[:, :, :3] = tree.offsets  # a position channel takes the place of its offset, as in Blender
-    poses.reshape(len(values), -1)[:, channel_columns(channels)] = values
-    poses[:, :, :3] += _omitted_offsets(tree, channels, poses[:, :, :3])
-    orders = np.array([rotation_order(own) for own in channels], dtype=np.intc)
-    rotations = kinematics.from_euler(orders, np.radians(poses[:, :, 3:]))
-    movable = [joint for joint, own in enumerate(channels) if sum("position" in c for c in own) == 3]
-    return Motion(tree.skeleton(movable), rotations, poses[:, :, :3], frame_time)
+    frames, count = len(values), len(tree.names)
+    columns = np.full((count, 6), -1, np.intc)
+    columns.flat[channel_columns(channels)] = np.arange(values.shape[1])
+    orders = np.array([rotation_order(own) for own in channels], np.intc)
+    rotations = file_frames.from_degrees(orders, columns[:, 3:].copy(), values)
+    offsets, slots = np.ravel(tree.offsets), np.flatnonzero(columns[:, :3] >= 0)
+    places = np.take(values, columns[:, :3].flat[slots], axis=1)
+    translations = np.tile(offsets, (frames, 1))
+    # A position channel takes the place of its offset, as in Blender.
+    translations[:, slots] = places + offsets[slots] * _are_shifts(tree, slots, places)
+    movable = np.flatnonzero((columns[:, :3] >= 0).all(axis=1)).tolist()
+    return moving(tree.skeleton(movable), rotations, translations.reshape(frames, count, 3), frame_time)

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from motioncore._arrays import Floats
+from motioncore._arrays import Floats, finite
+from motioncore._kernels import file_frames
 from motioncore.body._vectors import UP, nearest_axis, swing, unit
 from motioncore.body.body import estimate_stature
 from motioncore.body.extremities import bone_ends
@@ -77,9 +78,9 @@ class FileMotion:
 
 
 def to_motion(found: FileMotion, hints: BoneMap) -> Motion:
+    """Uses `found` up: its arrays become the result's."""
     raw, skeleton = found.motion, found.motion.skeleton
-    sample = slice(None, None, len(raw) // 256 + 1)
-    few = raw._replace(raw.rotations[sample], raw.translations[sample])
+    few = _thinned(raw, 256)
     poses = Poses(find_roles(skeleton, hints.bones), few.world_rotations, few.positions)
     stated = UNITS[hints.units] if isinstance(hints.units, str) else hints.units or found.metres
     metres = stated or _guess_units(estimate_stature(reference_pose(skeleton, poses)))
@@ -88,16 +89,27 @@ def to_motion(found: FileMotion, hints: BoneMap) -> Motion:
     skeleton = Skeleton(
         skeleton.names, skeleton.parents, layout.to_world(skeleton.offsets), tips, skeleton.movable
     )
-    motion = Motion(
-        skeleton,
-        layout.turn(raw.rotations),
-        layout.to_world(raw.translations),
-        raw.frame_time,
-        bones=hints.bones,
-    )
+    motion = Motion.at_rest(skeleton, bones=hints.bones)._replace(*_converted(raw, layout), raw.frame_time)
     motion._layout = layout
-    motion.body  # noqa: B018 (found now, so that every cut shares the body that the whole take shows)
+    # Found now, so that every cut shares the body that the whole take shows. It looks at under 512 frames.
+    few = _thinned(motion, 512)
+    motion.body = (few if len(few) < min(len(motion), 512) else motion).body
     return motion
+
+
+def _thinned(motion: Motion, frames: int) -> Motion:
+    step = len(motion) // frames + 1
+    return motion._replace(motion.rotations[::step], motion.translations[::step])
+
+
+def _converted(raw: Motion, layout: Layout) -> tuple[Floats, Floats]:
+    """In place: fresh memory would cost more than the arithmetic."""
+    rotations, translations = raw.rotations, raw.translations
+    rotations.flags.writeable = translations.flags.writeable = True
+    file_frames.reorder(rotations.reshape(-1, 9), np.kron(layout.axes, layout.axes))
+    file_frames.reorder(translations.reshape(-1, 3), layout.metres * layout.axes)
+    finite("the joints' places", (translations.min(), translations.max()))
+    return rotations, translations
 
 
 def _guess_units(stature: float) -> float:

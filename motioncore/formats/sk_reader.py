@@ -39,7 +39,7 @@ class _Joints:
 
 def stated_metres(text: str) -> float | None:
     """The unit that SmartBody's converter notes in a comment at the top of its files."""
-    found = re.search(r"^\s*#.*\bUnits:\s*(\w+)", text[:1000], re.IGNORECASE | re.MULTILINE)
+    found = re.search(r"^[^\S\n]*#.*\bUnits:\s*(\w+)", text[:1000], re.IGNORECASE | re.MULTILINE)
     return UNITS.get(found[1].lower()) if found else None
 
 

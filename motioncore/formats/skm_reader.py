@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from motioncore import _limits
 from motioncore._arrays import Floats
 from motioncore.body._vectors import rotation, rotation_vector
 from motioncore.errors import MotioncoreError
@@ -31,7 +32,8 @@ class _Take:
 
 def read_skm(text: str, source: str, rig: SmartBodySkeleton) -> FileMotion:
     """`source` names the file in warnings."""
-    take, skeleton = _collect(text), rig.skeleton
+    skeleton = rig.skeleton
+    take = _collect(text, len(skeleton))
     values = table("a key", take.keys, 1 + sum(_WIDTHS[kind] for _, _, kind in take.channels))
     check_frame_count(source, take.declared or "0", len(values))
     turns, shifts = _by_joint(take, values[:, 1:], skeleton.names, source)
@@ -48,13 +50,14 @@ def read_skm(text: str, source: str, rig: SmartBodySkeleton) -> FileMotion:
     return posed(skeleton, rotations, translations, frame_time, rig.metres)
 
 
-def _collect(text: str) -> _Take:
+def _collect(text: str, joints: int) -> _Take:
     take, listing = _Take(), False
     for line, word, rest in statements(without_comments(text)):
         keyword = word.lower()
         if take.declared is not None:
             if keyword == "kt" and (key := _KEY.match(rest)):
                 take.keys.append((line, f"{key[1]} {rest[key.end() :]}"))
+                _limits.check_frames(len(take.keys), joints)
             elif keyword == "kt" or not keyword[0].isalpha():  # named marks, such as "ready time:", follow
                 raise MotioncoreError(f'line {line}: a key must be one line, "kt TIME fr VALUES"')
         elif keyword == "channels" and not listing:
@@ -70,6 +73,7 @@ def _collect(text: str) -> _Take:
                     f"line {line}: the channel {kind[:40]!r} is none of XPos, YPos, ZPos, Quat"
                 )
             take.channels.append((line, " ".join(name).strip('"'), kind.lower()))
+            _limits.at_most(len(_WIDTHS) * _limits.JOINTS, len(take.channels), "channels")
     if not take.channels:
         raise MotioncoreError("this is not a SmartBody motion: it lists no channels")
     return take
@@ -108,6 +112,8 @@ def _even_step(times: Floats) -> float | None:
     if len(times) == 1:
         return 1 / _RESAMPLED_RATE
     mean = float(times[-1]) / (len(times) - 1)
+    if mean > 1 / FRAME_RATES[0] and times[-1] > _LONGEST_RESAMPLED:
+        raise MotioncoreError(f"the keys are {mean:g} s apart; are their times in seconds?")
     for step in (1 / max(1, round(1 / mean)), mean):
         if np.abs(times - step * np.arange(len(times))).max() < min(_TIME_ROUNDING, step / 4):
             return step
@@ -119,6 +125,7 @@ def _resample(times: Floats, rotations: Floats, translations: Floats) -> tuple[f
     if times[-1] > _LONGEST_RESAMPLED:
         raise MotioncoreError(f"the keys are unevenly spaced over {times[-1]:g} s; are their times right?")
     count = max(len(times), round(times[-1] * _RESAMPLED_RATE) + 1)
+    _limits.check_frames(count, rotations.shape[1])
     place = np.interp(np.linspace(0, times[-1], count), times, np.arange(len(times)))
     key = np.minimum(place.astype(int), len(times) - 2)
     part = (place - key)[:, None, None]

@@ -10,15 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
+from motioncore import _limits
 from motioncore._arrays import Floats, positive
 from motioncore._files import AnyPath, read_text, replacing
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.formats._columns import LENGTHS, TIMES, Columns
-from motioncore.formats._text import lines, number, warn
+from motioncore.formats._text import GROUPED, lines, number, warn
 
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_SHORTEN = "keep one trial, and the columns of one point"
 _Row = tuple[int, list[str]]  # a line's number and its cells
 
 
@@ -64,7 +66,7 @@ def read_track(
     if rate is not None and (time_column is not None or time_units is not None):
         raise MotioncoreError("give either a rate or a column of times and its unit")
     step = None if rate is None else 1 / positive("the rate", rate)
-    text = read_text(Path(path))
+    text = read_text(Path(path), _limits.TRACK_BYTES)
     try:
         heads, rows = _split(text)
         table = Columns(heads, np.array([[_lenient(cell) for cell in cells] for _, cells in rows]))
@@ -109,9 +111,12 @@ def _cell(value: object) -> object:
 
 def _split(text: str) -> tuple[list[str], list[_Row]]:
     """The header, which may be empty, and the rows of data, all of one width."""
+    _limits.at_most(_limits.TRACK_LINES, text.count("\n"), "lines", _SHORTEN)
     content = list(lines(text))
     raw = text.split("\n")
     separator = _separator([raw[line - 1] for line, _ in content])
+    marks = text.count(separator) if separator else sum(len(row.split()) for _, row in content)
+    _limits.at_most(_limits.CELLS, marks, "cells", _SHORTEN)
     rows = [(line, cells) for line, _ in content if any(cells := _cells(raw[line - 1], separator, line))]
     data = [k for k, (_, cells) in enumerate(rows) if _is_data(cells)]
     if len(data) < 2:
@@ -129,6 +134,8 @@ def _split(text: str) -> tuple[list[str], list[_Row]]:
         if any(cells[max(width, len(heads)) :]) or (len(cells) < width and not heads):
             raise MotioncoreError(f"line {line} has {len(cells)} values where the others have {width}")
     width = max(width, len(heads))
+    _limits.at_most(_limits.COLUMNS, width, "columns")
+    _limits.at_most(_limits.CELLS, width * len(body), "cells", _SHORTEN)
     return heads, [(line, (cells + [""] * width)[:width]) for line, cells in body]
 
 
@@ -144,7 +151,7 @@ def _separator(texts: list[str]) -> str | None:
 
 def _cells(text: str, separator: str | None, line: int) -> list[str]:
     if separator is None:
-        return [word.strip('"') for word in re.sub(r"\s+(?=[(\[])", "", text).split()]
+        return [word.strip('"') for word in re.sub(r"(?<!\s)\s++(?=[(\[])", "", text).split()]
     try:
         return [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))]
     except csv.Error as error:
@@ -187,7 +194,22 @@ def _strict(rows: list[_Row], columns: list[int]) -> Floats:
             f"line {grouped[0]}: {grouped[1]!r} has a comma where other numbers have a point; "
             "save the file without thousands separators"
         )
+    for column in columns:
+        _refuse_thousands([(line, row[column]) for line, row in rows])
     return values.reshape(len(rows), len(columns))
+
+
+def _refuse_thousands(cells: list[tuple[int, str]]) -> None:
+    """A column that runs 998, 999, 1,000 would be read as falling to 1."""
+    marked = [(line, cell) for line, cell in cells if "," in cell or "." in cell]
+    if (
+        marked
+        and all(GROUPED.fullmatch(cell) for _, cell in marked)
+        and any(re.fullmatch(r"-?[1-9]\d\d", cell) for _, cell in cells)
+        and not any(re.match(r"-?\d{3}", cell) for _, cell in marked)
+    ):
+        line, cell = marked[0]
+        raise MotioncoreError(f"line {line}: {cell!r} is ambiguous; write it without a thousands mark")
 
 
 def _usable(path: str, rows: list[_Row], times: Floats, whole: Floats) -> Floats:

@@ -2,13 +2,14 @@
 
 import difflib
 import re
-import tomllib
+from contextlib import nullcontext
 from typing import Any, TypeVar
 
 import msgspec
 from msgspec.inspect import StructType, type_info
 
-from motioncore.errors import MotioncoreError, require_choice
+from motioncore.errors import MotioncoreError, at, require_choice
+from motioncore.formats._toml import lower_keys, plain_toml, take_version
 
 _File = TypeVar("_File")
 _PLAIN_WORDS = {
@@ -22,38 +23,33 @@ _PLAIN_WORDS = {
 
 
 def parse_toml(text: str, kind: type[_File], version: int) -> _File:
-    try:
-        data = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise MotioncoreError(f"not valid TOML: {error}") from None
+    data = lower_keys(plain_toml(text))
     if "version" not in data:
         raise MotioncoreError(f"begin the file with the line: version = {version}")
-    if data["version"] != version:
-        raise MotioncoreError(f"version is {data['version']!r}; this motioncore reads version = {version}")
-    _check_keys(data, type_info(kind), "")
+    take_version(data, version)
     try:
-        return msgspec.convert(data, kind)
+        return msgspec.convert(_spelled(data | {"version": version}, type_info(kind), ""), kind)
     except msgspec.ValidationError as error:
         raise MotioncoreError(_explain(str(error))) from None
 
 
-def _check_keys(value: Any, kind: Any, place: str) -> None:
-    """Names an unknown key with those that would do, also in a table that has a shorter form."""
-    for choice in getattr(kind, "types", (kind,)):
+def _spelled(value: Any, kind: Any, place: str) -> Any:
+    """With keys and choices in lower case. An unknown one is named with those that would do."""
+    for choice in getattr(kind, "types", (kind,)):  # a table may have a shorter form too
         if isinstance(value, list) and hasattr(choice, "item_type"):
-            for number, entry in enumerate(value, 1):
-                _check_keys(entry, choice.item_type, f"{place} {number}")
-        elif isinstance(value, dict) and isinstance(choice, StructType):
+            return [_spelled(entry, choice.item_type, f"{place} {k}") for k, entry in enumerate(value, 1)]
+        if isinstance(value, dict) and isinstance(choice, StructType):
             fields = {field.encode_name: field.type for field in choice.fields}
-            for key, entry in value.items():
-                if key not in fields:
+            with at(place.removeprefix(", ")) if place else nullcontext():
+                table = lower_keys(value)
+                for key in (key for key in value if key.lower() not in fields):
                     close = difflib.get_close_matches(key.lower(), fields, 1)
                     hint = f"did you mean {close[0]!r}? The" if close else "the"
-                    message = f"{place}: there is no key {key!r}; {hint} keys are {', '.join(fields)}"
-                    raise MotioncoreError(re.sub(r"^[:,] ", "", message))
-                _check_keys(entry, fields[key], f"{place}, {key}")
-        elif isinstance(value, str) and hasattr(choice, "values"):
-            require_choice(place.removeprefix(", "), value, choice.values)
+                    raise MotioncoreError(f"there is no key {key!r}; {hint} keys are {', '.join(fields)}")
+            return {key: _spelled(entry, fields[key], f"{place}, {key}") for key, entry in table.items()}
+        if isinstance(value, str) and hasattr(choice, "values"):
+            require_choice(place.removeprefix(", "), value := value.strip().lower(), choice.values)
+    return value
 
 
 def _explain(message: str) -> str:

@@ -1,14 +1,15 @@
 """A library's index file: what each clip is, where it came from, and on whose body."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
+from motioncore import _limits
 from motioncore._files import read_text, replacing
-from motioncore.errors import MotioncoreError, require_choice
+from motioncore.errors import MotioncoreError, at, require_choice
+from motioncore.formats.bone_map import BoneMap
 
 FORMAT, VERSION = "motioncore library", 1
 INDEX = "index.json"
@@ -60,7 +61,7 @@ _TEXTS = tuple(field.name for field in fields(Clip) if field.type is str)
 def read_index(folder: Path) -> tuple[tuple[Clip, ...], dict[str, Any]]:
     """The clips, and the bodies by their keys."""
     path = folder / INDEX
-    text = read_text(path)
+    text = read_text(path, _limits.INDEX_BYTES)
     try:
         index = json.loads(text)
         if not isinstance(index, dict) or index.get("format") != FORMAT:
@@ -76,10 +77,15 @@ def read_index(folder: Path) -> tuple[tuple[Clip, ...], dict[str, Any]]:
             and all(isinstance(b, dict) for b in bodies.values())
         ):
             raise MotioncoreError('it needs a table of "bodies" and a list of "clips"')
+        for key, body in bodies.items():
+            with at(f"body {key!r}"):
+                BoneMap(body.get("bones", {}), body.get("units"), body.get("up"))
         clips = tuple(_clip(number, row, bodies) for number, row in enumerate(rows, 1))
         if len({clip.name for clip in clips}) != len(clips):
             raise MotioncoreError("two clips have the same name")
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise MotioncoreError(f"cannot read {path}: its lists or tables are nested too deeply") from None
+    except ValueError as error:
         raise MotioncoreError(f"cannot read {path}: {error}") from None
     return clips, bodies
 
@@ -89,14 +95,17 @@ def _clip(number: int, row: Any, bodies: Mapping[str, Any]) -> Clip:
         right, forward, up = row["target"]
         values: list[Any] = [(right, forward, up) if name == "target" else row[name] for name in _FIELDS]
         clip = Clip(*values)
-        total = right + forward + up + clip.turn + math.log(clip.stature) + math.log(clip.duration)
-        if not math.isfinite(total) or any(type(row[name]) is not str for name in _TEXTS):
+        # No body is beyond these, and the blending squares a target over its stature.
+        sound = abs(right) + abs(forward) + abs(up) + abs(clip.turn) < 1e5
+        sound &= 1e-3 < clip.stature < 1e4 and 1e-6 < clip.duration < 1e7 and type(clip.synthetic) is bool
+        if not sound or any(type(row[name]) is not str for name in _TEXTS):
             raise TypeError
     except KeyError as error:
         raise MotioncoreError(f"clip {number} has no {error}") from None
     except (TypeError, ValueError, OverflowError):
         raise MotioncoreError(
-            f"clip {number} needs text, a positive stature and duration, and a target of 3 numbers"
+            f"clip {number} needs text, true or false for synthetic, a positive stature and duration, "
+            "and a target of 3 numbers, all of a body's size"
         ) from None
     if clip.hand not in ("left", "right") or clip.stance not in STANCES or clip.body not in bodies:
         require_choice(f"the hand of clip {number}", clip.hand, ("left", "right"))
@@ -128,5 +137,7 @@ def write_index(folder: Path, clips: Sequence[Clip], bodies: Mapping[str, Any]) 
         f' "bodies": {{{lines([f"{dump(key)}: {dump(body)}" for key, body in bodies.items()])}\n }},\n'
         f' "clips": [{lines(rows)}\n ]\n}}\n'
     )
+    data = text.encode(errors="backslashreplace")
+    _limits.at_most(_limits.INDEX_BYTES, len(data), f"bytes for {folder / INDEX}", "begin another library")
     with replacing(folder / INDEX) as scratch:
-        scratch.write_bytes(text.encode(errors="backslashreplace"))
+        scratch.write_bytes(data)

@@ -33,6 +33,7 @@ def targets(tmp_path, load):
     [
         (TABLE, "utf-8"),
         (TABLE, "utf-8-sig"),
+        (TABLE.replace(" (cm)", "").replace("(kg)", "(kg)\n,cm,[cm],(CM),-,kg"), "utf-8"),
         (TABLE.replace(",", "\t").replace("\n", "\r\n"), "utf-16"),
         (TABLE.replace(",", ";").replace(".", ","), "utf-8"),
         (
@@ -66,6 +67,7 @@ def test_tables_as_spreadsheets_save_them(targets, text, encoding):
         (TABLE.replace("20.5", "20,5"), "line 2 has 7 cells"),
         (TABLE.replace("y (cm)", "depth"), "no header with the columns x, y, z"),
         ("x mm;y mm;z mm\n200;400;1.100", "line 2: '1.100' is ambiguous"),
+        ("x mm;y mm;z mm\n200;400;1.100,5", "line 2: '1.100,5' .* without a thousands mark"),
         ("x,y,z\n", "no rows"),
     ],
 )

@@ -81,9 +81,9 @@ def forward(rotations, translations):
     return np.stack(places, axis=1)
 
 
-def acclaim(order="xyz", frames=3):
+def acclaim(order="xyz", frames=3, seed=1):
     """An ASF in centimetres, its AMC, and by bone name the place of each bone's lower end."""
-    random = np.random.default_rng(1)
+    random = np.random.default_rng(seed)
     bones = ["root", *NAMES[1:]]
     axes = random.uniform(-90, 90, (len(bones), 3))
     axes[0] = 0
@@ -110,9 +110,9 @@ def acclaim(order="xyz", frames=3):
     return "\n".join(asf), "\n".join([*amc, ""]), ends
 
 
-def smartbody(times=(0, 0.04, 0.08)):
+def smartbody(times=(0, 0.04, 0.08), seed=2):
     """An SK whose joints have random axes, its SKM, and the joints' places in centimetres."""
-    random, count = np.random.default_rng(2), len(NAMES)
+    random, count = np.random.default_rng(seed), len(NAMES)
     pre, post = (
         Rotation.from_rotvec(random.normal(size=(count, 3))),
         Rotation.from_rotvec(random.normal(size=(count, 3))),

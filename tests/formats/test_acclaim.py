@@ -88,6 +88,7 @@ def test_a_bone_that_a_frame_leaves_out_keeps_its_values():
         ("86_60.amc", "", 120),
         ("HDM_bd_walk_001_60.amc", "", 60),
         ("HDM_bd_walk_012.amc", "", 120),
+        ("walk_29,97fps.amc", "", 29.97),
         ("walk_29.97fps.amc", "", 29.97),
         ("HDM_bd_walk_001_60.amc", ":SAMPLES-PER-SECOND 100\n", 100),
     ],

@@ -79,6 +79,8 @@ def test_gaps_and_repeated_times_are_left_out_with_a_warning(read):
         ("just words\nand more\n", {}, "no rows of numbers"),
         (PLAIN + '0.5,"1,100",1,1\n', {}, "line 43: '1,100' has a comma"),
         ("t,x,y,z\n" + text(ROWS[:, :3]).replace("\n", ",\n"), {}, "z holds no numbers"),
+        ("t;x\n0;998\n10;999\n20;1,001\n", {}, "line 4: '1,001' is ambiguous"),
+        ("t;x\n0;998,5\n10;1.001,5\n", {}, "line 3: .* without a thousands mark"),
         (text(POINTS), {}, "no column of times"),
         (PLAIN + "0.5,1,oops,1\n", {}, "line 43: 'oops' is not a number"),
         (PLAIN + "0.5,1,inf,1\n", {}, "line 43: 'inf' is not a finite"),
@@ -91,7 +93,7 @@ def test_gaps_and_repeated_times_are_left_out_with_a_warning(read):
         (PLAIN, {"rate": 0}, "above 0"),
         (PLAIN, {"rate": 9, "time_column": 1}, "either a rate"),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_faults_are_named(read, content, options, message):
     with pytest.raises(MotioncoreError, match=message):

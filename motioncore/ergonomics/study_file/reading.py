@@ -1,5 +1,6 @@
 """Turns a study file into a `Study`."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,16 +10,19 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import asdict
 
+from motioncore import _limits
 from motioncore._arrays import Floats, checked, finite
-from motioncore._files import AnyPath, read_text
+from motioncore._files import AnyPath, named_file, read_text
 from motioncore.ergonomics.niosh import Lift
 from motioncore.ergonomics.people import Person, Sizes, sample_people
-from motioncore.ergonomics.study import Study
+from motioncore.ergonomics.study import _MOST_REACHES, Study
 from motioncore.ergonomics.study_file import schema, tables
 from motioncore.ergonomics.task import Criteria, Task
 from motioncore.ergonomics.workstation import Region, Target, Workstation, box, grid
 from motioncore.errors import MotioncoreError, at, require_choice
 from motioncore.formats._columns import LENGTHS
+from motioncore.formats.mesh_reader import read_mesh
+from motioncore.formats.text_meshes import check_mesh
 from motioncore.library.library import Library
 from motioncore.mom.obstacles import Obstacle
 
@@ -30,7 +34,7 @@ _WORDS = ("hand", "effector", "coupling", "units", "up")  # keys whose values ma
 
 def read_study(path: AnyPath) -> Study:
     path = Path(path)
-    text = read_text(path)
+    text = read_text(path, _limits.TOML_BYTES)
     with at(path):
         return _Reader(schema.parse(text), path).study()
 
@@ -52,10 +56,10 @@ def _each(key: str, sections: Iterable[_Section], make: Callable[[_Section], _Ma
 
 
 def _sex(word: str | None) -> str | None:
-    return word and _SEXES.get(word.lower(), word.lower())
+    return word and _SEXES.get(word := word.strip().lower(), word)
 
 
-def _limits(section: schema.Limited) -> dict[str, Any]:
+def _stiffness(section: schema.Limited) -> dict[str, Any]:
     ranges = {}
     for key, value in section.ranges.items():
         # Without quotes TOML reads right_elbow.flexion as a table in a table.
@@ -65,7 +69,7 @@ def _limits(section: schema.Limited) -> dict[str, Any]:
             else {key: value}
         )
         for pattern, pair in pairs.items():
-            ranges[pattern] = tuple(np.radians(checked(f"the range of {pattern}", pair, 2)).tolist())
+            ranges[pattern.lower()] = tuple(np.radians(checked(f"the range of {pattern}", pair, 2)).tolist())
     return _given(section, "mobility") | {"ranges": ranges}
 
 
@@ -75,7 +79,8 @@ class _Reader:
         self._units = file.units.strip().lower()
         require_choice("units", self._units, tuple(LENGTHS))
         self._scale = LENGTHS[self._units]
-        self._sizes = {}
+        self._sizes, self._triangles = {}, 0
+        self._tables: dict[tuple[str, int], list[tuple[int, dict[str, Any]]]] = {}
         for sex, sizes in _given(file.sizes).items():
             with at(f"sizes, {sex}"):
                 mean, deviation = self._metres(sizes.stature)
@@ -83,6 +88,7 @@ class _Reader:
 
     def study(self) -> Study:
         file = self._file
+        self._check_size()
         people = _each("people", file.people, self._person)
         with at("population"):
             population = self._population(file.population) if file.population else []
@@ -100,19 +106,48 @@ class _Reader:
             library = None if file.library is None else Library(self._beside(file.library)).folder
         with at("envelopes"):
             outlined = self._outlined(people, population)
+        places = {target.name: target.position for target in targets}
         return Study(
             replace(station, targets=targets, obstacles=obstacles),
             people,
             task,
             population=population,
             title=file.title or self._path.stem,
-            lifts=_each("lifts", file.lifts, lambda section: self._lift(section, targets)),
+            lifts=_each("lifts", file.lifts, lambda section: self._lift(section, places)),
             regions=_each("regions", file.regions, self._region),
             envelopes=outlined,
             envelope_detail=file.envelopes.detail,
             criteria=criteria,
             library=library,
         )
+
+    def _check_size(self) -> None:
+        """From the counts alone: to make the people and the targets of a vast study would take minutes."""
+        file, targets = self._file, 0
+        for number, section in enumerate(file.targets, 1):
+            with at(f"targets {number}"):
+                targets += 1 if section.table is None else len(self._table(section.table, tables.TARGETS, 3))
+                _limits.at_most(_limits.TARGETS, targets, "targets", "split the study")
+        for number, lattice in enumerate(file.grids, 1):
+            with at(f"grids {number}"):
+                targets += math.prod(max(count, 0) for count in lattice.counts)
+                _limits.at_most(_limits.TARGETS, targets, "targets", "give lower counts")
+        sample = file.population or schema.PopulationSection()
+        with at("population"):
+            drawn = (
+                sample.count or 0
+                if sample.table is None
+                else len(self._table(sample.table, tables.PEOPLE, 2))
+            )
+        _limits.at_most(_limits.PEOPLE, people := len(file.people) + drawn, "people", "split the study")
+        _limits.at_most(_MOST_REACHES, people * targets, "reaches of people for targets", "split the study")
+
+    def _table(self, name: str, kinds: dict[str, str], required: int) -> list[tuple[int, dict[str, Any]]]:
+        if (name, required) not in self._tables:
+            self._tables[name, required] = tables.read_records(
+                self._beside(name), kinds, required, self._units
+            )
+        return [(line, dict(row)) for line, row in self._tables[name, required]]
 
     def _metres(self, lengths: Any) -> Floats:
         return self._scale * finite("the lengths", lengths)
@@ -121,12 +156,10 @@ class _Reader:
         return values | {key: self._metres(values[key]).tolist() for key in keys if key in values}
 
     def _beside(self, name: str) -> Path:
-        if "\0" in name:
-            raise MotioncoreError(f"{name!r} is no file name")
-        return self._path.parent / name.replace("\\", "/")
+        return named_file(self._path.parent, name)
 
     def _person(self, section: schema.PersonSection) -> Person:
-        own = self._with_metres(_given(section, "name", "stature", "mass"), "stature") | _limits(section)
+        own = self._with_metres(_given(section, "name", "stature", "mass"), "stature") | _stiffness(section)
         sex = _sex(section.sex)
         if section.percentile is not None and sex and section.stature is None:
             return replace(Person.percentile(sex, section.percentile, sizes=self._sizes), **own)
@@ -136,13 +169,13 @@ class _Reader:
         return Person(sex=sex, **own)
 
     def _population(self, section: schema.PopulationSection) -> list[Person]:
-        limits, drawn = _limits(section), _given(section, "count", "seed", "women")
+        limits, drawn = _stiffness(section), _given(section, "count", "seed", "women")
         if section.table is None and section.count is not None:
             return [replace(person, **limits) for person in sample_people(sizes=self._sizes, **drawn)]
         if section.table is None or drawn:
             raise MotioncoreError("give either a count, with its seed and share of women, or a table")
         path, people = self._beside(section.table), []
-        for number, (line, row) in enumerate(tables.read_records(path, tables.PEOPLE, 2, self._units), 1):
+        for number, (line, row) in enumerate(self._table(section.table, tables.PEOPLE, 2), 1):
             with at(f"{path}: line {line}"):
                 row.setdefault("name", f"Person {number}")
                 row["sex"] = _sex(row.get("sex"))
@@ -156,7 +189,7 @@ class _Reader:
         if section.table is None or section.name is not None or section.position is not None:
             raise MotioncoreError("give either a name and a position, or a table")
         path, targets = self._beside(section.table), []
-        for number, (line, row) in enumerate(tables.read_records(path, tables.TARGETS, 3, self._units), 1):
+        for number, (line, row) in enumerate(self._table(section.table, tables.TARGETS, 3), 1):
             position = [row.pop(axis) for axis in "xyz"]
             if "hand" in row:
                 row["hand"] = row["hand"].lower()
@@ -177,17 +210,18 @@ class _Reader:
             solid = box(options["name"], self._metres(section.box))
         elif section.box is None and section.file is not None and "units" in options:
             path = self._beside(section.file)
-            solid = Obstacle.load(
-                path, **{"up": "y" if path.suffix.lower() in (".glb", ".gltf") else "z"} | options
-            )
+            up = options.get("up", "y" if path.suffix.lower() in (".glb", ".gltf") else "z")
+            solid = Obstacle(options.get("name", path.stem), *read_mesh(path, options["units"], up))
         else:
             raise MotioncoreError("give either a name and a box, or a file and its units")
+        self._triangles += len(solid.faces)
+        check_mesh(self._triangles)
         if not any(section.offset):
             return solid
         return Obstacle(solid.name, solid.vertices + self._metres(section.offset), solid.faces)
 
-    def _lift(self, section: schema.LiftSection, targets: list[Target]) -> Lift:
-        values, places = _given(section), {target.name: target.position for target in targets}
+    def _lift(self, section: schema.LiftSection, places: dict[str, Any]) -> Lift:
+        values = _given(section)
         for end in ("origin", "destination"):
             if isinstance(values[end], str) and values[end] not in places:
                 raise MotioncoreError(f"the {end} {values[end]!r} is no target's name")

@@ -2,22 +2,23 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterator, Mapping
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import Any
 
+from motioncore import _limits
 from motioncore._files import read_text
 from motioncore.errors import MotioncoreError, at
 from motioncore.formats._columns import LENGTHS, _words
-from motioncore.formats._text import number, warn
+from motioncore.formats._text import GROUPED, number, warn
 
+_Rows = Iterator[tuple[int, list[str]]]  # each one's line and cells
 _MASSES = {"kg": 1.0, "g": 1e-3, "lb": 0.45359237, "lbs": 0.45359237}
 _UNITS: dict[str, Mapping[str, float]] = {"length": LENGTHS, "mass": _MASSES}
 _SYNONYMS = {"height": "stature", "weight": "mass", "gender": "sex"}
 _SYNONYMS |= dict.fromkeys(("id", "label", "person", "target"), "name")
 _SUMMARIES = ("total", "totals", "sum", "average", "mean")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250: a thousand and more, or one and a quarter?
 
 #: Each column's kind; the required ones come first.
 PEOPLE = {"stature": "length", "mass": "mass", "name": "text", "sex": "text", "mobility": "number"}
@@ -28,19 +29,23 @@ def read_records(
     path: Path, kinds: Mapping[str, str], required: int, units: str
 ) -> list[tuple[int, dict[str, Any]]]:
     """Each row's line and filled cells, in metres and kilograms. `units` is for lengths that name none."""
-    text, needed = read_text(path), list(kinds)[:required]
+    text, needed = read_text(path, _limits.TABLE_BYTES), list(kinds)[:required]
     with at(path):
-        line, heads, rows = _find_header(text, kinds, needed)
+        line, titles, rows = _find_header(text, kinds, needed)
+        heads, rows = _with_units(titles, rows)
         with at(f"line {line}"):
+            _limits.at_most(_limits.COLUMNS, len(heads), "columns")
             columns = _columns(heads, kinds, units)
         if unread := [head for k, head in enumerate(heads) if head and k not in columns]:
             warn(
                 str(path), f"has columns that are not read: {', '.join(unread)}. Known are {', '.join(kinds)}"
             )
+        filled = list(
+            islice((row for row in rows if any(row[1]) and row[1] != titles), _limits.TABLE_ROWS + 1)
+        )
+        _limits.at_most(_limits.TABLE_ROWS, len(filled), "rows", "split the study")
         records = []
-        for line, cells in rows:
-            if not any(cells) or cells == heads:
-                continue
+        for line, cells in filled:
             if any(cells[len(heads) :]):
                 raise MotioncoreError(f"line {line} has {len(cells)} cells, and the header {len(heads)}")
             record = {
@@ -59,22 +64,33 @@ def read_records(
     return records
 
 
-def _find_header(
-    text: str, kinds: Mapping[str, str], needed: list[str]
-) -> tuple[int, list[str], Iterator[tuple[int, list[str]]]]:
+def _find_header(text: str, kinds: Mapping[str, str], needed: list[str]) -> tuple[int, list[str], _Rows]:
     """The first row that names every needed column, under whichever separator makes it do so."""
     for separator in "\t;|,":
         rows = _rows(text, separator) if separator in text else iter(())
         try:
-            for line, cells in rows:
-                if set(needed) <= {_head(cell, kinds)[0] for cell in cells}:
+            for line, cells in islice(rows, _limits.TITLE_ROWS):
+                if set(needed) <= {_head(cell, kinds)[0] for cell in set(cells[: _limits.COLUMNS])}:
                     return line, cells, rows
         except MotioncoreError:
             continue  # quotes that make no sense with this separator
     raise MotioncoreError(f"found no header with the columns {', '.join(needed)}")
 
 
-def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _with_units(heads: list[str], rows: _Rows) -> tuple[list[str], _Rows]:
+    """Joins a row of units under the header to it."""
+    below = list(islice(rows, 1))
+    units = [cell.strip("()[]").lower() for _, cells in below for cell in cells]
+    if not any(units) or not set(units) <= {*LENGTHS, *_MASSES, "", "-"}:
+        return heads, chain(below, rows)
+    joined = [
+        head if unit in ("", "-", *_words(head.lower())[1:]) else f"{head} ({unit})"
+        for head, unit in zip_longest(heads, units[: len(heads)], fillvalue="")
+    ]
+    return joined, rows
+
+
+def _rows(text: str, separator: str) -> _Rows:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
@@ -115,6 +131,6 @@ def _columns(heads: list[str], kinds: Mapping[str, str], units: str) -> dict[int
 
 def _number(cell: str, scale: float, line: int, head: str) -> float:
     with at(f"column {head!r}"):
-        if scale < 0.005 and _GROUPED.fullmatch(cell):  # only in a small unit are both readings likely
+        if scale < 0.005 and GROUPED.fullmatch(cell):  # only in a small unit are both readings likely
             raise MotioncoreError(f"line {line}: {cell!r} is ambiguous; write it without a thousands mark")
         return scale * number(cell, line)

@@ -1,0 +1,1 @@
+"""Coverage-guided fuzzing of every parser of ours: python -m fuzz --help."""

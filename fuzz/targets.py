@@ -1,0 +1,175 @@
+"""What to feed each parser, and what must hold for whatever it accepts. Anything else raised is a finding."""
+
+import json
+import math
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+import motioncore as mc
+from motioncore import _limits
+from motioncore._kernels import decimals
+from motioncore.batch.job import Job
+from motioncore.ergonomics import Study
+from motioncore.ergonomics.study_file import tables
+from motioncore.formats import write_bvh
+from motioncore.formats.bvh_reader import read_bvh
+from motioncore.formats.mesh_reader import read_mesh
+from motioncore.formats.tables import read_track
+from tests.formats import samples
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+DIVIDER = b"\n=====\n"  # between a skeleton and its motion
+TRACK = "".join(f"{k / 100},{k * k},{3 - k}.5,1e{k % 3}\n" for k in range(9))
+_limits.PEOPLE = _limits.TARGETS = 500  # a study at the real limits would pass for a hang
+
+
+def put(name, data):
+    return samples.put(Path(name), data)
+
+
+def finite(*arrays):
+    assert all(np.isfinite(array).all() for array in arrays)
+
+
+def motion(name, data):
+    take = mc.load(put(name, data))
+    finite(take.positions, take.angles, take.centre_of_mass, take.frame_time, take.body.stature)
+    return take
+
+
+def bvh(data):
+    take = motion("a.bvh", data)
+    try:
+        written = read_bvh(write_bvh(take), "written").motion
+    except mc.MotioncoreError as error:
+        assert "not a finite number" in str(error)  # rounding may lift a number over the limit
+    else:
+        assert written.positions.shape == take.positions.shape
+
+
+def pair(skeleton, take):
+    def read(data):
+        first, _, second = data.partition(DIVIDER)
+        motion(skeleton, first) if not second else (put(skeleton, first), motion(take, second))
+
+    return read
+
+
+def numbers(data):
+    """The kernel against float(). It may decline a row, but never read another value."""
+    text = data.decode(errors="ignore")
+    for width in (1, 3):
+        block = decimals.read_block(text, 0, width, 1000, 1e300)
+        rows = [row.split() for row in text.split("\n") if row.strip()]
+        if block is not None:
+            truth = [[float(word.replace(",", ".")) for word in row] for row in rows]
+            np.testing.assert_allclose(block, np.reshape(truth, (-1, width)), rtol=5e-16)
+        out = np.empty((1, width))
+        if not decimals.read_rows([text], 1e300, out):
+            np.testing.assert_allclose(out[0], [float(w.replace(",", ".")) for w in text.split()], rtol=5e-16)
+
+
+def table(data):
+    path = put("a.csv", data)
+    for options in ({}, {"rate": 100, "columns": ["x", 2]}):
+        with suppress(mc.MotioncoreError):
+            track = read_track(path, **options)
+            finite(track.times, track.points)
+            assert len(track.times) == len(track.points) and (np.diff(track.times) > 0).all()
+    for kinds, required in ((tables.PEOPLE, 2), (tables.TARGETS, 3)):
+        with suppress(mc.MotioncoreError):
+            for _, row in tables.read_records(path, kinds, required, "cm"):
+                assert all(isinstance(value, str) or math.isfinite(value) for value in row.values())
+
+
+def toml(data):
+    path = put("a.toml", data)
+    with suppress(mc.MotioncoreError):
+        hints = mc.BoneMap.load(path)
+        hints.save("b.toml")
+        assert mc.BoneMap.load("b.toml") == hints
+        finite(mc.load("take.bvh", bone_map=hints).angles)
+    with suppress(mc.MotioncoreError):
+        study = Study.load(path)
+        finite(*(target.position for target in study.workstation.targets))
+        finite(*((person.stature, person.mass) for person in (*study.people, *study.population)))
+    job = Job(path)
+    for variant in islice(job.variants(), 3):
+        finite(variant.target or 0, variant.stature or 0, variant.duration or 0)
+        job.stamp(variant)
+
+
+def index(data):
+    library = mc.Library(put("library/index.json", data).parent)
+    for clip in library.clips[:2]:
+        finite(library._atlas(clip.stance).features, library.reach(clip.name).target)
+
+
+def mesh(data):
+    for name in ("a.obj", "a.stl"):
+        with suppress(mc.MotioncoreError):
+            vertices, faces = read_mesh(put(name, data))
+            finite(vertices[faces])
+
+
+def seeds(name):
+    """Puts the files that the seeds name in the working folder, and gives the seeds' text."""
+    for path in EXAMPLES.glob("*.[co]*"):
+        put(path.name, path.read_bytes())
+    put("take.bvh", samples.bvh())
+    clip = (bundled := mc.Library.bundled()).clips[0]
+    put(f"library/{clip.file}", (bundled.folder / clip.file).read_bytes())
+    listing = json.loads((bundled.folder / "index.json").read_text())
+    listing["clips"][1:], listing["bodies"][clip.body]["channels"] = [], ""
+    nameless = [f"j{joint}" for joint in range(len(samples.NAMES))]
+    sliding = dict.fromkeys(samples.NAMES, samples.MOVES + samples.TURNS)
+    asf, amc, _ = samples.acclaim(frames=2)
+    (sk, skm, _), uneven = samples.smartbody((0, 0.04)), samples.smartbody((0, 0.04, 0.2))[1]
+    divider = DIVIDER.decode()
+    facet = "facet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\n"
+    return {
+        "bvh": [samples.bvh(), samples.bvh(names=nameless, up="z", frames=1), samples.bvh(channels=sliding)],
+        "acclaim": [asf, asf + divider + amc, f"{asf}{divider}:SAMPLES-PER-SECOND 60\n:RADIANS\n{amc}"],
+        "smartbody": [sk, sk + divider + skm, f"set_scale 2\n{sk}{divider}{uneven}"],
+        "numbers": [
+            "1.5 -2,25e-3 +.5\n\n\t1 2. 3E+7",
+            "0.000012345678901234567890123",
+            "123456789012345678901",
+        ],
+        "tables": [
+            TRACK,
+            f"rate,100\ntime,x,y,z\n(s),mm,mm,mm\n{TRACK}",
+            "t (ms);HandX;HandY;HandZ\n" + TRACK.replace(",", ";").replace(".", ","),
+            "# t x y z\n" + TRACK.replace(",", " "),
+            *(path.read_text() for path in EXAMPLES.glob("*.csv")),
+        ],
+        "toml": [
+            'version = 1\nunits = 0.01\nup = "y"\n[bones]\npelvis = "Hips"\nright_wrist = "RightHand"\n',
+            'version = 1\n[[variants]]\nclips = [{file = "take.bvh", frames = [0, 2], hand = "left"}]\n'
+            'bodies = ["take.bvh"]\nstatures = {from = 1.5, to = 1.9, steps = 2}\n[run]\nretries = 1\n',
+            'version = 1\nunits = "m"\nsizes.male = {stature = [1.7, 0.06], mass = [70, 9]}\n'
+            "population = {count = 2, mobility = 0.9}\nenvelopes = {people = [], detail = 4}\n"
+            'criteria.held_s = 60\ntargets = [{name = "a", position = [0, 0.4, 1]}]\n',
+            *(path.read_text() for path in EXAMPLES.glob("*.toml")),
+        ],
+        "index": [json.dumps(listing)],
+        "meshes": [
+            "v 0 0 0\nv 1 0 0\nv 0 1 0 1\nv 1 1 0\nf 1/1 2//2 \\\n -1 3 # a\n",
+            f"solid\n{facet}endsolid",
+        ],
+    }[name]
+
+
+TARGETS = {
+    "bvh": bvh,
+    "acclaim": pair("a.asf", "a.amc"),
+    "smartbody": pair("a.sk", "a.skm"),
+    "numbers": numbers,
+    "tables": table,
+    "toml": toml,
+    "index": index,
+    "meshes": mesh,
+}
