@@ -6,7 +6,8 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"]
+# Nothing reads errno or the floating-point flags, and keeping them would keep loops from being vectorised.
+FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
 
 SHARED = "motioncore._kernels._shared"  # Cython's memoryview code, compiled once instead of in every kernel
 

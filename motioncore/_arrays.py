@@ -21,7 +21,12 @@ def finite(what: str, values: ArrayLike) -> Floats:
         array = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise MotioncoreError(f"{what} must be numbers") from None
-    if array.size and not np.abs(array).max() < LARGEST:
+    # For the few numbers of a point, Python's own loop is several times as quick as NumPy's.
+    if not (
+        all(-LARGEST < value < LARGEST for value in array.ravel().tolist())
+        if array.size < 16
+        else np.abs(array).max() < LARGEST
+    ):
         raise MotioncoreError(
             f"{what} must be finite and under 1e12, but holds {array[~(np.abs(array) < LARGEST)].flat[0]}"
         )
@@ -32,21 +37,27 @@ def finite(what: str, values: ArrayLike) -> Floats:
 def checked(what: str, values: ArrayLike, *shape: int | None) -> Floats:
     """The same, of the given shape; None stands for any length."""
     array = finite(what, values)
-    if array.ndim != len(shape) or any(n not in (None, m) for n, m in zip(shape, array.shape, strict=True)):
+    if array.shape != shape and (
+        array.ndim != len(shape) or any(n not in (None, m) for n, m in zip(shape, array.shape, strict=True))
+    ):
         wanted = ", ".join("any" if n is None else str(n) for n in shape)
         raise MotioncoreError(f"{what} must have the shape ({wanted}), not {array.shape}")
     return array
 
 
+def _number(what: str, value: float) -> float:
+    return value if type(value) is float and abs(value) < LARGEST else float(checked(what, value))
+
+
 def positive(what: str, value: float, *, or_zero: bool = False) -> float:
-    number = float(checked(what, value))
+    number = _number(what, value)
     if number < 0 or (number == 0 and not or_zero):
         raise MotioncoreError(f"{what} must be {'0 or more' if or_zero else 'above 0'}, not {number:g}")
     return number
 
 
 def within(what: str, value: float, low: float, high: float, unit: str = "") -> float:
-    number = float(checked(what, value))
+    number = _number(what, value)
     if not low <= number <= high:
         unit = f" {unit}".rstrip()
         raise MotioncoreError(f"{what} is {number:g}{unit}; give {low:g} to {high:g}{unit}")

@@ -29,7 +29,10 @@ cdef class Boundaries:
     cdef Thresholds thresholds
     cdef int channels, frames
 
+    cdef Py_ssize_t workspace_size(self) noexcept nogil
     cdef double[::1] workspace(self)
+    cdef void final_room(self, int c, double budget, bint ranged, double* low, double* high,
+                         double* workspace) noexcept nogil
     cdef bint same_string(self, int c, const double* values, double* workspace) noexcept nogil
     cdef void lead(self, int c, double final, double budget, bint move_times, double* out,
                    double* workspace) noexcept nogil

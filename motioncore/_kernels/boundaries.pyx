@@ -23,6 +23,12 @@ cdef void integrate(const Channel* channel, int i, double start, double end, Seg
     """The sums of Eq. 7 for segment i laid between the frames `start` and `end`."""
     cdef int first = channel.boundaries[i], steps = channel.boundaries[i + 1] - first, k
     cdef double stretch = (end - start) / steps, own = 0.0, shared = 0.0, other = 0.0, step, there
+    if start == first and end == first + steps:  # where it was recorded, it is compared with itself
+        for k in range(first, first + steps):
+            step = channel.values[k + 1] - channel.values[k]
+            own += step * step
+        out.own = out.shared = out.other = own
+        return
     cdef double here = sample(channel.values, channel.slopes, channel.frames, start)
     for k in range(steps):
         step = channel.values[first + k + 1] - channel.values[first + k]
@@ -215,6 +221,12 @@ cdef class Boundaries:
                 high = max(min(high, self.upper[c] - gain * (top - end)), end)
             s.low, s.high = low, high
 
+    cdef void final_room(self, int c, double budget, bint ranged, double* low, double* high,
+                         double* workspace) noexcept nogil:
+        cdef Segment* segments = <Segment*>workspace
+        self.bound(c, budget, ranged, segments)
+        low[0], high[0] = segments[self.counts[c] - 1].low, segments[self.counts[c] - 1].high
+
     def box(self, const double[::1] budgets, bint ranged=True):
         """Each channel's lowest and highest final angle. `budgets` limits the added second difference."""
         if budgets.shape[0] != self.channels:
@@ -222,17 +234,18 @@ cdef class Boundaries:
         box = np.empty((2, self.channels))
         cdef double[:, ::1] out = box
         cdef double[::1] workspace = self.workspace()
-        cdef Segment* segments = <Segment*>&workspace[0]
         cdef int c
         with nogil:
             for c in range(self.channels):
-                self.bound(c, budgets[c], ranged, segments)
-                out[0, c], out[1, c] = segments[self.counts[c] - 1].low, segments[self.counts[c] - 1].high
+                self.final_room(c, budgets[c], ranged, &out[0, c], &out[1, c], &workspace[0])
         return box
 
-    cdef double[::1] workspace(self):
+    cdef Py_ssize_t workspace_size(self) noexcept nogil:
         """Room for a channel's segments, and for its boundaries' times, angles, frames and symbols."""
-        return np.empty(self.frames * (sizeof(Segment) // sizeof(double) + 4))
+        return self.frames * (sizeof(Segment) // sizeof(double) + 4)
+
+    cdef double[::1] workspace(self):
+        return np.empty(self.workspace_size())
 
     cdef bint same_string(self, int c, const double* values, double* workspace) noexcept nogil:
         """Whether SMSR finds channel c's string in other values."""

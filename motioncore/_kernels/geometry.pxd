@@ -6,7 +6,14 @@ from motioncore._kernels.trigonometry cimport arctangent, sine_cosine
 
 
 cdef inline double clip(double value, double low, double high) noexcept nogil:
-    return low if value < low else high if value > high else value
+    value = high if value > high else value
+    return low if value < low else value
+
+
+cdef inline double ease(double fraction) noexcept nogil:
+    """The minimum-jerk step from 0 to 1, level outside that span."""
+    cdef double u = clip(fraction, 0.0, 1.0)
+    return u * u * u * (10 + u * (6 * u - 15))
 
 
 cdef inline double dot(const double* a, const double* b) noexcept nogil:
@@ -14,23 +21,19 @@ cdef inline double dot(const double* a, const double* b) noexcept nogil:
 
 
 cdef inline void cross(const double* a, const double* b, double* out) noexcept nogil:
-    out[0] = a[1] * b[2] - a[2] * b[1]
-    out[1] = a[2] * b[0] - a[0] * b[2]
-    out[2] = a[0] * b[1] - a[1] * b[0]
+    out[0], out[1], out[2] = a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 cdef inline void turn(const double* m, const double* v, double* out) noexcept nogil:
     cdef double x = v[0], y = v[1], z = v[2]
-    cdef int i
-    for i in range(3):
-        out[i] = m[3 * i] * x + m[3 * i + 1] * y + m[3 * i + 2] * z
+    out[0], out[1], out[2] = (m[0] * x + m[1] * y + m[2] * z, m[3] * x + m[4] * y + m[5] * z,
+                              m[6] * x + m[7] * y + m[8] * z)
 
 
 cdef inline void place(const double* m, const double* origin, const double* v, double* out) noexcept nogil:
-    cdef int i
-    turn(m, v, out)
-    for i in range(3):
-        out[i] += origin[i]
+    cdef double[3] turned
+    turn(m, v, turned)
+    out[0], out[1], out[2] = origin[0] + turned[0], origin[1] + turned[1], origin[2] + turned[2]
 
 
 cdef inline void multiply(const double* a, const double* b, double* out) noexcept nogil:
@@ -68,50 +71,24 @@ cdef inline void euler_matrix(int i, int j, int k, const double* angles, double*
     m[3 * k + k] = ca * cb
 
 
-cdef inline void euler_angles(int i, int j, int k, const double* m, double* angles) noexcept nogil:
-    """The inverse of euler_matrix, with the middle angle within a quarter turn."""
+cdef inline void euler_sides(int i, int j, int k, const double* m, double* y, double* x) noexcept nogil:
+    """The inverse of euler_matrix, as each angle's arctangent(y, x). The middle one is within a quarter turn."""
     cdef double parity = 1.0 if (j - i + 3) % 3 == 1 else -1.0
-    cdef double cb = sqrt(m[3 * i + i] * m[3 * i + i] + m[3 * i + j] * m[3 * i + j])
-    angles[1] = parity * arctangent(m[3 * i + k], cb)
-    if cb > 1e-8:
-        angles[0] = parity * arctangent(-m[3 * j + k], m[3 * k + k])
-        angles[2] = parity * arctangent(-m[3 * i + j], m[3 * i + i])
+    y[1], x[1] = parity * m[3 * i + k], sqrt(m[3 * i + i] * m[3 * i + i] + m[3 * i + j] * m[3 * i + j])
+    if x[1] > 1e-8:
+        y[0], x[0] = -parity * m[3 * j + k], m[3 * k + k]
+        y[2], x[2] = -parity * m[3 * i + j], m[3 * i + i]
     else:  # gimbal lock: the first angle takes it all
-        angles[0] = parity * arctangent(m[3 * k + j], m[3 * j + j])
-        angles[2] = 0.0
+        y[0], x[0] = parity * m[3 * k + j], m[3 * j + j]
+        y[2], x[2] = 0.0, 1.0
 
 
-cdef inline void swing_matrix(double x, double y, double* m) noexcept nogil:
-    """The turn by the rotation vector (x, y, 0), by Rodrigues' formula."""
-    cdef double angle = sqrt(x * x + y * y), c, s, v
-    sine_cosine(angle, &s, &c)
-    if angle > 1e-6:
-        s, v = s / angle, (1.0 - c) / (angle * angle)
-    else:
-        s, v = 1.0, 0.5
-    m[0], m[1], m[2] = c + v * x * x, v * x * y, s * y
-    m[3], m[4], m[5] = v * x * y, c + v * y * y, -s * x
-    m[6], m[7], m[8] = -s * y, s * x, c
-
-
-cdef inline void swing_twist_matrix(const double* angles, double* m) noexcept nogil:
-    cdef double c, s
-    cdef int i
-    sine_cosine(angles[2], &s, &c)
-    swing_matrix(angles[0], angles[1], m)
-    for i in range(3):
-        m[3 * i], m[3 * i + 1] = c * m[3 * i] + s * m[3 * i + 1], c * m[3 * i + 1] - s * m[3 * i]
-
-
-cdef inline void swing_twist_angles(const double* m, double* angles) noexcept nogil:
-    cdef double sine = sqrt(m[2] * m[2] + m[5] * m[5]), swing = arctangent(sine, m[8])
-    cdef double[9] s
-    if sine > 1e-12:
-        angles[0], angles[1] = -m[5] * swing / sine, m[2] * swing / sine
-    else:
-        angles[0], angles[1] = swing, 0.0
-    swing_matrix(angles[0], angles[1], s)
-    angles[2] = arctangent(s[1] * m[0] + s[4] * m[3] + s[7] * m[6], s[0] * m[0] + s[3] * m[3] + s[6] * m[6])
+cdef inline void euler_angles(int i, int j, int k, const double* m, double* angles) noexcept nogil:
+    cdef double[3] y, x
+    cdef int n
+    euler_sides(i, j, k, m, y, x)
+    for n in range(3):
+        angles[n] = arctangent(y[n], x[n])
 
 
 cdef inline void rotation_between(const double* start, const double* end, double* out) noexcept nogil:

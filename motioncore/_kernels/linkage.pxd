@@ -1,3 +1,5 @@
+from motioncore._kernels.slots cimport Slot
+
 cdef enum:
     MOST_SUPPORT_POINTS = 24
 
@@ -11,10 +13,10 @@ cdef struct Outline:
 
 cdef class Linkage:
     cdef readonly int joints, slots
-    cdef int[::1] parents, slot_of, slot_joint, swings
-    cdef double[:, :, ::1] before, after
-    cdef double[:, ::1] signs, zeros, moments, support_points
-    cdef double[::1] masses
+    cdef int[::1] parents, every_slot
+    cdef double[:, ::1] moments, support_points
+    cdef double[::1] masses, slot_memory
+    cdef Slot* slot
     cdef int[::1] support_joints
     cdef double contact_height
     cdef int soles, carrier
@@ -22,9 +24,8 @@ cdef class Linkage:
 
     cdef int check_frames(self, const double[:, :, :, ::1] rotations,
                           const double[:, :, ::1] vectors) except -1
-    cdef void compose(self, int slot, const double* angles, double* rotation, double* axes) noexcept nogil
-    cdef void apply(self, const double* posture, const double* rotations, const double* translations,
-                    const double* world, double* new_rotations, double* new_translations) noexcept nogil
+    cdef void shift(self, const double* posture, const double* translations, const double* world,
+                    double* shifted) noexcept nogil
     cdef void find_angles(self, const double* rotations, Py_ssize_t frames, double* out) noexcept nogil
     cdef double find_margin(self, const double* world, const double* positions, double* centre) noexcept nogil
     cdef void outline(self, const double* world, const double* positions, Outline* out) noexcept nogil

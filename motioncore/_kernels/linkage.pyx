@@ -2,33 +2,42 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_PI, rint, sin, sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy
 
-from motioncore._kernels.geometry cimport (
-    euler_angles,
-    euler_matrix,
-    multiply,
-    place,
-    swing_twist_angles,
-    swing_twist_matrix,
-    transpose,
-    turn,
-)
-from motioncore._kernels.trigonometry cimport sine_cosine
+from motioncore._kernels.geometry cimport place, turn
+from motioncore._kernels.inputs cimport copied, indices
+from motioncore._kernels.slots cimport Slot, compose, decompose
 
 
-cdef object _indices(values, int low, int count):
-    array = np.array(values, dtype=np.intc).reshape(-1)
-    if ((array < low) | (array >= count)).any():
-        raise ValueError("a joint index is out of range")
-    return array
+cdef object nearest_rotations(matrices, int count):
+    """A rig in single precision has frames that are not quite rotations, and angles would not come back."""
+    left, _, right = np.linalg.svd(copied(matrices, (count, 3, 3)))
+    return left @ right
+
+
+cdef object quaternions(matrices):
+    """(count, 4), w first, of (count, 3, 3) rotations."""
+    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(matrices, 0, -1)
+    # Four times q q^T: the row with the largest diagonal is q, scaled, and is far from zero.
+    outer = np.moveaxis(np.array([[1 + a + e + i, h - f, c - g, d - b], [h - f, 1 + a - e - i, b + d, c + g],
+                                  [c - g, b + d, 1 - a + e - i, f + h], [d - b, c + g, f + h, 1 - a - e + i]]), -1, 0)
+    rows = outer[np.arange(len(outer)), np.einsum("nii->ni", outer).argmax(axis=1)]
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+
+cdef object framed(before, after):
+    """(slots, 16). The linear map from T's quaternion to that of before . T . after, transposed."""
+    w, x, y, z = quaternions(before).T
+    left = np.array([[w, -x, -y, -z], [x, w, -z, y], [y, z, w, -x], [z, -y, x, w]])
+    w, x, y, z = quaternions(after).T
+    right = np.array([[w, -x, -y, -z], [x, w, z, -y], [y, -z, w, x], [z, y, -x, w]])
+    return np.einsum("ijn,jkn->nki", left, right).reshape(-1, 16)
 
 
 cdef class Linkage:
-    """Each slot is a joint with three angles a: its local rotation is before . T(sign (a - zero)) . after.
+    """A skeleton's slots (see slots.pxd), with its masses and its support.
 
-    T is a swing about x and y and then a twist about z where `swings` is set, else Euler's x, y, z.
     `moments` holds each joint's mass times its centre, in the joint's own axes; the masses sum to 1.
     The first `soles` support points count while they are near the floor; any others, a seat's, always.
     The `carrier` is the joint whose translation takes a shift of the whole body.
@@ -37,28 +46,29 @@ cdef class Linkage:
     def __cinit__(self, parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
                   support_joints, support_points, double contact_height, int soles, int carrier):
         self.joints, self.slots = len(parents), len(slot_joints)
-        self.parents = _indices(parents, -1, self.joints)
-        self.slot_joint = _indices(slot_joints, 0, self.joints)
-        self.support_joints = _indices(support_joints, 0, self.joints)
+        self.parents = indices(parents, -1, self.joints)
+        self.support_joints = indices(support_joints, 0, self.joints)
         if (np.asarray(self.parents) >= np.arange(self.joints)).any():
             raise ValueError("a joint comes before its parent")
         if self.slots == 0 or len(set(slot_joints)) != self.slots:
             raise ValueError("each slot needs a joint of its own")
         if not 0 < len(support_joints) <= MOST_SUPPORT_POINTS:
             raise ValueError(f"a body stands on 1 to {MOST_SUPPORT_POINTS} points")
-        slot_of = np.full(self.joints, -1, dtype=np.intc)
-        slot_of[np.asarray(self.slot_joint)] = np.arange(self.slots)
-        self.slot_of = slot_of
-        self.swings = np.array(swings, dtype=np.intc).reshape(self.slots)
-        self.before = np.array(before, dtype=float, order="C").reshape(self.slots, 3, 3)
-        self.after = np.array(after, dtype=float, order="C").reshape(self.slots, 3, 3)
-        self.signs = np.array(signs, dtype=float, order="C").reshape(self.slots, 3)
-        self.zeros = np.array(zeros, dtype=float, order="C").reshape(self.slots, 3)
-        self.masses = np.array(masses, dtype=float).reshape(self.joints)
-        self.moments = np.array(moments, dtype=float, order="C").reshape(self.joints, 3)
-        self.support_points = np.array(support_points, dtype=float, order="C").reshape(len(support_joints), 3)
+        first, last = nearest_rotations(before, self.slots), nearest_rotations(after, self.slots)
+        cdef double[:, ::1] table = np.ascontiguousarray(np.hstack([  # in the order of Slot's fields
+            first.swapaxes(1, 2).reshape(-1, 9), last.reshape(-1, 9), framed(first, last),
+            copied(signs, (self.slots, 3)), copied(zeros, (self.slots, 3))]))
+        self.slot_memory = np.empty(self.slots * sizeof(Slot) // sizeof(double) + 1)
+        self.slot, self.every_slot = <Slot*>&self.slot_memory[0], np.arange(self.slots, dtype=np.intc)
+        cdef int k
+        for k, joint in enumerate(indices(slot_joints, 0, self.joints).reshape(self.slots)):
+            memcpy(&self.slot[k], &table[k, 0], 40 * sizeof(double))
+            self.slot[k].joint, self.slot[k].swings = joint, bool(swings[k])
+        self.masses = copied(masses, self.joints)
+        self.moments = copied(moments, (self.joints, 3))
+        self.support_points = copied(support_points, (len(support_joints), 3))
         self.contact_height, self.soles = contact_height, soles
-        self.carrier = _indices([carrier], 0, self.joints)[0]
+        self.carrier = indices([carrier], 0, self.joints)[0]
         self.arguments = (parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
                           support_joints, support_points, contact_height, soles, carrier)
 
@@ -73,62 +83,11 @@ cdef class Linkage:
             raise ValueError("the frames do not fit the linkage")
         return 0
 
-    cdef void compose(self, int slot, const double* angles, double* rotation, double* axes) noexcept nogil:
-        """The local rotation; and, unless `axes` is NULL, each angle's axis in the parent's frame."""
-        cdef double[3] a
-        cdef double[9] m, raw
-        cdef double square, swing, v = 0.5, w = 1.0 / 6
-        cdef int i, k
-        for i in range(3):
-            a[i] = self.signs[slot, i] * (angles[i] - self.zeros[slot, i])
-        if self.swings[slot]:
-            swing_twist_matrix(a, m)
-        else:
-            euler_matrix(0, 1, 2, a, m)
-        if axes != NULL:
-            if self.swings[slot]:
-                # The left Jacobian of the exponential map, I + v [a] + w [a]^2, at (a0, a1, 0).
-                square = a[0] * a[0] + a[1] * a[1]
-                if square > 1e-8:
-                    swing = sqrt(square)
-                    v, w = (1 - m[8]) / square, (swing - sin(swing)) / (square * swing)
-                raw[0], raw[1], raw[2] = 1 - w * a[1] * a[1], w * a[0] * a[1], -v * a[1]
-                raw[3], raw[4], raw[5] = w * a[0] * a[1], 1 - w * a[0] * a[0], v * a[0]
-            else:
-                raw[0], raw[1], raw[2] = 1.0, 0.0, 0.0
-                raw[3] = 0.0
-                sine_cosine(a[0], &raw[5], &raw[4])
-            raw[6], raw[7], raw[8] = m[2], m[5], m[8]
-            for i in range(3):
-                turn(&self.before[slot, 0, 0], &raw[3 * i], &axes[3 * i])
-                for k in range(3):
-                    axes[3 * i + k] *= self.signs[slot, i]
-        multiply(&self.before[slot, 0, 0], m, raw)
-        multiply(raw, &self.after[slot, 0, 0], rotation)
-
     cdef void find_angles(self, const double* rotations, Py_ssize_t frames, double* out) noexcept nogil:
-        cdef double[9] before, after, half, m
-        cdef double[3] a
-        cdef double* angle
-        cdef Py_ssize_t width = 3 * self.slots, f
-        cdef int slot, i
-        for slot in range(self.slots):
-            transpose(&self.before[slot, 0, 0], before)
-            transpose(&self.after[slot, 0, 0], after)
-            for f in range(frames):
-                multiply(before, &rotations[9 * (f * self.joints + self.slot_joint[slot])], half)
-                multiply(half, after, m)
-                if self.swings[slot]:
-                    swing_twist_angles(m, a)
-                else:
-                    euler_angles(0, 1, 2, m, a)
-                for i in range(3):
-                    angle = &out[f * width + 3 * slot + i]
-                    angle[0] = self.zeros[slot, i] + self.signs[slot, i] * a[i]
-                    # A swing is a vector, not a pair of turns: it has no period.
-                    if f > 0 and not -M_PI <= angle[0] - angle[-width] <= M_PI:
-                        if i == 2 or not self.swings[slot]:
-                            angle[0] -= 2 * M_PI * rint((angle[0] - angle[-width]) / (2 * M_PI))
+        cdef int k
+        for k in range(self.slots):
+            decompose(&self.slot[k], &rotations[9 * self.slot[k].joint], 9 * self.joints, frames, &out[3 * k],
+                      3 * self.slots)
 
     def angles(self, const double[:, :, :, ::1] rotations):
         """(frames, 3 slots). The angles of local rotations, unwrapped in time."""
@@ -140,22 +99,18 @@ cdef class Linkage:
             self.find_angles(&rotations[0, 0, 0, 0], rotations.shape[0], &out[0, 0])
         return table
 
-    cdef void apply(self, const double* posture, const double* rotations, const double* translations,
-                    const double* world, double* new_rotations, double* new_translations) noexcept nogil:
+    cdef void shift(self, const double* posture, const double* translations, const double* world,
+                    double* shifted) noexcept nogil:
+        """A frame's translations, with the posture's shift given to the carrier."""
         cdef const double* shift = &posture[3 * self.slots]
         cdef int above = self.parents[self.carrier], i, j
-        memcpy(new_translations, translations, 3 * self.joints * sizeof(double))
-        for j in range(self.joints):
-            if self.slot_of[j] < 0:
-                memcpy(&new_rotations[9 * j], &rotations[9 * j], 9 * sizeof(double))
-            else:
-                self.compose(self.slot_of[j], &posture[3 * self.slot_of[j]], &new_rotations[9 * j], NULL)
+        memcpy(shifted, translations, 3 * self.joints * sizeof(double))
         for i in range(3):
             if above < 0:
-                new_translations[3 * self.carrier + i] += shift[i]
+                shifted[3 * self.carrier + i] += shift[i]
             else:
                 for j in range(3):
-                    new_translations[3 * self.carrier + i] += world[9 * above + 3 * j + i] * shift[j]
+                    shifted[3 * self.carrier + i] += world[9 * above + 3 * j + i] * shift[j]
 
     def posed(self, const double[:, ::1] postures, const double[:, :, :, ::1] rotations,
               const double[:, :, ::1] translations, const double[:, :, :, ::1] world):
@@ -170,8 +125,9 @@ cdef class Linkage:
         cdef Py_ssize_t f
         with nogil:
             for f in range(postures.shape[0]):
-                self.apply(&postures[f, 0], &rotations[f, 0, 0, 0], &translations[f, 0, 0], &world[f, 0, 0, 0],
-                           &turned[f, 0, 0, 0], &moved[f, 0, 0])
+                memcpy(&turned[f, 0, 0, 0], &rotations[f, 0, 0, 0], 9 * self.joints * sizeof(double))
+                compose(self.slot, &self.every_slot[0], self.slots, &postures[f, 0], &turned[f, 0, 0, 0], NULL)
+                self.shift(&postures[f, 0], &translations[f, 0, 0], &world[f, 0, 0, 0], &moved[f, 0, 0])
         return new
 
     cdef void outline(self, const double* world, const double* positions, Outline* out) noexcept nogil:
@@ -217,16 +173,17 @@ cdef class Linkage:
                 out.edges += 1
 
     cdef double find_margin(self, const double* world, const double* positions, double* centre) noexcept nogil:
-        cdef double[3] moment
+        cdef double[3] moment, total
         cdef double margin = 0.0, inside
         cdef Outline base
         cdef int j, i
-        centre[0] = centre[1] = centre[2] = 0.0
+        total[0] = total[1] = total[2] = 0.0
         for j in range(self.joints):
             if self.masses[j] > 0:
                 turn(&world[9 * j], &self.moments[j, 0], moment)
                 for i in range(3):
-                    centre[i] += moment[i] + self.masses[j] * positions[3 * j + i]
+                    total[i] += moment[i] + self.masses[j] * positions[3 * j + i]
+        memcpy(centre, total, sizeof(total))
         self.outline(world, positions, &base)
         for i in range(base.edges):
             inside = base.normal[i][0] * centre[0] + base.normal[i][1] * centre[1] - base.offset[i]

@@ -1,12 +1,21 @@
+cdef struct Span:
+    # The variables that a row may depend on: from `first` up to `last`, and the final three if `shifted`.
+    # In an equality's three rows those are the identity.
+    int first, last
+    bint shifted
+
+
 cdef struct Program:
     # Minimise sum (step - centre)^2 / (2 give) over low <= step <= high,
     # subject to jacobian . step + slack * force = error in each row, or >= where the row is one-sided.
-    int variables, rows
+    # The equalities come first, in threes that share a span. Outside its span a row is never read.
+    int variables, rows, triples
+    int blank         # a row of zeros, past all others, that fills up the last three
+    Span* spans
     double* jacobian  # row-major, `variables` wide
     double* error
     double* slack
     double* force     # the multipliers: a guess going in, the answer coming out
-    char* one_sided
     char* in_use
     double* centre
     double* give
@@ -14,9 +23,9 @@ cdef struct Program:
     double* high
     double* step
     double* pull      # transposed jacobian . force
-    double* scratch   # rows * (rows + 2) + 2 * variables
-    int* order        # rows
+    double* scratch   # (blank + 3) * (blank + 8) + 2 * variables
+    int* order        # blank + 3
 
 
 cdef void solve_program(Program* p) noexcept nogil
-cdef void spread_force(const Program* p, double* pull) noexcept nogil
+cdef void spread_force(Program* p, double* pull) noexcept nogil

@@ -2,60 +2,202 @@
 
 With a diagonal cost each step is a clipped function of the multipliers, so only a matrix of
 rows by rows is ever factored. Every row has some slack, so every program has an answer.
+A one-sided row joins the work only once it is pressed or broken.
 """
 
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memset
 
+from motioncore._kernels.cholesky cimport block_at, solve_symmetric
 from motioncore._kernels.geometry cimport clip
 
 cdef double LET_GO = 1e7  # the slack of a one-sided row that is not pressed: it then exerts nothing
+cdef double SOLVED = 1e-10
 cdef int MOST_ROUNDS = 40
+cdef char WAITING = 1, WORKING = 2  # values of in_use
 
 
-cdef inline double inner(const double* a, const double* b, int count) noexcept nogil:
-    cdef double even = 0.0, odd = 0.0
-    cdef int i
-    for i in range(count // 2):  # two sums, so that the compiler may use vector instructions
-        even += a[2 * i] * b[2 * i]
-        odd += a[2 * i + 1] * b[2 * i + 1]
-    return even + odd + (a[count - 1] * b[count - 1] if count % 2 else 0.0)
+cdef struct Triple:
+    const double* x
+    const double* y
+    const double* z
+    Span span
 
 
-cdef void spread_force(const Program* p, double* pull) noexcept nogil:
-    cdef int i, r
-    for i in range(p.variables):
-        pull[i] = 0.0
+cdef inline Triple triple_at(const Program* p, int k) noexcept nogil:
+    cdef const int* at = &p.order[3 * k]
+    cdef int n = p.variables
+    cdef Triple t
+    t.x, t.y, t.z = &p.jacobian[at[0] * n], &p.jacobian[at[1] * n], &p.jacobian[at[2] * n]
+    t.span.first, t.span.last, t.span.shifted = 0, n - 3, True
+    if k < p.triples:
+        t.span = p.spans[k]
+    return t
+
+
+cdef inline void add_products(const Triple* t, const double* vector, int first, int last,
+                              double* out) noexcept nogil:
+    cdef double x = out[0], y = out[1], z = out[2]
+    cdef Py_ssize_t i
+    for i in range(first, last):
+        x += t.x[i] * vector[i]
+        y += t.y[i] * vector[i]
+        z += t.z[i] * vector[i]
+    out[0], out[1], out[2] = x, y, z
+
+
+cdef inline void add_rows(const Triple* t, const double* factors, int first, int last, double* out) noexcept nogil:
+    cdef double x = factors[0], y = factors[1], z = factors[2]
+    cdef Py_ssize_t i
+    for i in range(first, last):
+        out[i] += x * t.x[i] + y * t.y[i] + z * t.z[i]
+
+
+cdef inline void add_block(const Triple* a, const Triple* b, const double* give, int first, int last,
+                           bint diagonal, double* sums) noexcept nogil:
+    """Of a block on the diagonal, the lower triangle is enough."""
+    cdef double x, y, z
+    cdef Py_ssize_t v
+    for v in range(first, last):
+        x, y, z = give[v] * b.x[v], give[v] * b.y[v], give[v] * b.z[v]
+        sums[0], sums[3], sums[4] = sums[0] + a.x[v] * x, sums[3] + a.y[v] * x, sums[4] + a.y[v] * y
+        sums[6], sums[7], sums[8] = sums[6] + a.z[v] * x, sums[7] + a.z[v] * y, sums[8] + a.z[v] * z
+        if not diagonal:
+            sums[1], sums[2], sums[5] = sums[1] + a.x[v] * y, sums[2] + a.x[v] * z, sums[5] + a.y[v] * z
+
+
+cdef void spread(const Program* p, int blocks, const double* factors, double* out) noexcept nogil:
+    """The working rows, each times its factor, summed."""
+    cdef Triple t
+    cdef Py_ssize_t k, i, n = p.variables
+    memset(out, 0, n * sizeof(double))
+    for k in range(blocks):
+        t = triple_at(p, k)
+        add_rows(&t, &factors[3 * k], t.span.first, t.span.last, out)
+        if k >= p.triples:
+            add_rows(&t, &factors[3 * k], n - 3, n, out)
+        elif t.span.shifted:
+            for i in range(3):
+                out[n - 3 + i] += factors[3 * k + i]
+
+
+cdef int choose_pressed(Program* p, double* pull) noexcept nogil:
+    """Lists the equalities and the rows with a force, and counts them. `pull` gets what they exert."""
+    cdef int used = 0, r
     for r in range(p.rows):
-        if p.in_use[r] and p.force[r] != 0:
+        if p.in_use[r]:
+            p.in_use[r] = WAITING
+            if r < 3 * p.triples or p.force[r] != 0:
+                p.in_use[r], p.order[used], p.scratch[used] = WORKING, r, p.force[r]
+                used += 1
+    for r in range(used, used + 2):
+        p.order[r], p.scratch[r] = p.blank, 0.0
+    spread(p, (used + 2) // 3, p.scratch, pull)
+    return used
+
+
+cdef void spread_force(Program* p, double* pull) noexcept nogil:
+    choose_pressed(p, pull)
+
+
+cdef int add_broken(Program* p, int used) noexcept nogil:
+    cdef const double* row
+    cdef double left
+    cdef int r, i
+    for r in range(3 * p.triples, p.rows):
+        if p.in_use[r] == WAITING:
+            row, left = &p.jacobian[r * p.variables], p.error[r]
             for i in range(p.variables):
-                pull[i] += p.force[r] * p.jacobian[r * p.variables + i]
-
-
-cdef void solve_symmetric(double* matrix, double* vector, int size) noexcept nogil:
-    """Cholesky, in place, on the lower triangle. The diagonal is left holding reciprocals."""
-    cdef int i, j
-    cdef double* row
-    for i in range(size):
-        row = &matrix[i * size]
-        for j in range(i):
-            row[j] = (row[j] - inner(row, &matrix[j * size], j)) * matrix[j * size + j]
-        row[i] = 1.0 / sqrt(max(row[i] - inner(row, row, i), 1e-15 * row[i]))
-        vector[i] = (vector[i] - inner(row, vector, i)) * row[i]
-    for i in range(size - 1, -1, -1):
-        vector[i] *= matrix[i * size + i]
-        for j in range(i):
-            vector[j] -= matrix[i * size + j] * vector[i]
+                left -= row[i] * p.step[i]
+            if left > SOLVED:
+                p.in_use[r], p.order[used] = WORKING, r
+                used += 1
+    p.order[used] = p.order[used + 1] = p.blank
+    return used
 
 
 cdef inline double row_slack(const Program* p, int row, double force) noexcept nogil:
-    return LET_GO if p.one_sided[row] and force < 0 else p.slack[row]
+    return LET_GO if row >= 3 * p.triples and force < 0 else p.slack[row]
 
 
-cdef double line_search(const Program* p, int used, const double* direction, const double* rate,
-                        double slope, bint* kinked) noexcept nogil:
+cdef double find_gradient(const Program* p, int blocks, double* gradient) noexcept nogil:
+    """What each working row still lacks. Returns the most."""
+    cdef double[3] moved
+    cdef double worst = 0.0
+    cdef Triple t
+    cdef int k, i, r, n = p.variables
+    for k in range(blocks):
+        t = triple_at(p, k)
+        moved[0] = moved[1] = moved[2] = 0.0
+        add_products(&t, p.step, t.span.first, t.span.last, moved)
+        if t.span.shifted:
+            add_products(&t, p.step, n - 3, n, moved)
+        for i in range(3):
+            r = p.order[3 * k + i]
+            gradient[3 * k + i] = p.error[r] - moved[i] - row_slack(p, r, p.force[r]) * p.force[r]
+            worst = max(worst, fabs(gradient[3 * k + i]))
+    return worst
+
+
+cdef void find_hessian(const Program* p, int blocks, const double* give, const double* gradient,
+                       double* matrix) noexcept nogil:
+    cdef double[9] sums
+    cdef double* block
+    cdef Triple a, b
+    cdef Py_ssize_t k, m, i, r, n = p.variables
+    for k in range(blocks):
+        a = triple_at(p, k)
+        for m in range(k + 1):
+            b, block = triple_at(p, m), block_at(matrix, k, m)
+            for i in range(9):
+                sums[i] = 0.0
+            if m == k:
+                add_block(&a, &a, give, a.span.first, a.span.last, True, sums)
+            else:
+                add_block(&a, &b, give, max(a.span.first, b.span.first), min(a.span.last, b.span.last), False, sums)
+            if k >= p.triples and b.span.shifted:
+                add_block(&a, &b, give, n - 3, n, False, sums)
+            elif a.span.shifted and b.span.shifted:
+                for i in range(3):
+                    sums[4 * i] += give[n - 3 + i]
+            for i in range(9):
+                block[i] = sums[i]
+        for i in range(3):
+            r = p.order[3 * k + i]
+            block[4 * i] += row_slack(p, r, p.force[r] if p.force[r] != 0 else gradient[3 * k + i])
+
+
+cdef bint is_exact(const Program* p, int used, const double* gradient, const double* direction,
+                   const double* rate) noexcept nogil:
+    """Whether the whole Newton step meets no kink, and so ends on the maximum. Most do."""
+    cdef double start, end, bend = 0.0, slope = 0.0
+    cdef int i, r
+    for i in range(p.variables):
+        start = p.centre[i] + p.give[i] * p.pull[i]
+        end = start + p.give[i] * rate[i]
+        if start == p.step[i]:
+            if end < p.low[i] or end > p.high[i]:
+                return False
+            bend += p.give[i] * rate[i] * rate[i]
+        elif clip(end, p.low[i], p.high[i]) != p.step[i]:
+            return False
+    for i in range(used):
+        r = p.order[i]
+        start, end = p.force[r] if p.force[r] != 0 else gradient[i], p.force[r] + direction[i]
+        if r >= 3 * p.triples and (start < 0) != (end < 0):
+            return False
+        bend += row_slack(p, r, end) * direction[i] * direction[i]
+        slope += gradient[i] * direction[i]
+    return fabs(slope - bend) < 1e-6 * bend  # or else the matrix was too near to singular
+
+
+cdef double line_search(const Program* p, int used, const double* gradient, const double* direction,
+                        const double* rate) noexcept nogil:
     """The dual's maximum along a direction. Its slope is piecewise linear: walk from kink to kink."""
-    cdef double t = 0.0, bend, following, enter, leave, speed, start, crossing
+    cdef double t = 0.0, slope = 0.0, bend, following, enter, leave, speed, start, crossing
     cdef int i, k, r
+    for k in range(used):
+        slope += gradient[k] * direction[k]
     for _ in range(2 * p.variables + used + 1):
         bend, following = 0.0, INFINITY
         for i in range(p.variables):
@@ -72,7 +214,7 @@ cdef double line_search(const Program* p, int used, const double* direction, con
                 bend += speed * rate[i]
         for k in range(used):
             r = p.order[k]
-            if p.one_sided[r] and direction[k] != 0:
+            if r >= 3 * p.triples and direction[k] != 0:
                 crossing = -p.force[r] / direction[k]
                 if t < crossing:
                     following = min(following, crossing)
@@ -83,59 +225,35 @@ cdef double line_search(const Program* p, int used, const double* direction, con
             return t + slope / bend if bend > 0 else t
         slope -= bend * (following - t)
         t = following
-        kinked[0] = True
     return t
 
 
 cdef void solve_program(Program* p) noexcept nogil:
-    cdef int n = p.variables, used = 0, i, k, m, r, attempt
+    cdef int n = p.variables, used = choose_pressed(p, p.pull), before, blocks, i, attempt
     cdef double* gradient = p.scratch
-    cdef double* direction = gradient + p.rows
-    cdef double* rate = direction + p.rows
-    cdef double* scaled = rate + n
-    cdef double* matrix = scaled + n
-    cdef double* row
-    cdef double worst, t = 0.0, wanted
-    cdef bint kinked = True
-    for r in range(p.rows):
-        if p.in_use[r]:
-            p.order[used] = r
-            used += 1
-    spread_force(p, p.pull)
+    cdef double* direction = gradient + p.blank + 3
+    cdef double* rate = direction + p.blank + 3
+    cdef double* matrix = rate + n
+    cdef double t, wanted
+    cdef bint exact = False
     for attempt in range(MOST_ROUNDS + 1):
         for i in range(n):
             wanted = p.centre[i] + p.give[i] * p.pull[i]
             p.step[i] = clip(wanted, p.low[i], p.high[i])
             rate[i] = p.give[i] if p.step[i] == wanted else 0.0
-        if attempt == MOST_ROUNDS or (not kinked and fabs(t - 1) < 1e-6):
+        before = used
+        used = add_broken(p, used)
+        blocks = (used + 2) // 3
+        if attempt == MOST_ROUNDS or (exact and used == before) or not find_gradient(p, blocks, gradient) > SOLVED:
             return
-        worst = 0.0
-        for k in range(used):
-            r = p.order[k]
-            gradient[k] = (p.error[r] - inner(&p.jacobian[r * n], p.step, n)
-                           - row_slack(p, r, p.force[r]) * p.force[r])
-            direction[k] = gradient[k]
-            worst = max(worst, fabs(gradient[k]))
-        if not worst > 1e-10:
-            return
-        for k in range(used):
-            r = p.order[k]
-            row = &p.jacobian[r * n]
-            for i in range(n):
-                scaled[i] = rate[i] * row[i]
-            for m in range(k + 1):
-                matrix[k * used + m] = inner(scaled, &p.jacobian[p.order[m] * n], n)
-            matrix[k * used + k] += row_slack(p, r, p.force[r] if p.force[r] != 0 else gradient[k])
-        solve_symmetric(matrix, direction, used)
-        for i in range(n):
-            rate[i] = 0.0
-        for k in range(used):
-            row = &p.jacobian[p.order[k] * n]
-            for i in range(n):
-                rate[i] += direction[k] * row[i]
-        kinked = False
-        t = line_search(p, used, direction, rate, inner(gradient, direction, used), &kinked)
-        for k in range(used):
-            p.force[p.order[k]] += t * direction[k]
+        find_hessian(p, blocks, rate, gradient, matrix)
+        for i in range(3 * blocks):
+            direction[i] = gradient[i]
+        solve_symmetric(matrix, direction, blocks)
+        spread(p, blocks, direction, rate)
+        exact = is_exact(p, used, gradient, direction, rate)
+        t = 1.0 if exact else line_search(p, used, gradient, direction, rate)
+        for i in range(used):
+            p.force[p.order[i]] += t * direction[i]
         for i in range(n):
             p.pull[i] += t * rate[i]

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.limits cimport INT_MAX
 
-from motioncore._kernels.geometry cimport clip
+from motioncore._kernels.geometry cimport clip, ease
 from motioncore._kernels.smsr cimport STILL
 
 
@@ -22,12 +22,14 @@ cdef void rescale_channel(const double* values, const double* slopes, int frames
                           const int* boundaries, const signed char* symbols, const double* times,
                           const double* angles, double* out, int out_frames) noexcept nogil:
     """Moves boundary i to the frame times[i] and the value angles[i]."""
-    cdef double origin, rise, gain, extra, pace, u, span
+    cdef double origin, rise, gain, extra, pace, u, span, value
+    cdef bint unmoved
     cdef int i, start, k = 0
     for i in range(segments):
         start, origin = boundaries[i], values[boundaries[i]]
         rise, span = values[boundaries[i + 1]] - origin, times[i + 1] - times[i]
         pace = (boundaries[i + 1] - start) / span
+        unmoved = times[i] == start and times[i + 1] == boundaries[i + 1] and (i > 0 or start == 0)
         # Eq. 1 would flatten a still segment or blow up its noise. We shift it, and ease in any new rise.
         if symbols[i] == STILL or rise == 0:
             gain, extra = 1.0, angles[i + 1] - angles[i] - rise
@@ -35,10 +37,13 @@ cdef void rescale_channel(const double* values, const double* slopes, int frames
             gain, extra = (angles[i + 1] - angles[i]) / rise, 0.0
         while k < out_frames and (k < times[i + 1] or i == segments - 1):
             u = clip(k - times[i], 0.0, span)
-            out[k] = angles[i] + gain * (sample(values, slopes, frames, start + pace * u) - origin)
+            if unmoved and k <= boundaries[i + 1]:
+                value = values[k]
+            else:
+                value = sample(values, slopes, frames, start + pace * u)
+            out[k] = angles[i] + gain * (value - origin)
             if extra != 0:
-                u /= span
-                out[k] += extra * u * u * u * (10 + u * (6 * u - 15))
+                out[k] += extra * ease(u / span)
             k += 1
 
 

@@ -5,7 +5,7 @@ The variables are the linkage's angles and then a shift of the whole body.
 
 import numpy as np
 
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy, memset
 
 from motioncore._kernels.geometry cimport (
@@ -17,8 +17,11 @@ from motioncore._kernels.geometry cimport (
     rotation_between,
     turn,
 )
+from motioncore._kernels.inputs cimport copied, indices
+from motioncore._kernels.limits cimport Figure
 from motioncore._kernels.linkage cimport MOST_SUPPORT_POINTS, Linkage
-from motioncore._kernels.qp cimport Program
+from motioncore._kernels.qp cimport Program, Span
+from motioncore._kernels.slots cimport compose
 
 cdef double LEVER = 0.2        # metres that a radian of a pin's orientation counts as
 cdef double FIRM = 1e-10       # the slack of a firm pin; balance and the floor give way before it
@@ -27,159 +30,181 @@ cdef double NEAR = 0.04        # metres within which a one-sided row enters the 
 cdef double WARY_NEAR = 0.1    # the same for obstacles, which a limb must not get through unseen
 
 
+cdef inline bint comes_near(Rows rows, int row, double error, double near) noexcept nogil:
+    """Notes what a one-sided row lacks. Returns whether the program needs its Jacobian."""
+    cdef Program* p = &rows.program
+    cdef bint wanted = error > -near or p.force[row] > 0
+    p.error[row], p.in_use[row] = error, wanted
+    rows.firm_error = max(rows.firm_error, error)
+    if not wanted or p.force[row] < 0:
+        p.force[row] = 0.0
+    return wanted
+
+
 cdef class Rows:
     """What a solver holds a body to, and its working memory.
 
-    `places` are (joint, point, strength) pins on a point's position, and `turns` (joint, strength)
-    pins on a joint's rotation. A strength is the largest multiplier that a pin may exert, or 0 for
-    no limit: a pin that cannot be had then ends as near as the rest allows. `lifted` are
-    (joint, point) pairs that stay above a height. `rods` are (joint, end, end) line segments, and
-    `pairs` the rods that stay a distance apart.
+    So many `feet` are pinned firmly, in place and in rotation. `places` are further (joint, point,
+    strength) pins on a point's position, and `turns` (joint, strength) pins on a joint's rotation.
+    A strength is the largest multiplier that a pin may exert: a pin that cannot be had then ends
+    as near as the rest allows.
     """
 
-    def __cinit__(self, Linkage linkage not None, places, turns, lifted, rods, pairs):
+    def __cinit__(self, Figure figure not None, int feet, places, turns):
+        cdef Linkage linkage = figure.linkage
         cdef int joints = linkage.joints, j, k, rows
-        self.linkage, self.size = linkage, 3 * linkage.slots + 3
-        self.places, self.pins, self.lifts = len(places), len(places) + len(turns), len(lifted)
-        indices = np.array([item[0] for item in (*places, *turns, *lifted, *rods)], dtype=np.intc)
-        if not (places and turns and lifted) or indices.min() < 0 or indices.max() >= joints:
-            raise ValueError("pins and lifted points must name joints")
-        self.point_joints = indices
-        points = [pin[1] for pin in places] + [(0, 0, 0)] * len(turns) + [point for _, point in lifted]
-        self.points = np.array(points, dtype=float).reshape(self.pins + self.lifts, 3)
-        self.rods, self.gaps = len(rods), len(pairs)
-        self.rod_ends = np.array([rod[1:] for rod in rods], dtype=float).reshape(self.rods, 6)
-        self.ends = np.zeros((self.rods, 6))
-        self.pairs = np.array(pairs, dtype=np.intc).reshape(self.gaps, 2)
-        if self.gaps and not 0 <= np.min(self.pairs) <= np.max(self.pairs) < self.rods:
-            raise ValueError("the pairs do not fit the rods")
-        self.strengths = np.array([pin[2] for pin in places] + [pin[1] for pin in turns], dtype=float)
+        if feet not in (1, 2):
+            raise ValueError("one foot is pinned, or both")
+        self.figure, self.linkage, self.bulk, self.feet = figure, linkage, figure.bulk, feet
+        places = [*[(figure.ankles[k], (0, 0, 0), 0.0) for k in range(feet)], *places]
+        turns = [*[(figure.ankles[k], 0.0) for k in range(feet)], *turns]
+        self.size, self.places, self.pins = 3 * linkage.slots + 3, len(places), len(places) + len(turns)
+        self.lifts, self.gaps = figure.lifted.shape[0], self.bulk.gaps
+        self.point_joints = indices(
+            [pin[0] for pin in places + turns] + list(figure.lifted) + list(self.bulk.carriers), 0, joints)
+        self.points = copied([pin[1] for pin in places], (self.places, 3))
+        self.strengths = copied([pin[2] for pin in places] + [pin[1] for pin in turns], self.pins)
+        self.goals, self.goal_rotations = np.zeros(3 * len(places)), np.zeros(9 * len(turns))
+        self.ends = np.zeros((self.bulk.rods + 1, 9))
         self.pin_rows = 3 * self.pins
-        rows = self.pin_rows + self.lifts + self.gaps + 2 * self.rods + MOST_SUPPORT_POINTS
-        self.carries = np.zeros((len(indices), joints), np.int8)
+        rows = self.pin_rows + self.lifts + self.gaps + 2 * self.bulk.rods + MOST_SUPPORT_POINTS
+        self.carries = np.zeros((self.point_joints.shape[0], joints), np.int8)
         self.needed, self.live = np.zeros(joints, np.int8), np.zeros(joints, np.int8)
         self.subtree_mass = np.array(linkage.masses)
-        for k in range(len(indices)):
+        for k in range(self.point_joints.shape[0]):
             j = self.point_joints[k]
             while j >= 0:
                 self.carries[k, j] = self.needed[j] = True
                 j = linkage.parents[j]
+        for k in range(linkage.slots):
+            self.needed[linkage.slot[k].joint] = True
         for j in range(joints - 1, -1, -1):
-            self.needed[j] |= self.subtree_mass[j] > 0 or linkage.slot_of[j] >= 0
+            self.needed[j] |= self.subtree_mass[j] > 0
             if linkage.parents[j] >= 0:
                 self.subtree_mass[linkage.parents[j]] += self.subtree_mass[j]
                 self.needed[linkage.parents[j]] |= self.needed[j]
         self.world, self.at, self.moments = np.zeros((joints, 9)), np.zeros((joints, 3)), np.zeros((joints, 3))
-        self.axes = np.zeros((self.size, 3))
-        self.free_list, self.order = np.zeros(self.size, np.intc), np.zeros(rows, np.intc)
-        self.free_joints = np.zeros(self.size, np.intc)
-        self.vectors, self.row_vectors = np.zeros((9, self.size)), np.zeros((3, rows))
-        self.jacobian, self.flags = np.zeros((rows, self.size)), np.zeros((2, rows), np.int8)
-        self.scratch = np.zeros(rows * (rows + 2) + 2 * self.size)
+        self.own, self.axes = np.zeros((joints, 9)), np.zeros((self.size, 3))
+        self.screw_memory = np.zeros(self.size * sizeof(Screw) // sizeof(double) + 1)
+        self.screws = <Screw*>&self.screw_memory[0]
+        self.free_list, self.order = np.zeros(self.size, np.intc), np.zeros(rows + 3, np.intc)
+        self.slot_order, self.spans = np.zeros(linkage.slots, np.intc), np.zeros((self.pins, 3), np.intc)
+        self.vectors, self.row_vectors = np.zeros((7, self.size)), np.zeros((3, rows + 1))
+        self.jacobian, self.in_use = np.zeros((rows + 1, self.size)), np.zeros(rows, np.int8)
+        self.scratch = np.zeros((rows + 3) * (rows + 8) + 2 * self.size)
         self.program = Program(
-            variables=0, rows=rows, jacobian=&self.jacobian[0, 0], error=&self.row_vectors[0, 0],
-            slack=&self.row_vectors[1, 0], force=&self.row_vectors[2, 0], one_sided=&self.flags[0, 0],
-            in_use=&self.flags[1, 0], centre=&self.vectors[0, 0], give=&self.vectors[1, 0],
-            low=&self.vectors[2, 0], high=&self.vectors[3, 0], step=&self.vectors[4, 0],
+            variables=0, rows=rows, triples=self.pins, blank=rows, spans=<Span*>&self.spans[0, 0],
+            jacobian=&self.jacobian[0, 0], error=&self.row_vectors[0, 0], slack=&self.row_vectors[1, 0],
+            force=&self.row_vectors[2, 0], in_use=&self.in_use[0], centre=&self.vectors[0, 0],
+            give=&self.vectors[1, 0], low=&self.vectors[2, 0], high=&self.vectors[3, 0], step=&self.vectors[4, 0],
             pull=&self.vectors[5, 0], scratch=&self.scratch[0], order=&self.order[0])
         for k in range(rows):
-            self.program.one_sided[k] = k >= self.pin_rows
-            self.program.in_use[k] = k < self.pin_rows
-            self.program.slack[k] = YIELDING
+            self.program.in_use[k], self.program.slack[k] = k < self.pin_rows, YIELDING
+        self.program.slack[rows] = 1.0
 
     cdef void choose_variables(self, const double* lower, const double* upper) noexcept nogil:
-        """Lists the variables with room to move, the shift last, and the joints that they turn."""
-        cdef int i, j, parent
-        self.count = 0
+        """Lists the variables with room to move, the shift last, and the slots and joints that they turn."""
+        cdef int n = 0, moving = 0, before, k, i, j, v
+        cdef Span* span
         memset(&self.live[0], 0, self.linkage.joints)
-        for i in range(self.size):
-            if i >= self.size - 3 or upper[i] > lower[i]:
-                self.free_list[self.count] = i
-                if i < self.size - 3:
-                    self.free_joints[self.count] = self.linkage.slot_joint[i // 3]
-                    self.live[self.free_joints[self.count]] = True
-                self.count += 1
+        for k in range(self.linkage.slots):
+            j, before = self.linkage.slot[k].joint, n
+            for i in range(3 * k, 3 * k + 3):
+                if upper[i] > lower[i]:
+                    self.free_list[n], self.screws[n].joint, self.live[j] = i, j, True
+                    n += 1
+            self.slot_order[moving if n > before else self.linkage.slots - 1 - (k - moving)] = k
+            moving += n > before
         for j in range(self.linkage.joints):
-            parent = self.linkage.parents[j]
-            self.live[j] = self.needed[j] and (self.live[j] or (parent >= 0 and self.live[parent]))
-        self.program.variables = self.count
+            i = self.linkage.parents[j]
+            self.live[j] = self.needed[j] and (self.live[j] or (i >= 0 and self.live[i]))
+        for i in range(3):
+            self.free_list[n + i] = self.size - 3 + i
+        self.moving_slots, self.count, self.program.variables = moving, n + 3, n + 3
+        # Of a pin's rows only the entries that it carries are written again.
+        memset(self.program.jacobian, 0, self.pin_rows * (n + 3) * sizeof(double))
+        memset(&self.program.jacobian[self.program.blank * (n + 3)], 0, (n + 3) * sizeof(double))
+        for k in range(self.pins):
+            span = &self.program.spans[k]
+            span[0] = Span(n, 0, k < self.places)
+            for v in range(n):
+                if self.carries[k, self.screws[v].joint]:
+                    span.first, span.last = min(span.first, v), v + 1
+            for i in range(3):
+                self.program.jacobian[(3 * k + i) * (n + 3) + n + i] = span.shifted
 
-    cdef void pose(self, const double* x, const char* which) noexcept nogil:
-        """Forward kinematics without the shift, and the first moment of mass of each subtree."""
-        cdef double[9] local, axes
-        cdef const double* rotation
-        cdef int j, i, parent, slot
-        for j in range(self.linkage.joints):
-            if which[j]:
-                parent, slot, rotation = self.linkage.parents[j], self.linkage.slot_of[j], &self.rotations[9 * j]
-                if slot >= 0:
-                    self.linkage.compose(slot, &x[3 * slot], local, &axes[0] if self.live[j] else NULL)
-                    rotation = local
-                if parent < 0:
-                    memcpy(&self.world[j, 0], rotation, sizeof(local))
-                    memcpy(&self.at[j, 0], &self.translations[3 * j], 3 * sizeof(double))
-                else:
-                    multiply(&self.world[parent, 0], rotation, &self.world[j, 0])
-                    place(&self.world[parent, 0], &self.at[parent, 0], &self.translations[3 * j], &self.at[j, 0])
-                if slot >= 0 and self.live[j]:
-                    for i in range(3):
-                        if parent < 0:
-                            memcpy(&self.axes[3 * slot + i, 0], &axes[3 * i], 3 * sizeof(double))
-                        else:
-                            turn(&self.world[parent, 0], &axes[3 * i], &self.axes[3 * slot + i, 0])
-            if self.needed[j]:
-                turn(&self.world[j, 0], &self.linkage.moments[j, 0], &self.moments[j, 0])
+    cdef void pose(self, const double* x, bint whole) noexcept nogil:
+        """Forward kinematics without the shift: of the `whole` body, or of what the variables move."""
+        cdef const char* needed = &self.needed[0]
+        cdef const char* which = needed if whole else &self.live[0]
+        cdef const int* parents = &self.linkage.parents[0]
+        cdef const double* masses = &self.linkage.masses[0]
+        cdef const double* own_moments = &self.linkage.moments[0, 0]
+        cdef double* world = &self.world[0, 0]
+        cdef double* at = &self.at[0, 0]
+        cdef double* moments = &self.moments[0, 0]  # the first moment of mass of each subtree
+        cdef double[3] moment
+        cdef Screw* screw
+        cdef Py_ssize_t joints = self.linkage.joints, j, i, v, parent
+        compose(self.linkage.slot, &self.slot_order[0], self.moving_slots, x, self.rotations, &self.axes[0, 0])
+        if whole:
+            compose(self.linkage.slot, &self.slot_order[0] + self.moving_slots,
+                    self.linkage.slots - self.moving_slots, x, self.rotations, NULL)
+        for j in range(joints):
+            parent = parents[j]
+            if which[j] and parent < 0:
+                memcpy(&world[9 * j], &self.rotations[9 * j], 9 * sizeof(double))
+                memcpy(&at[3 * j], &self.translations[3 * j], 3 * sizeof(double))
+            elif which[j]:
+                multiply(&world[9 * parent], &self.rotations[9 * j], &world[9 * j])
+                place(&world[9 * parent], &at[3 * parent], &self.translations[3 * j], &at[3 * j])
+            if needed[j]:
+                turn(&world[9 * j], &own_moments[3 * j], moment)
                 for i in range(3):
-                    self.moments[j, i] += self.linkage.masses[j] * self.at[j, i]
-        for j in range(self.linkage.joints - 1, 0, -1):
-            if self.needed[j] and self.linkage.parents[j] >= 0:
+                    moments[3 * j + i] = moment[i] + masses[j] * at[3 * j + i]
+        for j in range(joints - 1, 0, -1):
+            if needed[j] and parents[j] >= 0:
                 for i in range(3):
-                    self.moments[self.linkage.parents[j], i] += self.moments[j, i]
-
-    cdef void point_rows(self, int k, const double* point, int row, int first) noexcept nogil:
-        """The Jacobian of point k's coordinates, from the one numbered `first` to z."""
-        cdef int n = self.count, v, i, j
-        cdef double* out = &self.program.jacobian[row * n]
-        cdef double[3] arm, velocity
-        memset(out, 0, (3 - first) * n * sizeof(double))
-        for v in range(n - 3):
-            j = self.free_joints[v]
-            if self.carries[k, j]:
-                for i in range(3):
-                    arm[i] = point[i] - self.at[j, i]
-                cross(&self.axes[self.free_list[v], 0], arm, velocity)
-                for i in range(first, 3):
-                    out[(i - first) * n + v] = velocity[i]
-        for i in range(first, 3):
-            out[(i - first) * n + n - 3 + i] = 1.0
-
-    cdef void rotation_rows(self, int k) noexcept nogil:
-        cdef int n = self.count, v, i
-        cdef double* out = &self.program.jacobian[3 * k * n]
-        memset(out, 0, 3 * n * sizeof(double))
-        for v in range(n - 3):
-            if self.carries[k, self.free_joints[v]]:
-                for i in range(3):
-                    out[i * n + v] = LEVER * self.axes[self.free_list[v], i]
+                    moments[3 * parents[j] + i] += moments[3 * j + i]
+        for v in range(self.count - 3):
+            screw = &self.screws[v]
+            parent = parents[screw.joint]
+            if parent < 0:
+                memcpy(screw.axis, &self.axes[self.free_list[v], 0], sizeof(screw.axis))
+            else:
+                turn(&world[9 * parent], &self.axes[self.free_list[v], 0], screw.axis)
+            cross(&at[3 * screw.joint], screw.axis, screw.moment)
 
     cdef void pin_rows_at(self, const double* shift, double given_up) noexcept nogil:
-        cdef double[3] point
+        cdef double[3] point, velocity
         cdef double* error
+        cdef double* out
+        cdef const char* carries
+        cdef const Screw* screws = self.screws
         cdef double miss, strength
-        cdef int k, i, j
+        cdef Py_ssize_t n = self.count, k, i, j, v
+        cdef Span span
         self.firm_error = self.soft_error = 0.0
         for k in range(self.pins):
             j, strength, error = self.point_joints[k], self.strengths[k], &self.program.error[3 * k]
+            out, carries, span = &self.program.jacobian[3 * k * n], &self.carries[k, 0], self.program.spans[k]
             if k < self.places:
                 place(&self.world[j, 0], &self.at[j, 0], &self.points[k, 0], point)
-                self.point_rows(k, point, 3 * k, 0)
                 for i in range(3):
                     error[i] = self.goals[3 * k + i] - point[i] - shift[i]
+                for v in range(span.first, span.last):
+                    if carries[screws[v].joint]:
+                        cross(screws[v].axis, point, velocity)
+                        for i in range(3):
+                            out[i * n + v] = velocity[i] + screws[v].moment[i]
             else:
                 rotation_between(&self.world[j, 0], &self.goal_rotations[9 * (k - self.places)], error)
-                self.rotation_rows(k)
                 for i in range(3):
                     error[i] *= LEVER
+                for v in range(span.first, span.last):
+                    if carries[screws[v].joint]:
+                        for i in range(3):
+                            out[i * n + v] = LEVER * screws[v].axis[i]
             miss = sqrt(dot(error, error))
             if strength > 0:
                 self.soft_error = max(self.soft_error, miss)
@@ -191,60 +216,54 @@ cdef class Rows:
                 if strength > 0 and miss > given_up:
                     error[i] = 0.0
 
-    cdef bint one_sided_row(self, int row, double error, double near) noexcept nogil:
-        cdef Program* p = &self.program
-        p.error[row], p.in_use[row] = error, error > -near or p.force[row] > 0
-        self.firm_error = max(self.firm_error, error)
-        if not p.in_use[row] or p.force[row] < 0:
-            p.force[row] = 0.0
-        return p.in_use[row]
+    cdef void distance_row(self, int row, int point, int other, const double* here,
+                           const double* normal) noexcept nogil:
+        """How a place on one point's joint moves along a normal, against another's or, for -1, the world."""
+        cdef Py_ssize_t n = self.count - 3, i, v
+        cdef double* out = &self.program.jacobian[row * self.count]
+        cdef const char* carries = &self.carries[point, 0]
+        cdef const char* carries_other = &self.carries[max(other, 0), 0]
+        cdef const Screw* screws = self.screws
+        cdef double[3] lever
+        cdef int sign
+        cross(here, normal, lever)
+        for v in range(n):
+            sign = carries[screws[v].joint] - (carries_other[screws[v].joint] if other >= 0 else 0)
+            out[v] = sign * (dot(screws[v].axis, lever) + dot(screws[v].moment, normal)) if sign else 0.0
+        for i in range(3):
+            out[n + i] = normal[i] if other < 0 else 0.0
 
     cdef void floor_rows(self, const double* shift) noexcept nogil:
         cdef double[3] point
+        cdef double[3] up = [0.0, 0.0, 1.0]
         cdef int k, j
         for k in range(self.lifts):
             j = self.point_joints[self.pins + k]
-            place(&self.world[j, 0], &self.at[j, 0], &self.points[self.pins + k, 0], point)
-            if self.one_sided_row(self.pin_rows + k, self.clearances[k] - point[2] - shift[2], NEAR):
-                self.point_rows(self.pins + k, point, self.pin_rows + k, 2)
-
-    cdef void distance_row(self, int row, int rod, int other, const double* here,
-                           const double* there, double distance) noexcept nogil:
-        """How the distance grows from a point of a rod to one of another, or of the world if that is -1."""
-        cdef int first = self.pins + self.lifts, n = self.count, i, j, v, sign
-        cdef double[3] normal, arm, velocity
-        cdef double* out = &self.program.jacobian[row * n]
-        memset(out, 0, n * sizeof(double))
-        for i in range(3):
-            normal[i] = (here[i] - there[i]) / (distance + 1e-12)
-            out[n - 3 + i] = normal[i] if other < 0 else 0.0
-        for v in range(n - 3):
-            j = self.free_joints[v]
-            sign = self.carries[first + rod, j] - (self.carries[first + other, j] if other >= 0 else 0)
-            if sign:
-                for i in range(3):
-                    arm[i] = here[i] - self.at[j, i]
-                cross(&self.axes[self.free_list[v], 0], arm, velocity)
-                out[v] = sign * dot(normal, velocity)
+            place(&self.world[j, 0], &self.at[j, 0], &self.figure.lifted_points[k, 0], point)
+            if comes_near(self, self.pin_rows + k, self.clearances[k] - point[2] - shift[2], NEAR):
+                self.distance_row(self.pin_rows + k, self.pins + k, -1, point, up)
 
     cdef void gap_rows(self) noexcept nogil:
-        cdef int k, i, j, a, b, row
-        cdef double[3] here, there
-        cdef double distance
-        for k in range(self.rods):
-            j = self.point_joints[self.pins + self.lifts + k]
-            for i in range(2):
-                place(&self.world[j, 0], &self.at[j, 0], &self.rod_ends[k, 3 * i], &self.ends[k, 3 * i])
+        cdef int first = self.pins + self.lifts, k, i, a, b, row
+        cdef double[3] here, there, apart
+        cdef double* ends = &self.ends[0, 0]
+        cdef double distance, gap
+        self.bulk.place_rods(&self.world[0, 0], &self.at[0, 0], ends)
         for k in range(self.gaps):
-            a, b, row = self.pairs[k, 0], self.pairs[k, 1], self.pin_rows + self.lifts + k
-            distance = nearest_points(&self.ends[a, 0], &self.ends[a, 3], &self.ends[b, 0], &self.ends[b, 3],
-                                      here, there)
-            if self.one_sided_row(row, self.clearances[self.lifts + k] - distance, NEAR):
-                self.distance_row(row, a, b, here, there, distance)
+            a, b, row = self.bulk.pairs[k, 0], self.bulk.pairs[k, 1], self.pin_rows + self.lifts + k
+            gap = self.clearances[self.lifts + k]
+            if not (self.program.force[row] > 0 or self.bulk.may_come_within(k, ends, gap + NEAR)):
+                comes_near(self, row, -INFINITY, NEAR)
+                continue
+            distance = nearest_points(&ends[9 * a], &ends[9 * a + 3], &ends[9 * b], &ends[9 * b + 3], here, there)
+            if comes_near(self, row, gap - distance, NEAR):
+                for i in range(3):
+                    apart[i] = (here[i] - there[i]) / (distance + 1e-12)
+                self.distance_row(row, first + a, first + b, here, apart)
 
     cdef void obstacle_rows(self, const double* shift) noexcept nogil:
         """One for each half of each rod, so that a limb can lie along a surface or in a corner."""
-        cdef double[3] end, middle, here, there
+        cdef double[3] end, middle, here, there, normal
         cdef double radius, distance
         cdef int k, i, rod, row, owner
         for k in range(self.contacts):
@@ -252,19 +271,19 @@ cdef class Rows:
             radius, owner = self.clearances[self.lifts + self.gaps + rod], -1
             for i in range(3):
                 end[i] = self.ends[rod, 3 * (k % 2) + i] + shift[i]
-                middle[i] = 0.5 * (self.ends[rod, i] + self.ends[rod, 3 + i]) + shift[i]
+                middle[i] = self.ends[rod, 6 + i] + shift[i]
             if radius > 0:
                 distance = self.obstacles.nearest(end, middle, radius + WARY_NEAR, here, there, &owner)
             if owner < 0:
                 self.program.in_use[row], self.program.force[row] = False, 0.0
-            elif self.one_sided_row(row, radius - distance, WARY_NEAR):
+            elif comes_near(self, row, radius - distance, WARY_NEAR):
                 for i in range(3):
-                    here[i], there[i] = here[i] - shift[i], there[i] - shift[i]
-                self.distance_row(row, rod, -1, here, there, distance)
+                    here[i], normal[i] = here[i] - shift[i], (here[i] - there[i]) / (distance + 1e-12)
+                self.distance_row(row, self.pins + self.lifts + rod, -1, here, normal)
 
     cdef void balance_rows(self, const double* shift) noexcept nogil:
         cdef int row = self.pin_rows + self.lifts + self.gaps + self.contacts, n = self.count, k, i, j, v
-        cdef double[3] centre, arm, velocity
+        cdef double[3] centre, velocity
         cdef double* out
         cdef double nx, ny
         memcpy(centre, shift, sizeof(centre))
@@ -274,14 +293,13 @@ cdef class Rows:
                     centre[i] += self.moments[j, i]
         for k in range(self.base.edges):
             nx, ny = self.base.normal[k][0], self.base.normal[k][1]
-            if self.one_sided_row(row + k, self.base.offset[k] + self.margin - nx * centre[0] - ny * centre[1], NEAR):
+            if comes_near(self, row + k, self.base.offset[k] + self.margin - nx * centre[0] - ny * centre[1], NEAR):
                 out = &self.program.jacobian[(row + k) * n]
                 for v in range(n - 3):
-                    j = self.free_joints[v]
-                    for i in range(3):
-                        arm[i] = self.moments[j, i] - self.subtree_mass[j] * self.at[j, i]
-                    cross(&self.axes[self.free_list[v], 0], arm, velocity)
-                    out[v] = nx * velocity[0] + ny * velocity[1]
+                    j = self.screws[v].joint
+                    cross(self.screws[v].axis, &self.moments[j, 0], velocity)
+                    out[v] = (nx * (velocity[0] + self.subtree_mass[j] * self.screws[v].moment[0])
+                              + ny * (velocity[1] + self.subtree_mass[j] * self.screws[v].moment[1]))
                 out[n - 3], out[n - 2], out[n - 1] = nx, ny, 0.0
         self.program.rows = row + self.base.edges
 

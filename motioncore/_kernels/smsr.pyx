@@ -19,14 +19,15 @@ cdef Thresholds in_frames(double frame_time, double slope, double time, double a
 
 cdef int find_landmarks(const double* values, int frames, double flat, int* landmarks) noexcept nogil:
     """Step 1: the ends, the extremes, and the points with exactly one flat side."""
-    cdef int count = 1, k
-    cdef double before, after
+    cdef Py_ssize_t count = 1, k
+    cdef double step = values[1] - values[0]
+    cdef int sign = (step > ROUNDING) - (step < -ROUNDING), still = fabs(step) <= flat, was_sign, was_still
     landmarks[0] = 0
     for k in range(1, frames - 1):
-        before, after = values[k] - values[k - 1], values[k + 1] - values[k]
+        step, was_sign, was_still = values[k + 1] - values[k], sign, still
+        sign, still = (step > ROUNDING) - (step < -ROUNDING), fabs(step) <= flat
         landmarks[count] = k  # written always and kept by the count, so the loop has no branch
-        count += (((before * after < 0) & (fabs(before) > ROUNDING) & (fabs(after) > ROUNDING))
-                  | ((fabs(before) <= flat) != (fabs(after) <= flat)))
+        count += (sign * was_sign < 0) | (still ^ was_still)
     landmarks[count] = frames - 1
     return count + 1
 

@@ -1,27 +1,23 @@
-from motioncore._kernels.meshes cimport Mesh
+from motioncore._kernels.limits cimport Limits
 from motioncore._kernels.rows cimport Rows
 
 
 cdef struct Task:
-    # The arrays of Solver.solve, flat.
-    Py_ssize_t frames
-    const double* rotations
-    const double* translations
-    const double* stance_rotations
-    const double* stance_positions
+    # So many frames of the limits from the first, and the arrays of Solver.solve, flat.
+    Py_ssize_t first, frames
     const double* wanted
     const double* weights
     const double* lower
     const double* upper
-    const double* goals
-    const double* goal_rotations
-    const double* margins
-    const double* clearances
+    const double* places
+    const double* turns
 
 
 cdef class Solver(Rows):
-    cdef Py_ssize_t meet(self, Mesh obstacles) noexcept
-    cdef void run(self, const Task* task, double* postures, double* pressure) noexcept nogil
+    cdef int check(self, Limits limits, Py_ssize_t hands, Py_ssize_t width,
+                   const double[:, :, ::1] turns) except -1
+    cdef void run(self, Limits limits, const Task* task, double* postures, double* rotations,
+                  double* pressure) noexcept nogil
     cdef void settle(self, double* x, const double* wanted, const double* weights, const double* lower,
                      const double* upper, double* pressure) noexcept nogil
     cdef double take_step(self, double* x, const double* wanted, const double* weights, const double* lower,

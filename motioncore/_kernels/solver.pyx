@@ -7,12 +7,13 @@ whole body costs nothing.
 import numpy as np
 
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from motioncore._kernels.geometry cimport clip
-from motioncore._kernels.meshes cimport Mesh
+from motioncore._kernels.limits cimport Limits
 from motioncore._kernels.qp cimport Program, solve_program, spread_force
 from motioncore._kernels.rows cimport Rows
+from motioncore._kernels.slots cimport compose
 
 cdef double LONGEST_STEP = 0.3   # radians
 cdef double WARY_STEP = 0.12     # among obstacles, so that no limb gets through one before its row enters
@@ -32,23 +33,22 @@ cdef class Solver(Rows):
                           const double* upper, double damping) noexcept nogil:
         """Solves the linearised problem and moves x. Returns the largest change of an angle."""
         cdef Program* p = &self.program
-        cdef double largest = 0.0, longest = WARY_STEP if self.contacts else LONGEST_STEP
-        cdef int v, i
-        for v in range(self.count):
-            i = self.free_list[v]
-            if v < self.count - 3:
-                p.give[v] = 1.0 / (weights[i] + damping)
-                p.centre[v] = weights[i] * p.give[v] * (wanted[i] - x[i])
-                p.low[v], p.high[v] = max(lower[i] - x[i], -longest), min(upper[i] - x[i], longest)
-            else:
-                p.give[v], p.centre[v], p.low[v], p.high[v] = 1.0 / SHIFT_DAMPING, 0.0, -1e9, 1e9
+        cdef const int* free_list = &self.free_list[0]
+        cdef double largest = 0.0, longest = WARY_STEP if self.contacts else LONGEST_STEP, give, at
+        cdef Py_ssize_t n = self.count - 3, v, i
+        for v in range(n):
+            i = free_list[v]
+            give, at = 1.0 / (weights[i] + damping), x[i]
+            p.give[v], p.centre[v] = give, weights[i] * give * (wanted[i] - at)
+            p.low[v], p.high[v] = max(lower[i] - at, -longest), min(upper[i] - at, longest)
+        for v in range(n, n + 3):
+            p.give[v], p.centre[v], p.low[v], p.high[v] = 1.0 / SHIFT_DAMPING, 0.0, -1e9, 1e9
         solve_program(p)
-        for v in range(self.count):
-            i = self.free_list[v]
-            x[i] += p.step[v]
-            if v < self.count - 3:
-                x[i] = clip(x[i], lower[i], upper[i])
-                largest = max(largest, fabs(p.step[v]))
+        for v in range(n):
+            i = free_list[v]
+            x[i], largest = clip(x[i] + p.step[v], lower[i], upper[i]), max(largest, fabs(p.step[v]))
+        for v in range(n, n + 3):
+            x[free_list[v]] += p.step[v]
         return largest
 
     cdef double curvature(self) noexcept nogil:
@@ -80,17 +80,18 @@ cdef class Solver(Rows):
         cdef Program* p = &self.program
         cdef double damping = 0.0, moved = 1.0
         cdef bint done = False
-        cdef int i
-        for i in range(self.size - 3):
+        cdef int v, i
+        for v in range(self.count - 3):
+            i = self.free_list[v]
             x[i] = clip(x[i], lower[i], upper[i])
-        self.pose(x, &self.needed[0])
+        self.pose(x, True)
         self.linearise(x, INFINITY)
         for _ in range(MOST_STEPS):
             moved = self.take_step(x, wanted, weights, lower, upper, damping)
             done = moved < NEARLY and self.firm_error < NEARLY and self.soft_error == 0
             if done:
                 break
-            self.pose(x, &self.live[0])
+            self.pose(x, False)
             self.linearise(x, INFINITY)
             if moved * (1 + 0.2 * damping) < SETTLED:
                 break
@@ -106,79 +107,79 @@ cdef class Solver(Rows):
             memset(p.force, 0, p.rows * sizeof(double))
             self.linearise(x, WITHIN_REACH)
             self.take_step(x, x, weights, lower, upper, 0.0)
-            self.pose(x, &self.live[0])
+            self.pose(x, False)
             self.linearise(x, INFINITY)
 
-    cdef Py_ssize_t meet(self, Mesh obstacles) noexcept:
-        """Takes these obstacles, or None, from now on. Returns how many clearances a frame then has."""
-        self.obstacles, self.contacts = obstacles, 0 if obstacles is None else 2 * self.rods
-        return self.lifts + self.gaps + self.contacts // 2
+    cdef int check(self, Limits limits, Py_ssize_t hands, Py_ssize_t width,
+                   const double[:, :, ::1] turns) except -1:
+        """Readies the solver for these limits, if they and the hands' goals fit it."""
+        cdef Py_ssize_t turned = self.pins - self.places - self.feet
+        if not (limits.figure is self.figure and hands == self.places - self.feet and width == 3
+                and (turned == 0 if turns is None
+                     else turns.shape[0] == turned and turns.shape[1] == turns.shape[2] == 3)):
+            raise ValueError("the limits or the goals do not fit the solver")
+        self.obstacles, self.contacts = limits.obstacles, 0 if limits.obstacles is None else 2 * self.bulk.rods
+        return 0
 
-    cdef void run(self, const Task* task, double* postures, double* pressure) noexcept nogil:
-        """Solves each frame, starting from the last one's answer."""
-        cdef Py_ssize_t size = self.size, joints = self.linkage.joints, f, i
-        cdef double* lower = &self.vectors[7, 0]
-        cdef double* upper = &self.vectors[8, 0]
+    cdef void run(self, Limits limits, const Task* task, double* postures, double* rotations,
+                  double* pressure) noexcept nogil:
+        """Solves each frame, starting from the last one's answer. The last two arrays may be NULL."""
+        cdef Py_ssize_t size = self.size, joints = self.linkage.joints, hands = self.places - self.feet, at, f, i, v
         cdef const double* wanted
         cdef double* x
         self.choose_variables(task.lower, task.upper)
         memset(self.program.force, 0, self.row_vectors.shape[1] * sizeof(double))
+        for i in range(9 * (self.pins - self.places - self.feet)):
+            self.goal_rotations[9 * self.feet + i] = task.turns[i]
         for f in range(task.frames):
-            x, wanted = &postures[f * size], &task.wanted[f * size]
-            self.rotations = &task.rotations[9 * joints * f]
-            self.translations = &task.translations[3 * joints * f]
-            self.goals = &task.goals[3 * self.places * f]
-            self.goal_rotations = &task.goal_rotations[9 * (self.pins - self.places) * f]
-            self.clearances = &task.clearances[(self.lifts + self.gaps + self.contacts // 2) * f]
-            self.margin = task.margins[f]
-            self.linkage.outline(&task.stance_rotations[9 * joints * f], &task.stance_positions[3 * joints * f],
-                                 &self.base)
-            for i in range(size):
-                x[i] = wanted[i]
-                if i < size - 3:
-                    if not task.upper[i] > task.lower[i]:
-                        lower[i] = upper[i] = wanted[i]
-                        continue
-                    lower[i], upper[i] = task.lower[i], task.upper[i]
-                if f > 0 and self.contacts:  # from where it was, so that it stays on its side of them
+            x, wanted, at = &postures[f * size], &task.wanted[f * size], task.first + f
+            self.rotations = &self.own[0, 0] if rotations == NULL else &rotations[9 * joints * f]
+            memcpy(self.rotations, &limits.rotations[at, 0, 0, 0], 9 * joints * sizeof(double))
+            self.translations, self.clearances = &limits.translations[at, 0, 0], &limits.clearances[at, 0]
+            self.margin, self.base = limits.margins[at], &limits.bases[at]
+            for i in range(self.feet):
+                v = self.point_joints[i]
+                memcpy(&self.goals[3 * i], &limits.positions[at, v, 0], 3 * sizeof(double))
+                memcpy(&self.goal_rotations[9 * i], &limits.world[at, v, 0, 0], 9 * sizeof(double))
+            for i in range(3 * hands):
+                self.goals[3 * self.feet + i] = task.places[3 * hands * f + i]
+            memcpy(x, wanted, size * sizeof(double))
+            for v in range(self.count if f > 0 else 0):
+                i = self.free_list[v]
+                if self.contacts:  # from where it was, so that it stays on its side of them
                     x[i] = x[i - size]
                 elif f > 1:
                     x[i] += 2 * (x[i - size] - wanted[i - size]) - (x[i - 2 * size] - wanted[i - 2 * size])
-                elif f > 0:
+                else:
                     x[i] += x[i - size] - wanted[i - size]
-            self.settle(x, wanted, task.weights, lower, upper, pressure if f == task.frames - 1 else NULL)
+            self.settle(x, wanted, task.weights, task.lower, task.upper, pressure if f == task.frames - 1 else NULL)
+            if rotations != NULL:
+                compose(self.linkage.slot, &self.slot_order[0], self.moving_slots, x, self.rotations, NULL)
 
-    def solve(self, const double[:, :, :, ::1] rotations, const double[:, :, ::1] translations,
-              const double[:, :, :, ::1] stance_rotations, const double[:, :, ::1] stance_positions,
-              const double[:, ::1] wanted, const double[::1] weights, const double[::1] lower,
-              const double[::1] upper, const double[:, :, ::1] goals, const double[:, :, :, ::1] goal_rotations,
-              const double[::1] margins, const double[:, ::1] clearances, Mesh obstacles=None):
-        """The posture of each frame.
+    def solve(self, Limits limits not None, const double[:, ::1] wanted not None, const double[::1] weights not None,
+              const double[::1] lower not None, const double[::1] upper not None,
+              const double[:, :, ::1] places=None, const double[:, :, ::1] turns=None):
+        """The postures of the limits' last frames, as many as are `wanted`.
 
-        `rotations` and `translations` give the joints without angles; the stance arrays are the
-        world pose whose base of support counts; `clearances` are the heights, the pairs' distances
-        and, with obstacles, each rod's distance from those (0 lets it through).
-        An angle whose bounds are equal is not free: it keeps its wanted value in each frame.
+        The hands' `places` are (frames, hands, 3), and their `turns` (hands, 3, 3). An angle whose bounds
+        are equal is not free: it keeps its wanted value in each frame.
         Returns the (frames, angles + 3) postures, and the last frame's pressure on each angle's bounds,
         the floor, the pairs, the obstacles and balance.
         """
-        cdef Py_ssize_t frames = rotations.shape[0], size = self.size
-        self.linkage.check_frames(rotations, translations)
-        self.linkage.check_frames(stance_rotations, stance_positions)
-        if not (frames == stance_rotations.shape[0] == wanted.shape[0] == goals.shape[0]
-                == goal_rotations.shape[0] == margins.shape[0] == clearances.shape[0]
-                and size == wanted.shape[1] and clearances.shape[1] == self.meet(obstacles)
-                and size - 3 == weights.shape[0] == lower.shape[0] == upper.shape[0]
-                and self.places == goals.shape[1] and self.pins - self.places == goal_rotations.shape[1]
-                and 3 == goals.shape[2] == goal_rotations.shape[2] == goal_rotations.shape[3]):
+        cdef Py_ssize_t frames = wanted.shape[0], size = self.size
+        self.check(limits, 0 if places is None else places.shape[1], 3 if places is None else places.shape[2], turns)
+        if not (frames <= limits.frames and size == wanted.shape[1] and (places is None or places.shape[0] == frames)
+                and size - 3 == weights.shape[0] == lower.shape[0] == upper.shape[0]):
             raise ValueError("the arrays do not fit the solver")
         postures, pressures = np.empty((frames, size)), np.zeros(size + 1)
         cdef double[:, ::1] x = postures
         cdef double[::1] pressure = pressures
-        cdef Task task = Task(
-            frames, &rotations[0, 0, 0, 0], &translations[0, 0, 0], &stance_rotations[0, 0, 0, 0],
-            &stance_positions[0, 0, 0], &wanted[0, 0], &weights[0], &lower[0], &upper[0], &goals[0, 0, 0],
-            &goal_rotations[0, 0, 0, 0], &margins[0], &clearances[0, 0])
+        cdef Task task = Task(limits.frames - frames, frames, &wanted[0, 0], &weights[0], &lower[0], &upper[0],
+                              NULL, NULL)
+        if places is not None:
+            task.places = &places[0, 0, 0]
+        if turns is not None:
+            task.turns = &turns[0, 0, 0]
         with nogil:
-            self.run(&task, &x[0, 0], &pressure[0])
+            self.run(limits, &task, &x[0, 0], NULL, &pressure[0])
         return postures, pressures

@@ -77,12 +77,12 @@ class Stylist:
         """The last boundaries are moved at random, and Eq. 6 and Eq. 7 lead back to the target from there."""
         problem = self._problem
         moves = self._shares * dice.standard_normal(len(self._shares)) + self._crouch * dice.standard_normal()
-        box = problem.box(problem.budgets)
+        box = problem.box
         wanted = np.clip(self._landed.motion.angles[-1] + angle * moves, *box)
         final = problem.constraints.final_posture(
             np.append(wanted, np.zeros(3)), self._goals, box, self._weights
         )
-        return problem.trajectories(final.values, problem.budgets, True)
+        return problem.pipeline.lead_to(final.values)
 
     def _move_inner_boundaries(
         self, postures: Floats, dice: np.random.Generator, angle: float, time: float
@@ -115,7 +115,7 @@ class Stylist:
             foot_slide_m=found.foot_slide,
             balance_margin_m=found.balance_margin,
             range_margin_deg=found.range_margin_deg,
-            structure_kept=len(found.changed_strings) == 0,
+            structure_kept="structure" not in found.faults,
             cost=found.cost,
             stopped_by=causes,
             reason=None if reached else f"The style is not kept within: {', '.join(causes)}.",

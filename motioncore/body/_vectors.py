@@ -1,16 +1,20 @@
 """Small vector helpers for finding a body's frames."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats
+from motioncore._kernels import curves
 
 #: The axes of every anatomical frame. In the neutral pose all segments share them.
 RIGHT, FORWARD, UP = np.eye(3)
 
 
 def length(vector: Floats) -> float:
-    return float(np.sqrt(vector @ vector))
+    return math.hypot(*vector.tolist())
 
 
 def cross(a: Floats, b: Floats) -> Floats:
@@ -67,37 +71,29 @@ def nearest_axis(vector: Floats) -> Floats:
 
 def smooth(values: Floats, width: float) -> Floats:
     """A Gaussian low-pass along the first axis, `width` frames a sigma, that keeps the ends' slopes."""
-    reach = min(int(3 * width + 1), len(values) - 1)
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / max(width, 1e-6)) ** 2)
-    padded = np.concatenate(
-        [2 * values[0] - values[reach:0:-1], values, 2 * values[-1] - values[-2 : -reach - 2 : -1]]
-    )
-    if values.ndim == 1:
-        return np.convolve(padded, kernel / kernel.sum(), "valid")
-    windows = np.lib.stride_tricks.sliding_window_view(padded, len(kernel), axis=0)
-    smoothed: Floats = windows @ (kernel / kernel.sum())
-    return smoothed
+    return curves.smooth(_table(values), width).reshape(values.shape)
 
 
 def sample(values: Floats, fractions: Floats) -> Floats:
     """The Catmull-Rom curve through values along their first axis, at fractions of its length."""
-    padded = np.concatenate([2 * values[:1] - values[1:2], values, 2 * values[-1:] - values[-2:-1]])
-    at = fractions * (len(values) - 1)
-    index = np.clip(at.astype(int), 0, len(values) - 2)
-    u = (at - index).reshape(-1, *[1] * (values.ndim - 1))
-    a, b, c, d = (padded[index + step] for step in range(4))
-    curve: Floats = b + 0.5 * u * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a)))
-    return curve
+    return curves.sample(_table(values), fractions).reshape(len(fractions), *values.shape[1:])
 
 
+def _table(values: Floats) -> Floats:
+    return np.ascontiguousarray(values, dtype=float).reshape(len(values), -1)
+
+
+@lru_cache(maxsize=256)
 def plateau(frames: int, ends: float) -> Floats:
     """(frames, 1). 1 in the middle, easing to 0 over this fraction of the frames at each end."""
     fractions = np.linspace(0, 1, frames)[:, None]
-    return ease(fractions / ends) * ease((1 - fractions) / ends)
+    shares = ease(fractions / ends) * ease((1 - fractions) / ends)
+    shares.flags.writeable = False
+    return shares
 
 
 def ease(fraction: ArrayLike) -> Floats:
     """The minimum-jerk step from 0 to 1, level outside that span."""
-    u = np.clip(fraction, 0.0, 1.0)
+    u = np.minimum(np.maximum(fraction, 0.0), 1.0)
     eased: Floats = u**3 * (10 + u * (6 * u - 15))
     return eased

@@ -186,8 +186,10 @@ class Motion:
 
     def _held(self, frames: int, frame_time: float | None = None, index: int = 0) -> "Motion":
         """One frame, repeated."""
-        picks = [index] * frames
-        return self._replace(self.rotations[picks], self.translations[picks], frame_time)
+        rotations, translations = (
+            a[index, None].repeat(frames, 0) for a in (self.rotations, self.translations)
+        )
+        return self._replace(rotations, translations, frame_time)
 
     def _with_postures(self, postures: Floats) -> "Motion":
         """This motion with (frames, channels + 3) angles and shifts of the whole body in the world."""
@@ -199,8 +201,7 @@ class Motion:
     def _with_frames(
         self, rotations: Floats, translations: Floats, world: Floats, positions: Floats, angles: Floats
     ) -> "Motion":
-        """The same as `_replace`, where a kernel has worked out the rest already."""
+        """The same as `_replace`, where a kernel has worked out the rest already and made it read-only."""
         motion = self._replace(rotations, translations)
-        world.flags.writeable = positions.flags.writeable = angles.flags.writeable = False
         motion.__dict__.update(_world=(world, positions), angles=angles)
         return motion

@@ -104,7 +104,9 @@ class Assessment:
     def peak(self, name: str) -> Peak:
         """The worst of one of `measures`."""
         require_choice("the measure", name, tuple(self.measures))
-        frame = self._worst_frame(name)
+        return self._peak_in(name, int(self._worst_frames(name, np.zeros(1, int))[0]))
+
+    def _peak_in(self, name: str, frame: int) -> Peak:
         value = float(self.measures[name][frame])
         kind, _, side = name.rpartition("_")
         if name in _SIDED:
@@ -136,9 +138,11 @@ class Assessment:
                 level = f"{'over' if value > COMPRESSION_LIMIT else 'within'} {COMPRESSION_LIMIT:.0f} N"
         return Peak(value, frame, None, level, cause)
 
-    def _worst_frame(self, name: str) -> int:
-        values = self.measures[name]
-        return len(values) - 1 - int(np.argmax((-values if "margin" in name else values)[::-1]))
+    def _worst_frames(self, name: str, starts: Ints) -> Ints:
+        """For each stretch of frames from one of the `starts` to the next, the last with its worst value."""
+        values = -self.measures[name] if "margin" in name else self.measures[name]
+        worst = np.maximum.reduceat(values, starts).repeat(np.diff(starts, append=len(values)))
+        return np.maximum.reduceat(np.arange(len(values)) * (values == worst), starts)
 
     def _load_words(self, where: str, moment: float, frame: int, name: str = "") -> str:
         load = self._loads.get(where, sum(self._loads.values()))
@@ -146,5 +150,5 @@ class Assessment:
             return ""
         if name == "balance_margin_m":
             return f"; carrying {load:g} kg"
-        share = np.clip(self._from_load[where][frame] / max(moment, 1e-9), 0, 1)
+        share = min(max(self._from_load[where][frame] / max(moment, 1e-9), 0), 1)
         return f"; the {load:g} kg load makes {share:.0%} of the moment"

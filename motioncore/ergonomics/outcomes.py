@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from motioncore.body.roles import SIDES
 from motioncore.ergonomics.reacher import Reacher
+from motioncore.ergonomics.task import Task
 from motioncore.ergonomics.workstation import Target
+from motioncore.mom.report import Result
 
 Outcomes: TypeAlias = NDArray[np.void]
 
@@ -20,6 +22,8 @@ _PARTS = {
     "reba": (*_ARM, *_STAND, "load", "coupling", "activity"),
 }
 _FORCES = {"shoulder_moment_nm": "shoulder_cause", "compression_n": "compression_cause"}
+_CAUSES = {"rula": "rula_cause", "reba": "reba_cause", "range_margin_deg": "range_cause"} | _FORCES
+_TOGETHER = 32  # reaches that are assessed in one go
 RECORD = np.dtype(
     [
         ("hand", object),
@@ -53,8 +57,16 @@ _TEXTS = [name for name in FIELDS if RECORD[name].hasobject]
 
 
 def record(reacher: Reacher, targets: Sequence[Target]) -> Outcomes:
-    rows = (_measure(reacher, target) for target in targets)
-    return np.array([tuple(row[name] for name in FIELDS) for row in rows], dtype=RECORD)
+    outcomes = np.zeros(len(targets), dtype=RECORD)
+    for first in range(0, len(targets), _TOGETHER):
+        alike: dict[Task, dict[int, Result]] = {}
+        for index, target in enumerate(targets[first : first + _TOGETHER], first):
+            attempt = reacher.reach(target)
+            alike.setdefault(attempt.task, {})[index] = attempt.result
+        for task, results in alike.items():
+            for name, column in _columns(reacher, task, list(results.values())).items():
+                outcomes[name][list(results)] = column
+    return outcomes
 
 
 def share_texts(outcomes: Outcomes) -> Outcomes:
@@ -72,29 +84,27 @@ def plain(outcome: np.void) -> dict[str, Any]:
     }
 
 
-def _measure(reacher: Reacher, target: Target) -> dict[str, Any]:
-    attempt = reacher.reach(target)
-    report, assessment = attempt.result.report, reacher.assess(attempt)
-    row: dict[str, Any] = {
-        name: values.min() if "margin" in name else values.max()
-        for name, values in assessment.measures.items()
-    }
+def _columns(reacher: Reacher, task: Task, results: Sequence[Result]) -> dict[str, Any]:
+    """The reaches are assessed end to end as one motion, since each frame's measures are its own."""
+    motions, reports = [result.motion for result in results], [result.report for result in results]
+    frames = zip(*((m.rotations, m.translations, *m._world, m.angles) for m in motions), strict=True)
+    assessment = reacher.assess(motions[0]._with_frames(*map(np.concatenate, frames)), task)
+    ends = np.cumsum([len(motion) for motion in motions])
+    worst = {name: assessment._worst_frames(name, np.append(0, ends[:-1])) for name in assessment.measures}
+    columns: dict[str, Any] = {name: values[worst[name]] for name, values in assessment.measures.items()}
     for method in _PARTS:
-        row[f"{method}_on_arrival"] = assessment.measures[method][-1]
-        row[f"{method}_cause"] = assessment.peak(method).cause
+        columns[f"{method}_on_arrival"] = assessment.measures[method][ends - 1]
         for sheet in (f"{method}_{side}" for side in SIDES):
-            frame = assessment._worst_frame(sheet)
-            row |= {f"{sheet}_{part}": scores[frame] for part, scores in assessment.parts[sheet].items()}
-    row |= {cause: assessment.peak(name).cause for name, cause in _FORCES.items()}
-    return row | {
-        "hand": attempt.task.hand,
-        "load_kg": attempt.task.load,
-        "reached": report.reached,
-        "miss_m": report.miss_m,
-        "stopped_by": ", ".join(report.stopped_by) or None,
-        "reason": report.reason,
-        "range_cause": assessment.peak("range_margin_deg").cause,
-        "clearance_m": math.nan if report.clearance_m is None else report.clearance_m,
-        "technique": report.technique,
-        "synthetic": report.synthetic,
+            columns |= {
+                f"{sheet}_{part}": assessment.parts[sheet][part][worst[sheet]] for part in _PARTS[method]
+            }
+    for name, cause in _CAUSES.items():
+        columns[cause] = [assessment._peak_in(name, frame).cause for frame in worst[name].tolist()]
+    for name in ("reached", "miss_m", "reason", "technique", "synthetic"):
+        columns[name] = [getattr(report, name) for report in reports]
+    return columns | {
+        "hand": task.hand,
+        "load_kg": task.load,
+        "stopped_by": [", ".join(report.stopped_by) or None for report in reports],
+        "clearance_m": [math.nan if report.clearance_m is None else report.clearance_m for report in reports],
     }

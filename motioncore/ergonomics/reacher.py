@@ -41,7 +41,8 @@ class Reacher:
             self.start = self._with_hands_at(station._local(station.hands_at))
 
     def reach(self, target: Target) -> Attempt:
-        point, task = self.station._local(target.position), target._task(self.task)
+        point, plain = self.station._local(target.position), (target.hand, target.load) == (None, None)
+        task = self.task if plain else target._task(self.task)
         hands = [task.hand]
         if task.hand == "either":
             hands = (
@@ -52,14 +53,13 @@ class Reacher:
             half = np.array([task.grip_width / 2, 0, 0])
             step = Step(point - half, point + half) if hand == "both" else Step._of(hand, point)
             result = self._actor(task._loads(hand)).perform([step])
-            attempts.append(Attempt(result, replace(task, hand=hand)))
+            attempts.append(Attempt(result, task if hand == task.hand else replace(task, hand=hand)))
             if result.report.reached:
                 return attempts[-1]
         return min(attempts, key=lambda attempt: attempt.result.report.miss_m)
 
-    def assess(self, attempt: Attempt) -> Assessment:
-        motion, mass = attempt.result.motion, self.person.mass
-        return Assessment(motion, mass, attempt.task, ranges=self._ranges, criteria=self.criteria)
+    def assess(self, motion: Motion, task: Task) -> Assessment:
+        return Assessment(motion, self.person.mass, task, ranges=self._ranges, criteria=self.criteria)
 
     def _actor(self, loads: dict[str, float]) -> Actor:
         key = (loads["right"], loads["left"])

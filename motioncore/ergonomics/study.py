@@ -119,9 +119,8 @@ class Study:
         """One reach as the study makes it, in the workstation's axes, with its measures for every frame."""
         reacher = Bench(self).reacher(person)
         attempt = reacher.reach(target)
-        return Result(self.workstation._placed(attempt.result.motion), attempt.result.report), reacher.assess(
-            attempt
-        )
+        motion, report = attempt.result.motion, attempt.result.report
+        return Result(self.workstation._placed(motion), report), reacher.assess(motion, attempt.task)
 
     @property
     def _work(self) -> dict[str, int]:

@@ -12,7 +12,7 @@ from motioncore._arrays import Floats, checked, finite, positive, within
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
 from motioncore.errors import MotioncoreError, require_choice
-from motioncore.mom.adapt import make_goal
+from motioncore.mom.adapt import as_rotation
 from motioncore.mom.constraints import Goal
 from motioncore.mom.report import Report, Result
 from motioncore.mom.transfer import frame_count
@@ -85,18 +85,23 @@ class Step:
         return {hand: checked("the target", target, *shape) for hand, target in hands if target is not None}
 
     @cached_property
+    def _orientations(self) -> dict[str, Floats | None]:
+        return {hand: as_rotation(getattr(self, f"{hand}_orientation")) for hand in self._targets}
+
+    @cached_property
     def _via(self) -> Floats:
-        points = finite("the via points", () if self.via is None else self.via)
+        if self.via is None:
+            return np.empty((0, 3))
+        points = finite("the via points", self.via)
         return checked("the via points", np.atleast_2d(points) if points.size else np.empty((0, 3)), None, 3)
 
     def _goals(self, effector: str, time: float) -> list[Goal]:
         """With each target where it is at that time."""
         goals = []
         for hand, target in self._targets.items():
-            place = (
-                target if self._times is None else [np.interp(time, self._times, axis) for axis in target.T]
-            )
-            goals.append(make_goal(hand, effector, place, getattr(self, f"{hand}_orientation")))
+            if self._times is not None:
+                target = np.array([np.interp(time, self._times, axis) for axis in target.T])
+            goals.append(Goal(hand, effector, target, self._orientations[hand]))
         return goals
 
     def _detour(self, present: Motion) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats
 from motioncore._files import AnyPath
-from motioncore.body._vectors import length, unit
+from motioncore.body._vectors import length
 from motioncore.body.motion import Motion
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError
@@ -16,7 +16,7 @@ from motioncore.library.actions import Step, join
 from motioncore.library.choice import Blend
 from motioncore.library.library import Library
 from motioncore.library.mover import Mover
-from motioncore.library.style import Style, curve_of
+from motioncore.library.style import Style, traits_of
 from motioncore.mom.constraints import Goal
 from motioncore.mom.obstacles import Obstacle, Scenery
 from motioncore.mom.report import Result
@@ -77,7 +77,7 @@ class Actor:
         self._start, self._stance, self._effector = self._mover.start, self._mover.stance, effector
         self._library = _as_library(library)
         self._atlas = self._library._atlas("seated" if self._stance.seated else "standing")
-        self._curves: dict[tuple[str, str], Floats] = {}
+        self._traits: dict[str, dict[str, Floats]] = {}
 
     def reach(self, target: ArrayLike, hand: str = "right", **options: Any) -> Result:
         """The likeliest reach to a target. The options are `orientation` and those of `Step`."""
@@ -98,7 +98,8 @@ class Actor:
         for step in steps:
             result, style = self._best(present, step)
             parts.append((result, step.hold))
-            present = result.motion._held(1, index=-1)
+            if back or len(parts) < len(steps):
+                present = result.motion._held(1, index=-1)
         return join(parts, self._mover.go_back(present, style) if back else None)
 
     def _blends(self, goal: Goal) -> list[Blend]:
@@ -108,7 +109,7 @@ class Actor:
             tip = body._effector(goal.hand, goal.effector).track(self._start.world_rotations[0], places)
             arm = target - places[body.roles[f"{goal.hand}_shoulder"]]
             hand = length(tip - places[body.roles[f"{goal.hand}_wrist"]])
-            target = target - hand * unit(arm) * min(length(arm) / (2 * hand), 1.0)
+            target = target - arm * hand / max(length(arm), 2 * hand)
         relative = self._stance.relative(target) / body.stature * (1 if goal.hand == "right" else -1, 1, 1)
         return self._atlas.blends(relative / max(length(relative) / 2, 1.0), goal.hand)
 
@@ -158,12 +159,11 @@ class Actor:
         return min(tried, key=lambda attempt: attempt[0].report.miss_m + handicap * (attempt is not tried[0]))
 
     def _style(self, blend: Blend, hand: str) -> Style:
+        traits = self._traits.setdefault(hand, {})
         for clip in blend.clips:
-            if (clip.name, hand) not in self._curves:
-                self._curves[clip.name, hand] = curve_of(self._library.reach(clip.name), self._body, hand)
-        return Style.blended(
-            blend, np.array([self._curves[clip.name, hand] for clip in blend.clips]), self._body, hand
-        )
+            if clip.name not in traits:
+                traits[clip.name] = traits_of(clip, self._library.reach(clip.name), self._body, hand)
+        return Style.blended(blend, np.array([traits[clip.name] for clip in blend.clips]), self._body, hand)
 
     def _move(self, present: Motion, step: Step, blends: Sequence[Blend]) -> tuple[Result, Style]:
         style = Style.together(
@@ -174,7 +174,7 @@ class Actor:
             frame_count(step.duration or style.duration * step._detour(present), frame_time) - 1
         ) * frame_time
         result = self._mover.move(present, step, step._goals(self._effector, duration), style, duration)
-        used = [pair for blend in blends for pair in zip(blend.weights, blend.clips, strict=True)]
+        used = [pair for blend in blends for pair in zip(blend.weights.tolist(), blend.clips, strict=True)]
         technique = " and ".join(dict.fromkeys(blend.technique for blend in blends))
         labelled = result._with(
             technique=", ".join(filter(None, (technique, result.report.technique))),

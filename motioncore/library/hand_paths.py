@@ -1,7 +1,6 @@
 """The minimum-jerk method: the hand follows Flash and Hogan's path, and the whole body follows the hand."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -97,4 +96,4 @@ def _hand_path(guided: Motion, step: Step, goal: Goal) -> tuple[Floats, Goal]:
         len(times) - 2 - len(best),
     )
     path = minimum_jerk(start, goal.target, times[-1], via=step._via, via_times=times[frames])
-    return path.position(times), replace(goal, passes=tuple(zip(frames.tolist(), step._via, strict=True)))
+    return path.position(times), goal._replace(passes=tuple(zip(frames.tolist(), step._via, strict=True)))

@@ -1,5 +1,6 @@
 """One movement of a body in a given style, by any method, landed and verified by MoM."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from motioncore.body.roles import SIDES
 from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.library.actions import Step
-from motioncore.library.gaze import look_at
+from motioncore.library.gaze import NECK, neck_of
 from motioncore.library.postures import degrees_to_angles
 from motioncore.library.settle import settle
 from motioncore.library.style import Style, arm_of
@@ -23,13 +24,14 @@ from motioncore.mom.report import Result
 from motioncore.mom.solve import ATTEMPTS, solve
 from motioncore.mom.steer import keep_clear
 from motioncore.mom.transfer import frame_count
+from motioncore.mom.verify import track
 
 USUAL_BUILD = 70 / 1.75**2  #: kilograms for each square metre of stature
 _GAZE_LEADS = 0.7  # the head arrives after this much of the reach
 _RETURN_PACE = 1.1
 _LEFT_TO_MOM = 0.005  # statures
 _AWAY = 0.3  # radians from its starting pose at which an arm counts as having moved
-_WRIST_OVER_FLOOR = (0.16, 0.07)  # statures: over this span the hand tilts up, ahead of touching the floor
+_TILT_FROM, _TILT_SPAN = 0.16, 0.09  # statures of the wrist's height: the hand tilts up ahead of the floor
 _TILT = -45  # degrees of wrist flexion
 
 
@@ -49,9 +51,9 @@ class Mover:
         mass: float | None,
     ) -> None:
         self.body = body = start.body
-        self.start, self.look = start._held(1), look
+        self.start = start._held(1)
         self.stance = Stance.of(self.start, seated=seated)
-        self.weights = weight_vector(body, weights, np.full(len(body.channels), np.nan))
+        self.weights = weight_vector(body, weights, np.nan)
         self.narrowed = list(by_channel("ranges", body, ranges or {}))
         margin = None if margin is None else positive("the balance margin", margin, or_zero=True)
         self.scenery = scenery
@@ -68,6 +70,9 @@ class Mover:
         self.limits = Constraints(
             self.start, self.stance, range_table(body, ranges), margin, clear=True, loads=shares
         )
+        self.neck = neck_of(self.limits) if look else None
+        self._held = body._adaptable & ~self.limits.free
+        self._tilts = {hand: degrees_to_angles(body, {f"{hand}_wrist.flexion": _TILT}) for hand in SIDES}
 
     def move(
         self, present: Motion, step: Step, goals: Sequence[Goal], style: Style, duration: float
@@ -103,11 +108,11 @@ class Mover:
         # One recording is MoM's to adapt; a blend, or a mere guide for the trunk, is first led near.
         arrival, landed = self._arrival(limits, style, goals, weights)
         final = arrival if style.recorded and step.method == "mom" else landed
-        moving = style.reaching | self._strays(present)
+        moving = style.reaching if present is self.start else style.reaching | self._strays(present)
 
         def path_on(limits: Constraints) -> Floats:
             path = self._path(limits, style, present.angles[0], final[:-3])
-            return self._looking(path, landed, goals) if self.look else path
+            return self._looking(path, landed, goals)
 
         if step.method == "minjerk":
             from motioncore.library.hand_paths import follow_minimum_jerk
@@ -140,10 +145,8 @@ class Mover:
         """Around the starting posture, whose feet and balance every later frame must keep."""
         allowed = style.extremes.copy()
         allowed[:, self.narrowed] = self.limits.normal[:, self.narrowed]
-        allowed = np.array(
-            [np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])]
-        )
-        return self.limits.held_for(frame_count(duration, self.start.frame_time), allowed)
+        lower, upper = np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])
+        return self.limits.held_for(frame_count(duration, self.start.frame_time), lower, upper)
 
     def _arrival(
         self, limits: Constraints, style: Style, goals: Sequence[Goal], weights: Floats
@@ -154,35 +157,32 @@ class Mover:
         With only a little left for MoM to do, those jumps stay too small to see.
         """
         body, home = self.body, self.start.angles[0]
-        wanted = np.where(body._adaptable & ~limits.free, home, style.arrival(home, body))
+        wanted = np.zeros(len(home) + 3)
+        wanted[:-3] = np.where(self._held, home, style.arrival(home, body))
         for goal in goals:
             if goal.effector == "wrist" and not style.recorded:
                 height = (goal.target[2] - self.stance.origin[2]) / body.stature
-                low = ease((height - _WRIST_OVER_FLOOR[0]) / np.diff(_WRIST_OVER_FLOOR)[0])
-                wanted = wanted + low * degrees_to_angles(body, {f"{goal.hand}_wrist.flexion": _TILT})
-        wanted, box = np.append(wanted, np.zeros(3)), np.array([limits.lower, limits.upper]) * limits.free
+                wanted[:-3] += ease((_TILT_FROM - height) / _TILT_SPAN) * self._tilts[goal.hand]
+        box = np.array([limits.lower, limits.upper]) * limits.free
         own = limits.final_posture(wanted, [], box, weights).values
         pose, short, nearer = self.start._with_postures(own[None]), _LEFT_TO_MOM * body.stature, []
         for goal in goals:
-            gap = (
-                body._effector(goal.hand, goal.effector).track(pose.world_rotations[0], pose.positions[0])
-                - goal.target
-            )
+            gap = track(pose, goal)[0] - goal.target
             # Far from its clips a blend may be at its limits, where MoM could not make up even a little.
-            fading = np.exp(-((length(gap) / (12 * short)) ** 2))
-            nearer.append(
-                replace(goal, target=goal.target + gap * fading * short / np.hypot(short, length(gap)))
-            )
+            share = math.exp(-((length(gap) / (12 * short)) ** 2)) * short / math.hypot(short, length(gap))
+            nearer.append(goal._replace(target=goal.target + share * gap))
         return own, limits.final_posture(wanted, nearer, box, weights).values
 
     def _path(self, limits: Constraints, style: Style, first: Floats, last: Floats) -> Floats:
         path = style.path(first, last, len(limits.motion), self.body)
-        return np.where(self.body._adaptable & ~limits.free, self.start.angles[0], path)
+        return np.where(self._held, self.start.angles[0], path) if self.stance.seated else path
 
     def _looking(self, path: Floats, landed: Floats, goals: Sequence[Goal]) -> Floats:
-        turned = look_at(self.start, landed, np.mean([goal.target for goal in goals], axis=0))[:-3]
-        early = ease(np.linspace(0, 1 / _GAZE_LEADS, len(path)))[:, None]
-        return np.where(self.body._where("neck*", "head"), path[0] + early * (turned - path[0]), path)
+        if self.neck is None:
+            return path
+        turned = self.neck.look_at(landed, (goals[0].target + goals[-1].target) / 2)[:-3]
+        early = ease(np.arange(len(path))[:, None] / (_GAZE_LEADS * (len(path) - 1)))
+        return np.where(self.body._where(*NECK), path[0] + early * (turned - path[0]), path)
 
     def _strays(self, present: Motion) -> Flags:
         """The channels of each arm that is away from its starting pose."""

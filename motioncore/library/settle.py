@@ -25,15 +25,12 @@ def settle(limits: Constraints, path: Floats, moving: Flags) -> tuple[Problem, b
 
     The first and the last posture stay as they are, if they are legal.
     """
-    time = np.linspace(0, 1, len(path))[:, None]
     first = None
     for lift in ({}, *_LIFTS):
-        wanted = (
-            path + 64 * (time * (1 - time)) ** 3 * degrees_to_angles(limits.body, lift) * moving
-            if lift
-            else path
+        wanted = np.zeros((len(path), path.shape[1] + 3))
+        wanted[:, :-3] = np.minimum(
+            np.maximum(_lifted(limits, path, lift, moving), limits.lower), limits.upper
         )
-        wanted = np.hstack([np.clip(wanted, limits.lower, limits.upper), np.zeros((len(path), 3))])
         postures, touched = _swerve(limits, wanted.copy())
         motion = limits.motion._with_postures(postures)
         if not touched:
@@ -47,6 +44,13 @@ def settle(limits: Constraints, path: Floats, moving: Flags) -> tuple[Problem, b
         first = first or problem
     assert first is not None
     return first, False
+
+
+def _lifted(limits: Constraints, path: Floats, lift: dict[str, int], moving: Flags) -> Floats:
+    if not lift:
+        return path
+    time = np.linspace(0, 1, len(path))[:, None]
+    return path + 64 * (time * (1 - time)) ** 3 * degrees_to_angles(limits.body, lift) * moving
 
 
 def _swerve(limits: Constraints, wanted: Floats) -> tuple[Floats, bool]:

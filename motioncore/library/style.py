@@ -3,14 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from motioncore._arrays import Flags, Floats
-from motioncore.body._vectors import sample, smooth
+from motioncore.body._vectors import length, sample, smooth
 from motioncore.body.body import Body
 from motioncore.body.reach import Reach
+from motioncore.body.roles import SIDES
 from motioncore.library.choice import Blend
+from motioncore.library.index import Clip
 from motioncore.mom.constraints import ARMS
 from motioncore.mom.problem import progress_of
 from motioncore.mom.transfer import carried_angles
@@ -22,18 +25,40 @@ _IDLE_ARM = 4.0  # an idle arm's weight, so that it is not flung out for balance
 # How much of the start's difference from the clips' start is still there on arrival.
 _KEPT_BY_REACHING_ARM, _KEPT_BY_TRUNK = 0.0, 0.7
 _MOST_KEPT = math.radians(25)
-
-
-def curve_of(reach: Reach, body: Body, hand: str) -> Floats:
-    """(samples, channels). A clip's angles on another body and hand, at equal fractions of its duration."""
-    angles = carried_angles(reach.motion, body, mirror=hand != reach.hand)
-    if len(angles) > 2 * len(_SAMPLES):
-        angles = smooth(angles, 0.4 * len(angles) / len(_SAMPLES))
-    return sample(angles, _SAMPLES)
+_ARM = {hand: [pattern.replace("*", hand) for pattern in ARMS] for hand in SIDES}
+_OUTWARD = np.array([[1.0], [-1.0]])
 
 
 def arm_of(body: Body, hand: str) -> Flags:
-    return body._where(*(pattern.replace("*", hand) for pattern in ARMS))
+    return body._where(*_ARM[hand])
+
+
+def traits_of(clip: Clip, reach: Reach, body: Body, hand: str) -> Floats:
+    """What a blend takes from a clip, on another body and hand, as rows of channels.
+
+    They are its angles at equal fractions of its duration; how far it goes below and above the ranges;
+    and the logarithm of its duration.
+    """
+    angles = carried_angles(reach.motion, body, mirror=hand != reach.hand)
+    if len(angles) > 2 * len(_SAMPLES):
+        angles = smooth(angles, 0.4 * len(angles) / len(_SAMPLES))
+    traits = np.empty((len(_SAMPLES) + 3, angles.shape[1]))
+    traits[:-3] = curve = sample(angles, _SAMPLES)
+    # A person has shown that a range is wider; a synthetic clip has only been rounded.
+    traits[-3:-1] = (
+        0.0 if clip.synthetic else (body._limits - (curve.min(axis=0), curve.max(axis=0))) * _OUTWARD
+    )
+    # A pendulum's time goes with the root of its length.
+    traits[-1] = math.log(clip.duration * math.sqrt(min(max(body.stature / clip.stature, 0.5), 2.0)))
+    return traits
+
+
+@lru_cache(maxsize=256)
+def _fractions(frames: int) -> Floats:
+    """Of a duration, for each frame, so as to start and stop at rest."""
+    even = np.linspace(0, 1, frames)
+    early, late = (edge * np.maximum(1 - edge / _EASED_ENDS, 0.0) ** 2 for edge in (even, 1 - even))
+    return even - early + late
 
 
 @dataclass(frozen=True)
@@ -46,34 +71,21 @@ class Style:
     recorded: bool  #: whether it is one clip as it stands, not a blend
 
     @classmethod
-    def blended(cls, blend: Blend, curves: Floats, body: Body, hand: str) -> "Style":
-        # A pendulum's time goes with the root of its length.
-        logs = np.log(
-            [
-                clip.duration * math.sqrt(min(max(body.stature / clip.stature, 0.5), 2.0))
-                for clip in blend.clips
-            ]
-        )
-        duration = math.exp(np.clip(blend.weights @ logs, logs.min(), logs.max()))
+    def blended(cls, blend: Blend, traits: Floats, body: Body, hand: str) -> "Style":
+        """`traits` are those of the blend's clips, stacked."""
+        mean = blend.weights.dot(traits.reshape(len(traits), -1)).reshape(traits.shape[1:])
+        logs = traits[:, -1, 0].tolist()
+        duration = math.exp(min(max(mean[-1, 0], min(logs)), max(logs)))
         # Eq. 6 should lean on the channels that the clips themselves change from target to target.
-        changes, shares = curves[:, -1] - curves[:, 0], blend.presence / blend.presence.sum()
-        spread = shares @ (changes - shares @ changes) ** 2 if len(curves) > 1 else 0.1 * changes[0] ** 2
+        changes, shares = traits[:, -4] - traits[:, 0], blend.presence / blend.presence.sum()
+        spread = (
+            shares.dot((changes - shares.dot(changes)) ** 2) if len(traits) > 1 else 0.1 * changes[0] ** 2
+        )
         weights = math.radians(15) ** 2 / (spread + _STIFFEST**2)
         weights[body._where(*ARMS) & ~arm_of(body, hand)] *= _IDLE_ARM
-        lower, upper = body._limits
-        # A person has shown that a range is wider; a synthetic clip has only been rounded.
-        shown = (blend.presence * [not clip.synthetic for clip in blend.clips])[:, None]
-        below = (shown * (lower - curves.min(axis=1))).max(axis=0, initial=0.0)
-        above = (shown * (curves.max(axis=1) - upper)).max(axis=0, initial=0.0)
-        curve = np.tensordot(blend.weights, curves, axes=1)
-        return cls(
-            curve,
-            duration,
-            weights,
-            np.array([lower - below, upper + above]),
-            arm_of(body, hand),
-            len(curves) == 1,
-        )
+        beyond = (blend.presence[:, None, None] * traits[:, -3:-1]).max(axis=0, initial=0.0)
+        extremes = body._limits - _OUTWARD * beyond
+        return cls(mean[:-3], duration, weights, extremes, arm_of(body, hand), len(traits) == 1)
 
     @classmethod
     def together(cls, styles: Sequence["Style"], body: Body) -> "Style":
@@ -110,15 +122,12 @@ class Style:
 
     def path(self, start: Floats, end: Floats, frames: int, body: Body) -> Floats:
         """(frames, channels). From one posture to another, straying from the direct way as the clips do."""
-        fractions = np.linspace(0, 1, frames)
-        for edge, sign in ((fractions.copy(), 1), (1 - fractions, -1)):  # start and stop at rest
-            fractions -= sign * edge * np.maximum(1 - edge / _EASED_ENDS, 0.0) ** 2
+        fractions = _fractions(frames)
         curve = sample(self.curve, fractions)
         progress = sample(progress_of(self.curve, self.duration / len(_SAMPLES)), fractions)[:, None]
-        detour = curve - curve[0] - progress * (curve[-1] - curve[0])
         # The clips' detour suits a start like theirs, and less one from another reach's end.
-        unlike = np.linalg.norm((start - curve[0])[body._where("pelvis.flexion", "*_knee") | self.reaching])
-        path: Floats = (
-            start + progress * (end - start) + np.clip(1.7 - unlike / math.radians(90), 0.25, 1.0) * detour
-        )
+        unlike = length((start - curve[0])[body._where("pelvis.flexion", "*_knee") | self.reaching])
+        share = min(max(1.7 - unlike / math.radians(90), 0.25), 1.0)
+        direct = end - start - share * (curve[-1] - curve[0])
+        path: Floats = share * curve + (start - share * curve[0]) + progress * direct
         return path

@@ -51,7 +51,7 @@ def adapt(
         thresholds: Those of SMSR.
     """
     problem = analyse(reach, ranges, balance_margin, feet, thresholds)
-    goal = make_goal(reach.hand, reach.effector, target, orientation)
+    goal = Goal(reach.hand, reach.effector, checked("the target", target, 3), as_rotation(orientation))
     stiffness, scenery = weight_vector(reach.motion.body, weights), Scenery.of(obstacles)
     result = solve(problem, [goal], stiffness, bool(move_times))
     if not (clear or scenery):
@@ -91,18 +91,19 @@ def analyse(
     return kept[1]
 
 
-def weight_vector(body: Body, weights: Mapping[str, float] | None, default: Floats | None = None) -> Floats:
-    vector = np.ones(len(body.channels)) if default is None else default.copy()
-    for channel, weight in by_channel("weights", body, {} if weights is None else weights).items():
-        vector[channel] = positive(f"the weight of {body.channels[channel]}", weight)
+def weight_vector(body: Body, weights: Mapping[str, float] | None, default: float = 1.0) -> Floats:
+    vector = np.full(len(body.channels), default)
+    if weights is not None:
+        for channel, weight in by_channel("weights", body, weights).items():
+            vector[channel] = positive(f"the weight of {body.channels[channel]}", weight)
     return vector
 
 
-def make_goal(hand: str, effector: str, target: ArrayLike, orientation: ArrayLike | None = None) -> Goal:
-    matrix = None if orientation is None else checked("the orientation", orientation, 3, 3)
-    if matrix is not None:
-        if np.abs(matrix @ matrix.T - np.eye(3)).max() > 1e-3 or np.linalg.det(matrix) < 0:
-            raise MotioncoreError("the orientation must be a rotation matrix, without scale or mirroring")
-        left, _, right = np.linalg.svd(matrix)
-        matrix = left @ right
-    return Goal(hand, effector, checked("the target", target, 3), matrix)
+def as_rotation(orientation: ArrayLike | None) -> Floats | None:
+    if orientation is None:
+        return None
+    matrix = checked("the orientation", orientation, 3, 3)
+    if np.abs(matrix @ matrix.T - np.eye(3)).max() > 1e-3 or np.linalg.det(matrix) < 0:
+        raise MotioncoreError("the orientation must be a rotation matrix, without scale or mirroring")
+    left, _, right = np.linalg.svd(matrix)
+    return left @ right

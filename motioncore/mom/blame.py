@@ -28,9 +28,9 @@ _PHRASES = {
 
 
 def blame(
-    problem: Problem, goals: Sequence[Goal], weights: Floats, measures: Measures, repaired: set[str]
+    problem: Problem, goals: Sequence[Goal], weights: Floats, measures: Measures, repaired: Sequence[str]
 ) -> tuple[tuple[str, ...], str]:
-    """The causes, the strongest first, and a sentence. `repaired` are faults that earlier frames had."""
+    """The causes, the strongest first, and a sentence. `repaired` are faults that earlier attempts had."""
     if "obstacle" in measures.faults:
         return (
             "obstacle",
@@ -42,7 +42,7 @@ def blame(
         return (
             "via",
         ), f"The hand gets to the target, but passes {100 * measures.via_miss:.1f} cm from a via point."
-    box = problem.box(problem.budgets)
+    box = problem.box.copy()
     box[1, problem.structured] += 1e-9  # a channel of S segments has no room, and so would show no pressure
     posture = problem.constraints.final_posture(problem.recorded[-1], goals, box, weights)
     channels = _held_channels(problem, posture)
@@ -77,7 +77,7 @@ def blame(
 def _held_channels(problem: Problem, posture: Posture) -> dict[str, dict[str, float]]:
     """The channels that press on a bound, under the constraint that set that bound."""
     limits, pressure = problem.constraints, posture.pressure[:-4]
-    box = problem.box(problem.budgets)
+    box = problem.box
     unranged, unlimited = np.full((2, 2, len(pressure)), [[-np.inf], [np.inf]])
     unranged[:, problem.structured] = problem.boundaries.box(problem.budgets, ranged=False)
     unlimited[:, problem.structured] = problem.boundaries.box(1e6 * problem.budgets, ranged=False)

@@ -1,16 +1,14 @@
 """What every frame of a new motion must keep: ranges, feet, balance and clearances."""
 
-import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from motioncore._arrays import Flags, Floats, checked
+from motioncore._arrays import Flags, Floats, Ints, checked
 from motioncore._kernels import kinematics
-from motioncore._kernels.meshes import Mesh
+from motioncore._kernels.limits import Limits
 from motioncore._kernels.solver import Solver
 from motioncore.body.body import Body
 from motioncore.body.motion import Motion
@@ -19,7 +17,7 @@ from motioncore.body.stance import Stance
 from motioncore.body.volumes import Volumes
 from motioncore.errors import MotioncoreError
 from motioncore.mom.obstacles import Scenery
-from motioncore.mom.outfit import Hands, outfit_of
+from motioncore.mom.outfit import outfit_of
 
 _Value = TypeVar("_Value")
 
@@ -32,8 +30,7 @@ ARMS = ("*_clavicle", "*_shoulder", "*_elbow", "*_wrist", "*_hand")
 LEGS = ("*_hip", "*_knee", "*_ankle")
 
 
-@dataclass(frozen=True)
-class Goal:
+class Goal(NamedTuple):
     """Where one hand should end."""
 
     hand: str
@@ -43,8 +40,7 @@ class Goal:
     passes: tuple[tuple[int, Floats], ...] = ()  #: frames, and where the hand should be in them
 
 
-@dataclass(frozen=True)
-class Posture:
+class Posture(NamedTuple):
     """A final posture, and the multipliers of what holds it back."""
 
     values: Floats  #: the angles, then the body's shift
@@ -79,6 +75,17 @@ def range_table(body: Body, ranges: Mapping[str, tuple[float, float]] | None) ->
 def size_of(body: Body) -> float:
     """1 for any adult, so that their limits are plain numbers; in proportion for dolls and giants."""
     return body.stature / min(max(body.stature, 1.5), 2.1)
+
+
+def _levers(motion: Motion) -> Floats:
+    """For each channel, how far the furthest joint that it turns can lie."""
+    parents, body = motion.skeleton.parents, motion.body
+    bones = np.sqrt((motion.translations[-1] ** 2).sum(axis=1)).tolist()
+    spans = [0.05 * body.stature] * len(parents)
+    for joint in reversed(range(len(parents))):
+        if (parent := parents[joint]) >= 0:
+            spans[parent] = max(spans[parent], spans[joint] + bones[joint])
+    return np.array([spans[body.roles[channel.role]] for channel in body._channels[::3]]).repeat(3)
 
 
 class Constraints:
@@ -126,13 +133,41 @@ class Constraints:
         self.berths = np.zeros((len(motion), 0))  #: (frames, rods): the distances to keep from it
 
         self.ankles = self._outfit.ankles
-        self.feet = np.array([joint for role, joint in body.roles.items() if role.endswith(("ankle", "toe"))])
+        feet = motion.positions[:, self.ankles]
+        self.foot_travel = float(np.abs(feet - feet[0]).max())
+        self.levers = _levers(motion)
+        self._channels: dict[bool, tuple[Flags, Ints]] = {}
+        self._figure = self._outfit.figure(self.linkage, clear)
 
-    def held_for(self, frames: int, allowed: Floats) -> "Constraints":
-        """These limits of one posture, for so many frames of it, with the ranges widened to `allowed`."""
-        other = copy.copy(self)
+    @cached_property
+    def kernel(self) -> Limits:
+        """The limits as the kernels take them. They must not be changed after this is asked for."""
+        motion, mesh = self.motion, self.scenery.mesh if self.scenery else None
+        clearances = np.hstack([self.clearances, self.berths]) if mesh else self.clearances
+        frames = motion.rotations, motion.translations, *motion._world
+        return Limits(self._figure, *frames, self.lower, self.upper, self.margins, clearances, mesh)
+
+    def _copy(self) -> "Constraints":
+        other = object.__new__(Constraints)
+        other.__dict__ = self.__dict__.copy()
+        other.__dict__.pop("kernel", None)
+        return other
+
+    def channels_if(self, planted: bool) -> tuple[Flags, Ints]:
+        """Which channels the feet decide, and which keep a structure.
+
+        In the paper's linkage, rooted at one foot, the feet decide the pelvis.
+        """
+        if planted not in self._channels:
+            following = self.free & (self.legs if planted else self.body._where("pelvis"))
+            self._channels[planted] = following, np.flatnonzero(self.free & ~following)
+        return self._channels[planted]
+
+    def held_for(self, frames: int, lower: Floats, upper: Floats) -> "Constraints":
+        """These limits of one posture, for so many frames of it, with the ranges widened to these."""
+        other = self._copy()
         other.motion = self.motion._held(frames)
-        other.lower, other.upper = np.minimum(self.lower, allowed[0]), np.maximum(self.upper, allowed[1])
+        other.lower, other.upper = np.minimum(self.lower, lower), np.maximum(self.upper, upper)
         other.margins, other.clearances, other.berths = (
             a.repeat(frames, axis=0) for a in (self.margins, self.clearances, self.berths)
         )
@@ -140,7 +175,7 @@ class Constraints:
 
     def among(self, scenery: Scenery | None) -> "Constraints":
         """The same limits, and these obstacles. The arms must be kept clear too."""
-        other = copy.copy(self)
+        other = self._copy()
         other.scenery, other.berths = scenery, np.zeros((len(self.motion), 0))
         if scenery and self.volumes:
             # What a seat holds cannot give way, and may well touch it.
@@ -157,13 +192,13 @@ class Constraints:
 
     def with_berth(self, extra: Floats) -> "Constraints":
         """With (frames, 1) metres more kept from the obstacles."""
-        other = copy.copy(self)
+        other = self._copy()
         other.berths = self.berths + extra * (self.berths > 0)
         return other
 
     def without_arms(self) -> "Constraints":
         """With the arms free to pass through obstacles."""
-        other = copy.copy(self)
+        other = self._copy()
         other.berths = (
             self.berths * ~(self._arm_rods("left") | self._arm_rods("right")) if self.scenery else self.berths
         )
@@ -171,7 +206,7 @@ class Constraints:
 
     def only_arm(self, hand: str) -> "Constraints":
         """With all but one arm free to."""
-        other = copy.copy(self)
+        other = self._copy()
         other.berths = self.berths * self._arm_rods(hand) if self.scenery else self.berths
         return other
 
@@ -187,25 +222,23 @@ class Constraints:
         ends = np.ascontiguousarray(self.volumes.placed(motion)[:, self.berths[0] > 0]).reshape(-1, 2, 3)
         return bool(self.scenery.mesh.distances(ends, GIVE)[0].min() < GIVE)
 
-    def nearest_obstacle(self, motion: Motion) -> tuple[float | None, str | None]:
-        """The least clearance; and the obstacle that is entered, or else the nearest in the last frame."""
-        if not (self.scenery and self.volumes):
-            return None, None
-        gaps, owners = self.scenery.room(self.volumes, self.berths[0], motion)
-        owner = owners[gaps.argmin() if gaps.min() < -GIVE else -1]
-        return float(gaps.min()), self.scenery.names[owner] if owner >= 0 else None
+    def contacts(self, motion: Motion) -> tuple[float, float, str | None]:
+        """The least room between an arm and the body, at most 0; the least clearance; and which obstacle.
 
-    def self_clearance(self, motion: Motion) -> float:
-        """The least room between an arm and the body, beyond what they must keep; at most 0."""
+        That is the one that is entered, or else the nearest in the last frame.
+        """
         if self.volumes is None:
-            return 0.0
-        return min(
-            float((self.volumes.distances(motion) - self.clearances[0, len(self.lifted) :]).min()), 0.0
-        )
+            return 0.0, np.inf, None
+        gaps, mesh = self.clearances[0, len(self.lifted) :], self.scenery.mesh if self.scenery else None
+        room, clearance, owner = self._outfit.bulk.measure(*motion._world, gaps, mesh, self.berths[0], GIVE)
+        return room, clearance, self.obstacle_name(owner)
+
+    def obstacle_name(self, owner: int) -> str | None:
+        return self.scenery.names[owner] if self.scenery and owner >= 0 else None
 
     def touches(self, motion: Motion) -> bool:
         """Whether any frame enters an obstacle, or an arm the body."""
-        return min(self.self_clearance(motion), self.nearest_obstacle(motion)[0] or 0.0) < -GIVE
+        return min(self.contacts(motion)[:2]) < -GIVE
 
     def margins_in(self, motion: Motion) -> Floats:
         return self.linkage.balance(motion.world_rotations, motion.positions)[1]
@@ -219,85 +252,40 @@ class Constraints:
         self, wanted: Floats, goals: Sequence[Goal], box: Floats, weights: Floats, strength: float = STRENGTH
     ) -> Posture:
         """Eq. 6: the posture nearest to the wanted one, in the box, with hands and feet in place."""
-        last, (places, turns) = slice(-1, None), self.pins(goals)
+        places, turns = self.pins(goals)
         postures, pressure = self.reacher(goals, strength).solve(
-            *self._frames(last),
-            wanted[None],
-            weights,
-            box[0],
-            box[1],
-            places,
-            turns[None],
-            *self._limits(last),
+            self.kernel, wanted[None], weights, box[0], box[1], places[None], turns
         )
         return Posture(postures[0], pressure)
 
     def reacher(self, goals: Sequence[Goal], strength: float = STRENGTH) -> Solver:
-        return self._solver(
-            2, tuple([(g.hand, g.effector, g.orientation is not None) for g in goals]), strength
-        )
+        hands = tuple([(goal.hand, goal.effector, goal.orientation is not None) for goal in goals])
+        return self._outfit.solver(self._figure, 2, hands, strength)
 
     def planter(self, feet: int) -> Solver:
-        return self._solver(feet, (), 0.0)
+        return self._outfit.solver(self._figure, feet)
 
-    def pins(self, goals: Sequence[Goal]) -> tuple[Floats, Floats]:
-        """What the reacher holds to: (1, points, 3) places, and (joints, 3, 3) rotations."""
-        hands = [g.orientation @ self.body._hand_axes(g.hand).T for g in goals if g.orientation is not None]
-        places, turns = self._last_feet
-        return np.array([[*places, *(goal.target for goal in goals)]]), np.array([*turns, *hands])
-
-    @cached_property
-    def _last_feet(self) -> tuple[list[Floats], list[Floats]]:
-        return [*self.motion.positions[-1, self.ankles]], [*self.motion.world_rotations[-1, self.ankles]]
+    def pins(self, goals: Sequence[Goal]) -> tuple[Floats, Floats | None]:
+        """What the reacher holds the hands to: (hands, 3) places, and any (hands, 3, 3) rotations."""
+        turns = [g.orientation @ self.body._hand_axes(g.hand).T for g in goals if g.orientation is not None]
+        return np.array([goal.target for goal in goals]).reshape(-1, 3), np.array(turns) if turns else None
 
     def plant_feet(self, postures: Floats, free: Flags, weights: Floats, feet: int = 2) -> Floats:
         """Solves the free channels again in each frame, for the feet and every other limit."""
-        places = self.motion.positions.take(self.ankles[:feet], axis=1)
-        return self._each_frame(self.planter(feet), postures, free, weights, places, feet)
+        return self.planter(feet).solve(self.kernel, postures, weights, self.lower * free, self.upper * free)[
+            0
+        ]
 
     def follow(self, postures: Floats, goals: Sequence[Goal], paths: Floats, weights: Floats) -> Floats:
         """The same for the whole body, with the goals' hands on (frames, goals, 3) paths."""
-        solver = self._solver(2, tuple((goal.hand, goal.effector, False) for goal in goals), STRENGTH)
-        places = np.hstack([self.motion.positions.take(self.ankles, axis=1), paths])
-        return self._each_frame(solver, postures, self.free, weights, np.ascontiguousarray(places), 2)
-
-    def _each_frame(
-        self, solver: Solver, wanted: Floats, free: Flags, weights: Floats, places: Floats, feet: int
-    ) -> Floats:
-        turns = self.motion.world_rotations.take(self.ankles[:feet], axis=1)
-        lower, upper = self.lower * free, self.upper * free
-        return solver.solve(
-            *self._frames(slice(None)),
-            wanted,
-            weights,
-            lower,
-            upper,
-            places,
-            turns,
-            *self._limits(slice(None)),
-        )[0]
-
-    def _limits(self, span: slice) -> tuple[Floats, Floats, Mesh | None]:
-        if self.scenery is None:
-            return self.margins[span], self.clearances[span], None
-        return self.margins[span], np.hstack([self.clearances[span], self.berths[span]]), self.scenery.mesh
-
-    def _frames(self, span: slice) -> tuple[Floats, Floats, Floats, Floats]:
-        motion = self.motion
-        return (
-            motion.rotations[span],
-            motion.translations[span],
-            motion.world_rotations[span],
-            motion.positions[span],
-        )
-
-    def _solver(self, feet: int, hands: Hands, strength: float) -> Solver:
-        return self._outfit.solver(self.linkage, self.volumes is not None, feet, hands, strength)
+        solver = self.reacher([goal._replace(orientation=None) for goal in goals])
+        lower, upper = self.lower * self.free, self.upper * self.free
+        return solver.solve(self.kernel, postures, weights, lower, upper, np.ascontiguousarray(paths))[0]
 
     def widened(self) -> list[str]:
         """In words, each limit that had to give for the source."""
         excess = np.degrees(np.maximum(self.normal[0] - self.lower, self.upper - self.normal[1]))
-        order = np.argsort(-excess)[: np.count_nonzero(excess >= 0.05)]
+        order = sorted((excess >= 0.05).nonzero()[0], key=lambda channel: -excess[channel])
         wider = ", ".join(f"{self.body.channels[c]} by {excess[c]:.1f}°" for c in order)
         notes = [f"Ranges were widened to hold the source: {wider}."] if wider else []
         if (least := self.margins.min()) < self.margin - 5e-4:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import overload
 
 import numpy as np
@@ -11,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from motioncore._arrays import Flags, Floats, checked, positive
 from motioncore.body.reach import Reach
-from motioncore.mom.adapt import analyse, make_goal, weight_vector
+from motioncore.mom.adapt import analyse, weight_vector
 from motioncore.mom.constraints import Goal
 from motioncore.mom.problem import Problem
 from motioncore.mom.report import MISS_M, Result
-from motioncore.mom.solve import conclude, solve
-from motioncore.mom.verify import broken, measure
+from motioncore.mom.solve import ATTEMPTS, conclude
+from motioncore.mom.verify import FAULTS_COLUMN, GAVE_UP_COLUMN
 from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
 
 _CHUNK = 64  # targets that a thread takes at a time
@@ -36,7 +35,7 @@ class Results(Sequence[Result]):
         self._problem, self._goal, self._targets = problem, goal, targets
         self._weights, self._move_times = weights, move_times
         self._postures = np.empty((len(targets), *problem.recorded.shape))
-        self._repaired: dict[int, Result] = {}
+        self._figures = np.empty((len(targets), GAVE_UP_COLUMN + 1))
         self.reached: Flags = np.zeros(len(targets), dtype=bool)
         self.miss_m: Floats = np.zeros(len(targets))
 
@@ -51,43 +50,26 @@ class Results(Sequence[Result]):
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
         index = range(len(self))[index]
-        if index in self._repaired:
-            return self._repaired[index]
-        problem, goals = self._problem, [replace(self._goal, target=self._targets[index])]
-        motion = problem.motion._with_postures(self._postures[index])
-        return conclude(
-            problem, motion, measure(problem, motion, goals, self._weights), goals, self._weights, set()
-        )
+        problem, goals = self._problem, [self._goal._replace(target=self._targets[index])]
+        figures, motion = self._figures[index].tolist(), problem.motion
+        if not figures[GAVE_UP_COLUMN]:
+            motion = motion._with_postures(self._postures[index])
+        return conclude(problem, motion, figures, goals, self._weights)
 
     def _solve(self, first: int) -> None:
         problem, goal, span = self._problem, self._goal, slice(first, first + _CHUNK)
         targets = self._targets[span]
-        places = problem.constraints.pins([goal])[0].repeat(len(targets), axis=0)
-        places[:, -1] = targets
-        found = problem.run(
-            [goal],
-            places,
-            problem.first_box,
-            problem.budgets,
+        self._figures[span], *last_frames = problem.pipeline.run_many(
+            *problem.solvers([goal]),
             self._weights,
             self._move_times,
+            ATTEMPTS,
+            targets[:, None],
             self._postures[span],
         )
-        ends = problem.motion.body._effector(goal.hand, goal.effector).track(
-            found.last_rotations, found.last_positions
-        )
+        ends = problem.motion.body._effector(goal.hand, goal.effector).track(*last_frames)
         self.miss_m[span] = np.linalg.norm(ends - targets, axis=1)
-        self.reached[span] = self.miss_m[span] <= MISS_M
-        faulty = np.any([*broken(problem, found.figures.T).values(), found.changed.any(axis=1)], axis=0)
-        for index in (first + np.flatnonzero(faulty)).tolist():  # few need a second attempt
-            result = solve(
-                problem, [replace(goal, target=self._targets[index])], self._weights, self._move_times
-            )
-            self._repaired[index], self.reached[index], self.miss_m[index] = (
-                result,
-                result.report.reached,
-                result.report.miss_m,
-            )
+        self.reached[span] = (self.miss_m[span] <= MISS_M) & (self._figures[span, FAULTS_COLUMN] == 0)
 
 
 def adapt_many(
@@ -105,7 +87,7 @@ def adapt_many(
     """`adapt` for each of (targets, 3), on `threads` threads; by default one for each core."""
     problem = analyse(reach, ranges, balance_margin, feet, thresholds)
     points = checked("the targets", targets, None, 3)
-    goal = make_goal(reach.hand, reach.effector, reach.target)
+    goal = Goal(reach.hand, reach.effector, reach.target)
     results = Results(problem, goal, points, weight_vector(reach.motion.body, weights), bool(move_times))
     count = (
         os.cpu_count() or 1 if threads is None else max(int(positive("the number of threads", threads)), 1)

@@ -6,17 +6,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats, Ints, checked
+from motioncore._arrays import Ints, checked
 from motioncore._files import AnyPath, require_file
 from motioncore._kernels.meshes import Mesh
-from motioncore.body.motion import Motion
-from motioncore.body.volumes import Volumes
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.formats.bone_map import UNITS, BoneMap
 from motioncore.formats.layout import Layout
 
 MESH_SUFFIXES = (".stl", ".obj", ".ply", ".glb", ".gltf")
-FAR = 1.0  #: metres: a clearance is measured up to about this
 
 
 class Obstacle:
@@ -90,14 +87,3 @@ class Scenery:
         ):
             raise MotioncoreError("obstacles must be a list of Obstacle")
         return cls(obstacles) if obstacles else None
-
-    def room(self, volumes: Volumes, radii: Floats, motion: Motion) -> tuple[Floats, Ints]:
-        """For each frame, the least distance of the skin from an obstacle, and which that is.
-
-        Rods whose radius is 0 do not count. A limb that goes right through counts as its radius deep.
-        """
-        ends = np.ascontiguousarray(volumes.placed(motion)[:, radii > 0])
-        distances, owners = self.mesh.distances(ends.reshape(-1, 2, 3), FAR)
-        gaps = distances.reshape(len(motion), -1) - radii[radii > 0]
-        nearest = np.arange(len(motion)), gaps.argmin(axis=1)
-        return gaps[nearest], owners.reshape(gaps.shape)[nearest]

@@ -5,6 +5,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from motioncore._kernels.bulk import Bulk
+from motioncore._kernels.limits import Figure
 from motioncore._kernels.linkage import Linkage
 from motioncore._kernels.solver import Solver
 from motioncore.body.body import Body
@@ -30,32 +32,35 @@ class Outfit:
         self.joints = np.array([point.joint for point in self.lifted], dtype=np.intc)
         self.offsets = np.array([point.offset for point in self.lifted])
         self.heights = np.array([height for _, height in lifted])
+        self.feet = [joint for role, joint in body.roles.items() if role.endswith(("ankle", "toe"))]
+        self._figures: dict[tuple[Linkage, bool], Figure] = {}
         self._threads = threading.local()  # a solver keeps state while it works, so each thread has its own
 
     @cached_property
     def volumes(self) -> Volumes:
         return find_volumes(self.body)
 
-    def solver(
-        self, linkage: Linkage, clear: bool, feet: int, hands: Hands = (), strength: float = 0.0
-    ) -> Solver:
+    @cached_property
+    def bulk(self) -> Bulk:
+        return Bulk(len(self.body.skeleton), self.volumes.joints, self.volumes.ends, self.volumes.pairs)
+
+    def figure(self, linkage: Linkage, clear: bool) -> Figure:
+        """It has bulk only if it is to be kept `clear`."""
+        if (linkage, clear) not in self._figures:
+            bulk = self.bulk if clear else Bulk(linkage.joints, [], [], [])
+            made = Figure(linkage, bulk, self.ankles, self.feet, self.joints, self.offsets)
+            self._figures.setdefault((linkage, clear), made)
+        return self._figures[linkage, clear]
+
+    def solver(self, figure: Figure, feet: int, hands: Hands = (), strength: float = 0.0) -> Solver:
         """Pins so many ankles firmly, the left first, and the hands with that strength."""
         solvers: dict[object, Solver] = self._threads.__dict__.setdefault("solvers", {})
-        key, body, ankles = (linkage, clear, feet, hands, strength), self.body, self.ankles[:feet]
+        key, body = (figure, feet, hands, strength), self.body
         if key not in solvers:
             points = [body._effector(side, effector) for side, effector, _ in hands]
             # Where both cannot be had, a hand's place comes before its orientation.
             turns = [(body.roles[body._hand_role(side)], strength / 2) for side, _, turned in hands if turned]
-            rods = zip(self.volumes.joints, self.volumes.ends, strict=True) if clear else ()
-            solvers[key] = Solver(
-                linkage,
-                [(ankle, np.zeros(3), 0.0) for ankle in ankles]
-                + [(p.joint, p.offset, strength) for p in points],
-                [(ankle, 0.0) for ankle in ankles] + turns,
-                [(point.joint, point.offset) for point in self.lifted],
-                [(joint, *ends) for joint, ends in rods],
-                self.volumes.pairs if clear else [],
-            )
+            solvers[key] = Solver(figure, feet, [(p.joint, p.offset, strength) for p in points], turns)
         return solvers[key]
 
 

@@ -1,7 +1,7 @@
 """What a method returns: a motion, and what was measured on it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, asdict, dataclass, field, replace
+from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import Any
 
 from motioncore._arrays import Floats
@@ -55,6 +55,12 @@ class Report:
     synthetic: bool = False
     arrivals: tuple[int, ...] = ()
 
+    def _with(self, labels: Mapping[str, Any]) -> "Report":
+        """As `dataclasses.replace`, at a tenth of its cost."""
+        other = object.__new__(Report)
+        other.__dict__.update(self.__dict__, **labels)
+        return other
+
     def as_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""
         return asdict(self)
@@ -96,10 +102,11 @@ class Result:
 
     def _with(self, **labels: Any) -> "Result":
         """This result with more said in its report."""
-        return replace(
-            self,
-            report=replace(self.report, **labels),
-            _measure=lambda motion: replace(self._measured_on(motion), **labels),
+        return Result(
+            self.motion,
+            self.report._with(labels),
+            activations=self.activations,
+            _measure=lambda motion: self._measured_on(motion)._with(labels),
         )
 
     def __getstate__(self) -> dict[str, Any]:

@@ -82,10 +82,10 @@ def _obstruction(free: Report, steered: Report, limits: Constraints, guide: Moti
     if steered.miss_m <= MISS_M:
         return {}
     frame = next(guide.cut(f, f) for f in reversed(range(len(guide))) if limits.touches(guide.cut(f, f)))
-    gap, name = limits.nearest_obstacle(frame)
+    _, gap, name = limits.contacts(frame)
     cause, words = (
         ("obstacle", f"an obstacle is in the way ({name})")
-        if (gap or 0) < 0
+        if gap < 0
         else ("body", "the body itself is in the way")
     )
     return {
@@ -110,7 +110,7 @@ def _detour(
         # As far as the hands got without obstacles, or else short of that, back towards the body.
         ends = [track(guide, goal)[-1] for goal in goals]
         ends = [end + retreat * (limits.stance.hips - end) * (1, 1, 0) for end in ends]
-        aims = [replace(goal, target=end, passes=()) for goal, end in zip(goals, ends, strict=True)]
+        aims = [goal._replace(target=end, passes=()) for goal, end in zip(goals, ends, strict=True)]
         if (
             final := _clear_arrival(limits, wanted[-1], aims, stiffness, _POSTURES // (1 + 3 * (retreat > 0)))
         ) is not None:

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from motioncore._arrays import Floats, positive
-from motioncore._kernels.solver import Solver
+from motioncore._kernels.limits import Limits
 from motioncore.body._vectors import UP, length, rotation, rotation_vector, sample
 from motioncore.body.body import Body
 from motioncore.body.channels import kind_of
@@ -15,6 +15,7 @@ from motioncore.body.roles import LEG, SIDES
 from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
 from motioncore.mom.constraints import LEGS, Constraints
+from motioncore.mom.outfit import outfit_of
 
 OTHER_SIDE = {"left": "right", "right": "left"}
 MOST_FRAMES = 100_000
@@ -64,24 +65,20 @@ def frame_count(duration: float, frame_time: float) -> int:
 def stand(template: Motion, angles: Floats, places: Floats, turns: Floats) -> Motion:
     """The angles on a template's body, with the legs bent as little as puts the ankles at their poses."""
     body = template.body
-    ankles = [body.roles[f"{side}_ankle"] for side in SIDES]
-    legs = body._adaptable & body._where(*LEGS)
-    pins = [(ankle, np.zeros(3), 0.0) for ankle in ankles], [(ankle, 0.0) for ankle in ankles]
+    outfit, legs = outfit_of(body), body._adaptable & body._where(*LEGS)
+    world, positions = template.world_rotations.copy(), template.positions.copy()
+    world[:, outfit.ankles], positions[:, outfit.ankles] = turns, places
     # The feet come first here: only the knees have a limit, so that they never bend backwards.
-    lower = np.where(body._where("*_knee.flexion"), np.minimum(angles.min(axis=0), 0.0), -np.pi)
-    postures, _ = Solver(body._linkage, *pins, [(ankles[0], np.zeros(3))], [], []).solve(
-        template.rotations,
-        template.translations,
-        template.world_rotations,
-        template.positions,
+    lower = legs * np.where(body._where("*_knee.flexion"), np.minimum(angles.min(axis=0), 0.0), -np.pi)
+    upper, figure = legs * np.pi, outfit.figure(body._linkage, clear=False)
+    unlimited = np.full(len(angles), -1e9), np.full((len(angles), len(outfit.lifted)), -1e9)
+    frames = template.rotations, template.translations, world, positions
+    postures, _ = outfit.solver(figure, 2).solve(
+        Limits(figure, *frames, lower, upper, *unlimited, None),
         np.hstack([angles, np.zeros((len(angles), 3))]),
         np.ones(len(legs)),
-        lower * legs,
-        np.pi * legs,
-        np.ascontiguousarray(places),
-        np.ascontiguousarray(turns),
-        np.full(len(angles), -1e9),
-        np.full((len(angles), 1), -1e9),
+        lower,
+        upper,
     )
     return template._with_postures(postures)
 

@@ -2,24 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from motioncore._arrays import Flags, Floats, Ints
-from motioncore.body._vectors import length
+from motioncore._arrays import Floats
 from motioncore.body.motion import Motion
-from motioncore.mom.constraints import GIVE, Goal
+from motioncore.mom.constraints import Goal
 from motioncore.mom.problem import Problem
-from motioncore.mom.report import FOOT_SLIDE_M, MISS_M, ORIENTATION_MISS_DEG
+from motioncore.mom.report import MISS_M, ORIENTATION_MISS_DEG
 
-_ROUNDING = 1e-4  # metres by which balance may fall short of its margin
-_ROUNDED_ANGLE = math.radians(5e-5)
+# In the order of the gauge's bits.
+_FAULTS = ("feet", "balance", "range", "floor", "smoothness", "structure", "body", "obstacle")
+FAULTS_COLUMN, GAVE_UP_COLUMN = 5, 7  #: of the gauge's figures
 
 
-@dataclass(frozen=True)
-class Measures:
+class Measures(NamedTuple):
     miss: float
     via_miss: float
     orientation_miss_deg: float | None
@@ -29,8 +28,8 @@ class Measures:
     clearance: float | None
     nearest: str | None  #: the obstacle that is pressed on, or else the nearest on arrival
     cost: float
-    changed_strings: Ints  #: channels
     faults: tuple[str, ...]  #: the constraints that some frame breaks
+    repaired: tuple[str, ...]  #: those that earlier attempts broke
 
     @property
     def on_target(self) -> bool:
@@ -40,55 +39,44 @@ class Measures:
         )
 
 
-def broken(problem: Problem, figures: Any) -> dict[str, Any]:
-    """Which constraints the pipeline's figures break: those of one motion, or rows of them for many."""
-    slide, _, balance, room, floor, turn = figures
-    return {
-        "feet": (slide > FOOT_SLIDE_M) & problem.planted,
-        "balance": balance < -_ROUNDING,
-        "range": room < -_ROUNDED_ANGLE,
-        "floor": floor < -GIVE,
-        "smoothness": turn < 0,
-    }
-
-
 def measure(
     problem: Problem,
     motion: Motion,
     goals: Sequence[Goal],
     weights: Floats,
-    found: tuple[Floats, Flags] | None = None,
+    figures: Sequence[float] | None = None,
 ) -> Measures:
-    """`found` are the pipeline's figures and changed strings, if it has just measured these frames."""
-    limits = problem.constraints
-    figures, changed = found or problem.pipeline.check(motion.rotations, motion.translations)
-    slide, margin, _, room, *_ = values = figures.tolist()
-    clearance, nearest = limits.nearest_obstacle(motion)
-    faults = broken(problem, values) | {
-        "structure": changed.any(),
-        "body": limits.self_clearance(motion) < -GIVE,
-        "obstacle": clearance is not None and clearance < -GIVE,
-    }
-    twists = [
-        orientation_miss(motion, goal.hand, goal.orientation)
-        for goal in goals
-        if goal.orientation is not None
-    ]
-    return Measures(
-        miss=max((_miss(motion, goal, -1, goal.target) for goal in goals), default=0.0),
-        via_miss=max(
-            (_miss(motion, goal, *passing) for goal in goals for passing in goal.passes), default=0.0
-        ),
-        orientation_miss_deg=max(twists, default=None),
-        foot_slide=slide,
-        balance_margin=margin,
-        range_margin_deg=round(math.degrees(room), 4) + 0.0,
-        clearance=clearance,
-        nearest=nearest,
-        cost=float(weights @ (motion.angles[-1] - problem.recorded[-1, :-3]) ** 2),
-        changed_strings=problem.structured[changed],
-        faults=tuple([name for name, fault in faults.items() if fault]),
+    """`figures` are the gauge's, if it has just measured these frames."""
+    slide, margin, room, clearance, owner, faults, repaired, _ = figures or problem.gauge.check(
+        motion.rotations, motion.translations
     )
+    miss = via_miss = 0.0
+    twist = None
+    for goal in goals:
+        miss = max(_miss(motion, goal, -1, goal.target), miss)
+        for passing in goal.passes:
+            via_miss = max(_miss(motion, goal, *passing), via_miss)
+        if goal.orientation is not None:
+            twist = max(orientation_miss(motion, goal.hand, goal.orientation), twist or 0.0)
+    change = motion.angles[-1] - problem.recorded[-1, :-3]
+    return Measures(
+        miss,
+        via_miss,
+        twist,
+        slide,
+        margin,
+        round(math.degrees(room), 4) + 0.0,
+        clearance if problem.constraints.scenery else None,
+        problem.constraints.obstacle_name(int(owner)),
+        float((weights * change).dot(change)),
+        _named(faults),
+        _named(repaired),
+    )
+
+
+@cache
+def _named(bits: float) -> tuple[str, ...]:
+    return tuple(name for bit, name in enumerate(_FAULTS) if int(bits) >> bit & 1)
 
 
 def track(motion: Motion, goal: Goal) -> Floats:
@@ -98,7 +86,9 @@ def track(motion: Motion, goal: Goal) -> Floats:
 
 def _miss(motion: Motion, goal: Goal, frame: int, place: Floats) -> float:
     point = motion.body._effector(goal.hand, goal.effector)
-    return length(point.track(motion.world_rotations[frame], motion.positions[frame]) - place)
+    rotations, positions = motion._world
+    at = positions[frame, point.joint] + rotations[frame, point.joint].dot(point.offset)
+    return math.dist(at.tolist(), place.tolist())
 
 
 def orientation_miss(motion: Motion, hand: str, orientation: Floats) -> float:

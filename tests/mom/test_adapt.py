@@ -155,13 +155,14 @@ def test_threads_may_share_a_reach():
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_many_targets_at_once_give_what_each_gives_alone(threads):
-    reach = data.reach("hdm05/HDM_dg_grabHighR_011_120.bvh")
+    reach = data.reach("hdm05/HDM_bd_grabHighR_003_120.bvh")
     targets = reach.target + np.random.default_rng(4).uniform(-0.4, 0.4, (140, 3))
     many, alone = (
         mc.adapt_many(reach, targets, threads=threads),
         [mc.adapt(reach, target) for target in targets],
     )
-    assert 0 < many.reached.sum() < len(many) == 140 and many._repaired
+    assert 0 < many.reached.sum() < len(many) == 140
+    assert many._figures[:, -2].any()  # some needed a second attempt
     assert many.reached.tolist() == [result.report.reached for result in alone]
     assert many.miss_m == pytest.approx([result.report.miss_m for result in alone])
     for together, single in zip(many, alone, strict=True):

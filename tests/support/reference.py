@@ -104,7 +104,7 @@ def slsqp(problem, reach, target):
     """Eq. 6 by SciPy's SLSQP with finite differences: its cost, or None if it finds no legal posture."""
     motion, limits = problem.motion, problem.constraints
     c, recorded = constants(motion.body), motion.angles[-1]
-    box = problem.box(problem.budgets)
+    box = problem.box
     free = np.flatnonzero(box[1] > box[0])
     turned, placed = motion.world_rotations[-1], motion.positions[-1]
     edges = support(c, turned, placed)

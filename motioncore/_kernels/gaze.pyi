@@ -1,0 +1,17 @@
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Floats
+from motioncore._kernels.limits import Limits
+
+class Neck:
+    def __init__(
+        self,
+        limits: Limits,
+        joints: ArrayLike,
+        frames: ArrayLike,
+        twists: ArrayLike,
+        bends: ArrayLike,
+        ranges: Floats,
+        eyes: float,
+    ) -> None: ...
+    def look_at(self, posture: Floats, target: Floats) -> Floats: ...
