@@ -130,11 +130,19 @@ class Motion:
         return self._replace(self.rotations[first : last + 1], self.translations[first : last + 1])
 
     def filtered(self, cutoff: float = 4.0) -> "Motion":
-        """Without a capture's noise: a Gaussian low-pass, without lag, that is 3 dB down at `cutoff` Hz."""
-        width = math.sqrt(math.log(2)) / (2 * math.pi * positive("the cutoff", cutoff) * self.frame_time)
-        left, _, right = np.linalg.svd(smooth(self.rotations, width))
+        """Without a capture's noise: a low-pass, without lag, that is 3 dB down at `cutoff` Hz."""
+        gain = 1 - math.sqrt(1 - math.sqrt(0.5))  # of one pass, for two to give half the power
+        cycles = positive("the cutoff", cutoff) * self.frame_time
+        width = math.sqrt(-2 * math.log(gain)) / (2 * math.pi * cycles)
+
+        def twiced(values: Floats) -> Floats:
+            """One Gaussian flattens turning points and moves them, so a second restores what it took."""
+            once = smooth(values, width)
+            return once + smooth(values - once, width)
+
+        left, _, right = np.linalg.svd(twiced(self.rotations))
         left[..., 2] *= np.linalg.det(left @ right)[..., None]  # the nearest rotation, never a mirror
-        return self._replace(left @ right, smooth(self.translations, width))
+        return self._replace(left @ right, twiced(self.translations))
 
     def with_angles(self, angles: ArrayLike) -> "Motion":
         """This motion with other anatomical angles. The root keeps its path, so the feet may slide."""

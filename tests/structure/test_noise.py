@@ -34,15 +34,21 @@ def test_filtering_wins_back_most_strings_that_noise_changes():
     assert 1 - agreement(120, 0.2, True) < (1 - agreement(120, 0.2, False)) / 4
 
 
-@pytest.mark.xfail(reason="strings with a segment at the very edge of a threshold change: 2 to 6 in 100")
+@pytest.mark.parametrize(("rate", "noise"), CAPTURES)
+def test_nearly_all_strings_stay(rate, noise):
+    assert agreement(rate, noise, True) > 0.95
+
+
+@pytest.mark.xfail(reason="strings with a segment at the very edge of a threshold change: 1 to 4 in 100")
 def test_any_capture_gives_the_clean_strings():
     assert min(agreement(rate, noise, True) for rate, noise in CAPTURES) == 1
 
 
-def test_the_filter_is_3_db_down_at_its_cutoff_and_has_no_lag():
+@pytest.mark.parametrize(("hertz", "gain"), [(1, 1), (4, 0.5**0.5), (12, 0)])
+def test_the_filter_keeps_movement_is_3_db_down_at_its_cutoff_and_has_no_lag(hertz, gain):
     start, times = mc.figure()._held(480, 1 / 120), np.arange(480) / 120
     angles = np.array(start.angles)
     elbow = start.body.channels.index("right_elbow.flexion")
-    angles[:, elbow] += (wave := 0.05 * np.sin(2 * np.pi * 4 * times))
+    angles[:, elbow] += (wave := 0.05 * np.sin(2 * np.pi * hertz * times))
     passed = start.with_angles(angles).filtered(4).angles[:, elbow] - start.angles[0, elbow]
-    assert passed[30:-30] == pytest.approx(wave[30:-30] / 2**0.5, abs=3e-4)
+    assert passed[40:-40] == pytest.approx(gain * wave[40:-40], abs=3e-4)
