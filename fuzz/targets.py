@@ -124,6 +124,7 @@ def seeds(name):
     put(f"library/{clip.file}", (bundled.folder / clip.file).read_bytes())
     listing = json.loads((bundled.folder / "index.json").read_text())
     listing["clips"][1:], listing["bodies"][clip.body]["channels"] = [], ""
+    put("library/index.json", json.dumps(listing))
     nameless = [f"j{joint}" for joint in range(len(samples.NAMES))]
     sliding = dict.fromkeys(samples.NAMES, samples.MOVES + samples.TURNS)
     asf, amc, _ = samples.acclaim(frames=2)
@@ -148,9 +149,10 @@ def seeds(name):
         ],
         "toml": [
             'version = 1\nunits = 0.01\nup = "y"\n[bones]\npelvis = "Hips"\nright_wrist = "RightHand"\n',
-            'version = 1\n[[variants]]\nclips = [{file = "take.bvh", frames = [0, 2], hand = "left"}]\n'
+            'version = 1\nlibrary = "library"\n'
+            '[[variants]]\nclips = [{file = "take.bvh", frames = [0, 2], hand = "left"}]\n'
             'bodies = ["take.bvh"]\nstatures = {from = 1.5, to = 1.9, steps = 2}\n[run]\nretries = 1\n',
-            'version = 1\nunits = "m"\nsizes.male = {stature = [1.7, 0.06], mass = [70, 9]}\n'
+            'version = 1\nlibrary = "library"\nsizes.male = {stature = [1.7, 0.06], mass = [70, 9]}\n'
             "population = {count = 2, mobility = 0.9}\nenvelopes = {people = [], detail = 4}\n"
             'criteria.held_s = 60\ntargets = [{name = "a", position = [0, 0.4, 1]}]\n',
             *(path.read_text() for path in EXAMPLES.glob("*.toml")),

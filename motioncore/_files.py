@@ -32,7 +32,12 @@ def named_file(folder: Path, name: str) -> Path:
     """A file that another one names, with slashes of either kind."""
     if re.search(r"[\0-\x1f]", name):  # TOML reads the \t of "clips\take.bvh" as a tab
         raise MotioncoreError(f"{name!r} is no file name; write a path with / or in 'single quotes'")
-    return folder / name.replace("\\", "/")
+    path = folder / name.replace("\\", "/")
+    try:
+        path.exists()
+    except OSError as error:  # such as a name that is too long
+        raise MotioncoreError(f"cannot read {path}: {error.strerror}") from None
+    return path
 
 
 def require_file(path: Path) -> None:

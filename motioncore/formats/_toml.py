@@ -7,7 +7,7 @@ from typing import Any
 from motioncore import _limits
 from motioncore.errors import MotioncoreError
 
-_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_KEY_PART = r"""(?:[\w-]++|"[^"\\\n]*+(?:\\.[^"\\\n]*+)*"|'[^'\n]*+')"""
 # The parser's time and memory grow with the square of a dotted key's parts, so it must never see a long one.
 _LONG_KEY = re.compile(rf"(?:\.[ \t]*+{_KEY_PART}[ \t]*+){{{_limits.TOML_NESTING}}}")
 _TOO_DEEP = f"lists or tables are nested more than {_limits.TOML_NESTING} deep"

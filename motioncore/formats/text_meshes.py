@@ -58,7 +58,7 @@ def _joined(text: str) -> str:
     if "\\\n" not in text:
         return text
     return re.sub(
-        r"^[ \t]*+[fvFV][ \t](?:.*+(?<=\\)\n)++.*",
+        r"^[ \t]*+[fvFV][ \t](?:.*+(?<=\\)\n)+.*",
         lambda found: found[0].replace("\\\n", " ") + "\n" * found[0].count("\n"),
         text,
         flags=re.MULTILINE,

@@ -81,6 +81,7 @@ def test_keys_and_choices_may_have_any_case(tmp_path):
         ('clips = ["mocap\\take.bvh"]', "no file name.*single quotes"),
         ("name = \N{LEFT DOUBLE QUOTATION MARK}a\N{RIGHT DOUBLE QUOTATION MARK}", "straight quotes"),
         ("hold =\N{NO-BREAK SPACE}1", "plain spaces"),
+        (f"clips = ['{'n' * 300}']", "cannot read|no such file"),
         ("seated = True", "lower case"),
         ("effector = palm", "in quotes"),
         ("hold = 1\nHold = 2", "variants 1: 'hold' is given twice"),
