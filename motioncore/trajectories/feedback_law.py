@@ -14,6 +14,7 @@ from motioncore.trajectories._cases import Cases, durations, numbers, point, who
 from motioncore.trajectories._piecewise import polynomial_efforts
 from motioncore.trajectories.trajectory import Trajectory
 
+_FEW_INPUTS = 16
 _INSTANT = 1e-9  # of the duration: times closer than this differ by rounding only
 
 
@@ -71,7 +72,29 @@ def feedback(
     states[:, 2] = cases.vectors("the start acceleration", acceleration)
     # The last key is doubled, so that every key has a next one.
     keys = np.ascontiguousarray(np.concatenate([keys, keys[:, -1:]], axis=1))
-    return _Feedback(cases, knots, partial(kernel.feedback, states, knots, keys, aims, origins, kicks))
+    return _Feedback(cases, knots, partial(_respond, states, knots, keys, aims, origins, kicks))
+
+
+def _respond(
+    states: Floats,
+    knots: Floats,
+    keys: Floats,
+    aims: Floats,
+    origins: Ints,
+    kicks: Floats,
+    times: Floats,
+    order: int,
+) -> Floats:
+    """The law is linear: at shared times, many cases are mixtures of the responses to a few unit inputs."""
+    inputs = states.shape[1] + keys.shape[1]
+    if len(times) > 1 or inputs > min(len(states), _FEW_INPUTS):
+        return kernel.feedback(states, knots, keys, aims, origins, kicks, times, order)
+    units, no_kicks = np.eye(inputs)[None], np.zeros((len(kicks), 3, inputs))
+    responses = kernel.feedback(units[:, :3], knots, units[:, 3:], aims, origins, no_kicks, times, order)[0]
+    values = responses @ np.concatenate([states, keys], axis=1)
+    if kicks.any():
+        values += kernel.feedback(0 * states[:1], knots, 0 * keys[:1], aims, origins, kicks, times, order)
+    return values
 
 
 class _Feedback(Trajectory):

@@ -92,3 +92,14 @@ def test_anticipating_an_even_target_gives_the_quintic_to_where_it_ends():
 def test_bad_input_names_its_cause(target, options, message):
     with pytest.raises(MotioncoreError, match=message):
         feedback(0, target, 0.8, **options)
+
+
+@pytest.mark.parametrize("quantity", ["position", "acceleration"])
+def test_a_large_batch_gives_what_each_case_gives_alone(quantity):
+    starts, velocities, *keys = np.random.default_rng(2).normal(size=(5, 12, 2))
+    targets, times = np.stack(keys, axis=1), np.linspace(-0.1, 1.1, 25)
+    shared = {"target_times": [0, 0.4, 0.7], "pushes": [Push(0.3, velocity=(1, -2))], "steps": 40}
+    together = getattr(feedback(starts, targets, 1, start_velocity=velocities, **shared), quantity)(times)
+    for start, target, velocity, found in zip(starts, targets, velocities, together, strict=True):
+        alone = getattr(feedback(start, target, 1, start_velocity=velocity, **shared), quantity)(times)
+        assert found == pytest.approx(alone, rel=1e-8, abs=1e-8)
