@@ -174,11 +174,12 @@ cdef class Pipeline:
             raise MemoryError
         work.final, work.kept, work.box, work.wanted = memory, memory + size, memory + 2 * size, memory + 4 * size
         work.budgets = work.wanted + self.frames * size
-        work.arrive = Task(last, 1, &self.source[last, 0], &weights[0], work.box, work.box + self.angles, NULL, NULL)
+        work.arrive = Task(last, 1, &self.source[last, 0], &weights[0], work.box, work.box + self.angles, NULL, NULL,
+                           NULL)
         if turns is not None:
             work.arrive.turns = &turns[0, 0, 0]
         work.plant = Task(0, self.frames, work.wanted, &weights[0], &self.following[0, 0], &self.following[1, 0],
-                          NULL, NULL)
+                          NULL, NULL, NULL)
         return memory
 
     def run(self, Solver reacher not None, Solver planter not None, const double[::1] weights not None,

@@ -26,6 +26,7 @@ from motioncore._kernels.slots cimport compose
 cdef double LEVER = 0.2        # metres that a radian of a pin's orientation counts as
 cdef double FIRM = 1e-10       # the slack of a firm pin; balance and the floor give way before it
 cdef double YIELDING = 1e-7
+cdef double FLESH = 2000.0     # a pair's largest multiplier, or a limb that is wedged would wrench the body
 cdef double NEAR = 0.04        # metres within which a one-sided row enters the program
 cdef double WARY_NEAR = 0.1    # the same for obstacles, which a limb must not get through unseen
 
@@ -257,6 +258,7 @@ cdef class Rows:
                 continue
             distance = nearest_points(&ends[9 * a], &ends[9 * a + 3], &ends[9 * b], &ends[9 * b + 3], here, there)
             if comes_near(self, row, gap - distance, NEAR):
+                self.program.slack[row] = YIELDING + max(gap - distance, 0.0) / FLESH
                 for i in range(3):
                     apart[i] = (here[i] - there[i]) / (distance + 1e-12)
                 self.distance_row(row, first + a, first + b, here, apart)

@@ -11,6 +11,7 @@ cdef struct Task:
     const double* upper
     const double* places
     const double* turns
+    const double* start
 
 
 cdef class Solver(Rows):

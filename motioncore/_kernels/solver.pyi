@@ -20,4 +20,5 @@ class Solver:
         upper: Floats,
         places: Floats | None = None,
         turns: Floats | None = None,
-    ) -> tuple[Floats, Floats]: ...
+        start: Floats | None = None,
+    ) -> tuple[Floats, Floats, float, float]: ...

@@ -144,9 +144,11 @@ cdef class Solver(Rows):
             for i in range(3 * hands):
                 self.goals[3 * self.feet + i] = task.places[3 * hands * f + i]
             memcpy(x, wanted, size * sizeof(double))
-            for v in range(self.count if f > 0 else 0):
+            for v in range(self.count if f > 0 or task.start != NULL else 0):
                 i = self.free_list[v]
-                if self.contacts:  # from where it was, so that it stays on its side of them
+                if f == 0:
+                    x[i] = task.start[i]
+                elif self.contacts:  # from where it was, so that it stays on its side of them
                     x[i] = x[i - size]
                 elif f > 1:
                     x[i] += 2 * (x[i - size] - wanted[i - size]) - (x[i - 2 * size] - wanted[i - 2 * size])
@@ -158,28 +160,31 @@ cdef class Solver(Rows):
 
     def solve(self, Limits limits not None, const double[:, ::1] wanted not None, const double[::1] weights not None,
               const double[::1] lower not None, const double[::1] upper not None,
-              const double[:, :, ::1] places=None, const double[:, :, ::1] turns=None):
+              const double[:, :, ::1] places=None, const double[:, :, ::1] turns=None, const double[::1] start=None):
         """The postures of the limits' last frames, as many as are `wanted`.
 
         The hands' `places` are (frames, hands, 3), and their `turns` (hands, 3, 3). An angle whose bounds
-        are equal is not free: it keeps its wanted value in each frame.
-        Returns the (frames, angles + 3) postures, and the last frame's pressure on each angle's bounds,
-        the floor, the pairs, the obstacles and balance.
+        are equal is not free: it keeps its wanted value in each frame. The search begins at `start`, if given.
+        Returns the (frames, angles + 3) postures; the last frame's pressure on each angle's bounds, the floor,
+        the pairs, the obstacles and balance; and the metres by which it misses its firm and its soft rows.
         """
         cdef Py_ssize_t frames = wanted.shape[0], size = self.size
         self.check(limits, 0 if places is None else places.shape[1], 3 if places is None else places.shape[2], turns)
         if not (frames <= limits.frames and size == wanted.shape[1] and (places is None or places.shape[0] == frames)
-                and size - 3 == weights.shape[0] == lower.shape[0] == upper.shape[0]):
+                and size - 3 == weights.shape[0] == lower.shape[0] == upper.shape[0]
+                and (start is None or start.shape[0] == size)):
             raise ValueError("the arrays do not fit the solver")
         postures, pressures = np.empty((frames, size)), np.zeros(size + 1)
         cdef double[:, ::1] x = postures
         cdef double[::1] pressure = pressures
         cdef Task task = Task(limits.frames - frames, frames, &wanted[0, 0], &weights[0], &lower[0], &upper[0],
-                              NULL, NULL)
+                              NULL, NULL, NULL)
+        if start is not None:
+            task.start = &start[0]
         if places is not None:
             task.places = &places[0, 0, 0]
         if turns is not None:
             task.turns = &turns[0, 0, 0]
         with nogil:
             self.run(limits, &task, &x[0, 0], NULL, &pressure[0])
-        return postures, pressures
+        return postures, pressures, self.firm_error, self.soft_error

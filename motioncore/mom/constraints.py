@@ -26,6 +26,7 @@ BALANCE_MARGIN = 0.02  #: metres
 #: strains after a target that it cannot have.
 STRENGTH = 60.0
 GIVE = 0.002  #: metres by which skin, floor and obstacles may yield
+_CAUGHT = 2.0  # the multiplier of an arm that does more than brush the body
 ARMS = ("*_clavicle", "*_shoulder", "*_elbow", "*_wrist", "*_hand")
 LEGS = ("*_hip", "*_knee", "*_ankle")
 
@@ -252,11 +253,24 @@ class Constraints:
         self, wanted: Floats, goals: Sequence[Goal], box: Floats, weights: Floats, strength: float = STRENGTH
     ) -> Posture:
         """Eq. 6: the posture nearest to the wanted one, in the box, with hands and feet in place."""
-        places, turns = self.pins(goals)
-        postures, pressure = self.reacher(goals, strength).solve(
-            self.kernel, wanted[None], weights, box[0], box[1], places[None], turns
-        )
-        return Posture(postures[0], pressure)
+        solver, (places, turns) = self.reacher(goals, strength), self.pins(goals)
+
+        def search(limits: Constraints, start: Floats | None = None) -> tuple[Posture, float]:
+            postures, pressure, broken, miss = solver.solve(
+                limits.kernel, wanted[None], weights, box[0], box[1], places[None], turns, start
+            )
+            change = postures[0, :-3] - wanted[:-3]
+            badness = 0.5 * (weights * change).dot(change) + strength * (miss + 10 * max(broken - GIVE, 0.0))
+            return Posture(postures[0], pressure), badness
+
+        posture, badness = search(self)
+        if posture.pressure[-3] < _CAUGHT:
+            return posture
+        # An arm may have caught on the body on its way. Come also from where it would be without one.
+        bodiless = self._copy()
+        bodiless.clearances = np.where(np.arange(self.clearances.shape[1]) < len(self.lifted), self.clearances, -1.0)
+        other, other_badness = search(self, search(bodiless)[0].values)
+        return other if other_badness < 0.98 * badness else posture
 
     def reacher(self, goals: Sequence[Goal], strength: float = STRENGTH) -> Solver:
         hands = tuple([(goal.hand, goal.effector, goal.orientation is not None) for goal in goals])

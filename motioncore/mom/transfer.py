@@ -73,7 +73,7 @@ def stand(template: Motion, angles: Floats, places: Floats, turns: Floats) -> Mo
     upper, figure = legs * np.pi, outfit.figure(body._linkage, clear=False)
     unlimited = np.full(len(angles), -1e9), np.full((len(angles), len(outfit.lifted)), -1e9)
     frames = template.rotations, template.translations, world, positions
-    postures, _ = outfit.solver(figure, 2).solve(
+    postures, *_ = outfit.solver(figure, 2).solve(
         Limits(figure, *frames, lower, upper, *unlimited, None),
         np.hstack([angles, np.zeros((len(angles), 3))]),
         np.ones(len(legs)),
