@@ -77,6 +77,8 @@ def synthesise(
     box = np.array([limits.lower, limits.upper])
     if bend == "stoop":
         box[1, body._where("*_knee.flexion")] = math.radians(2 * _STOOP_KNEES)
+        spine = body._where("spine*.flexion")
+        box[0, spine] = easy[spine]  # one that leant back would not blend with its neighbours
     goal = Goal("right", "wrist", target)
     final = limits.final_posture(
         np.append(easy, np.zeros(3)), [goal], box * limits.free, _stiffness(body, habits), _STRENGTH
