@@ -52,6 +52,7 @@ _SPARE_ROOM = 0.012  # statures kept between the arms and the body
 # Seconds: at least, for the hand's way, and for the most that the pelvis or a knee turns.
 _DURATION, _DURATION_PER_STATURE, _DURATION_PER_RADIAN = 0.7, 0.5, 0.25
 _STOOP_KNEES = 22.0
+_ROUND_THE_FAR_SIDE, _TRUNK_HEIGHTS = math.radians(120), (0.45, 0.85)
 
 
 def synthesise(
@@ -79,6 +80,8 @@ def synthesise(
         box[1, body._where("*_knee.flexion")] = math.radians(2 * _STOOP_KNEES)
         spine = body._where("spine*.flexion")
         box[0, spine] = easy[spine]  # one that leant back would not blend with its neighbours
+    if bearing > _ROUND_THE_FAR_SIDE and _TRUNK_HEIGHTS[0] < standing_height < _TRUNK_HEIGHTS[1]:
+        box[1, body._where("right_shoulder.abduction")] = math.pi / 2  # across the chest, not over the head
     goal = Goal("right", "wrist", target)
     final = limits.final_posture(
         np.append(easy, np.zeros(3)), [goal], box * limits.free, _stiffness(body, habits), _STRENGTH
