@@ -142,6 +142,7 @@ def test_meshes_come_in_with_their_units_and_up_axis(tmp_path, load, suffix, ext
         ("task.load = -3", "task: the load is -3 kg"),
         ("task.load = nan", "task: the load must be finite"),
         ("criteria.upright_deg = 50", "criteria: upright_deg is 50"),
+        ("sizes.male = {stature = [1.7, 0], mass = [1e-300, 9]}", "sizes, male: the mean mass is 1e-300 kg"),
         ("population.cuont = 3", "population: there is no key 'cuont'"),
         ("population.seed = 3", "population: give either a count"),
         ("envelopes.people = ['Nobody']", "envelopes: nobody is named 'Nobody'"),

@@ -11,10 +11,10 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from motioncore import _limits
-from motioncore._arrays import Floats, checked, finite
+from motioncore._arrays import Floats, checked, finite, within
 from motioncore._files import AnyPath, named_file, read_text
 from motioncore.ergonomics.niosh import Lift
-from motioncore.ergonomics.people import Person, Sizes, sample_people
+from motioncore.ergonomics.people import _MASSES, Person, Sizes, sample_people
 from motioncore.ergonomics.study import _MOST_REACHES, Study
 from motioncore.ergonomics.study_file import schema, tables
 from motioncore.ergonomics.task import Criteria, Task
@@ -84,6 +84,7 @@ class _Reader:
         for sex, sizes in _given(file.sizes).items():
             with at(f"sizes, {sex}"):
                 mean, deviation = self._metres(sizes.stature)
+                within("the mean mass", sizes.mass[0], *_MASSES, "kg")
                 self._sizes[sex] = Sizes.from_moments((mean, deviation), sizes.mass, sizes.correlation)
 
     def study(self) -> Study:
