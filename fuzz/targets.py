@@ -14,7 +14,7 @@ from motioncore._kernels import decimals
 from motioncore.batch.job import Job
 from motioncore.ergonomics import Study
 from motioncore.ergonomics.study_file import tables
-from motioncore.formats import write_bvh
+from motioncore.formats import amc_reader, skm_reader, write_bvh  # noqa: F401 (now, to be instrumented)
 from motioncore.formats.bvh_reader import read_bvh
 from motioncore.formats.mesh_reader import read_mesh
 from motioncore.formats.tables import read_track

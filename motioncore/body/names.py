@@ -37,7 +37,7 @@ PARTS = {
 }
 _BARE = frozenset(word for groups in PARTS.values() for group in groups for word in group)
 
-_OTHER_SCRIPT = re.compile(r"[\u0400-\u04ff\u3040-\u9fff\uac00-\ud7a3]+")
+_OTHER_SCRIPT = re.compile(r"[^\0-\u03ff]+")
 _OTHER_SIDES = {"Left": ("左", "лев", "왼"), "Right": ("右", "прав", "오른")}
 #: Japanese, as in MikuMikuDance's rigs, and Chinese.
 _OTHER_PARTS = {

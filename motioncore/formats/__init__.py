@@ -11,15 +11,10 @@ from motioncore._files import AnyPath, read_text, replacing
 from motioncore.body.motion import Motion
 from motioncore.errors import MotioncoreError, at
 from motioncore.formats._tree import at_rest
-from motioncore.formats.amc_reader import read_amc
-from motioncore.formats.asf_reader import read_asf
 from motioncore.formats.bone_map import BoneMap, as_bone_map
 from motioncore.formats.bvh_reader import read_bvh
 from motioncore.formats.bvh_writer import write_bvh
 from motioncore.formats.layout import FRAME_RATES, FileMotion, to_motion
-from motioncore.formats.sk_reader import read_sk
-from motioncore.formats.skeleton_search import find_skeleton
-from motioncore.formats.skm_reader import read_skm
 
 __all__ = ["MOTION_SUFFIXES", "load", "save", "write_bvh"]
 
@@ -67,17 +62,30 @@ def save(motion: Motion, path: AnyPath) -> None:
 def _read(path: Path, skeleton: AnyPath | None) -> FileMotion:
     suffix = path.suffix.lower()
     text = read_text(path, _limits.SKELETON_BYTES if suffix in (".asf", ".sk") else _limits.MOTION_BYTES)
+    if skeleton is not None and suffix not in (".amc", ".skm"):
+        raise MotioncoreError(f"{path}: it holds its own skeleton; only .amc and .skm files take another")
+    if suffix in (".amc", ".asf", ".skm", ".sk"):
+        return _read_other(path, text, skeleton)
+    with at(path):
+        return read_bvh(text, str(path))
+
+
+def _read_other(path: Path, text: str, skeleton: AnyPath | None) -> FileMotion:
+    # Imported here, so that a command on a BVH starts sooner.
+    from motioncore.formats.amc_reader import read_amc
+    from motioncore.formats.asf_reader import read_asf
+    from motioncore.formats.sk_reader import read_sk
+    from motioncore.formats.skeleton_search import find_skeleton
+    from motioncore.formats.skm_reader import read_skm
+
+    suffix = path.suffix.lower()
     if suffix == ".amc":
         return _read_pair(path, text, skeleton or find_skeleton(path, text, ".asf"), read_asf, read_amc)
     if suffix == ".skm":
         return _read_pair(path, text, skeleton or find_skeleton(path, text, ".sk"), read_sk, read_skm)
     with at(path):
-        if skeleton is not None:
-            raise MotioncoreError("it holds its own skeleton; only .amc and .skm files take another")
-        if suffix in (".asf", ".sk"):
-            rig = read_asf(text) if suffix == ".asf" else read_sk(text)
-            return at_rest(rig.skeleton, rig.metres)
-        return read_bvh(text, str(path))
+        rig = read_asf(text) if suffix == ".asf" else read_sk(text)
+        return at_rest(rig.skeleton, rig.metres)
 
 
 def _read_pair(

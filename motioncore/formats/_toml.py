@@ -1,7 +1,6 @@
 """TOML into plain values, with the limits that Python's parser lacks."""
 
 import re
-import tomllib
 from typing import Any
 
 from motioncore import _limits
@@ -9,7 +8,7 @@ from motioncore.errors import MotioncoreError
 
 _KEY_PART = r"""(?:[\w-]++|"[^"\\\n]*+(?:\\.[^"\\\n]*+)*"|'[^'\n]*+')"""
 # The parser's time and memory grow with the square of a dotted key's parts, so it must never see a long one.
-_LONG_KEY = re.compile(rf"(?:\.[ \t]*+{_KEY_PART}[ \t]*+){{{_limits.TOML_NESTING}}}")
+_LONG_KEY = rf"(?:\.[ \t]*+{_KEY_PART}[ \t]*+){{{_limits.TOML_NESTING}}}"
 _TOO_DEEP = f"lists or tables are nested more than {_limits.TOML_NESTING} deep"
 #: What people type, and TOML does not allow.
 _SLIPS = {
@@ -23,7 +22,9 @@ _SLIPS = {
 
 
 def plain_toml(text: str) -> dict[str, Any]:
-    if found := _LONG_KEY.search(text):
+    import tomllib  # most runs read no TOML, and need not wait for it
+
+    if found := re.search(_LONG_KEY, text):
         line = text.count("\n", 0, found.start()) + 1
         raise MotioncoreError(f"line {line}: {_TOO_DEEP}")
     try:
