@@ -15,6 +15,7 @@ from tests.addon.scenes import empty, shown_miss
 from tests.blender.scenes import add_bone, editing, empty_scene, human
 
 BONES, FRAMES, CHAIN = 60, 31, 6
+ROUNDS = 6  # the two take turns, so that a slow spell of the machine falls on both
 MODES = {"ARRIVAL": "to the updated pose", "PLAY": "to keys on every frame"}
 #: A drag from overhead to the knees, and across the body.
 DRAG = np.linspace((-0.45, -0.35, 1.7), (0.1, -0.5, 0.55), 40)
@@ -95,7 +96,7 @@ def use_a_clip(settings, folder):
     return end + np.linspace((-0.1, 0, 0.2), (0.1, 0, -0.15), len(DRAG))
 
 
-def main():
+def one_round():
     scene = empty_scene()
     scene.render.fps, settings = 30, scene.motioncore
     settings.armature, settings.target, settings.duration = character(), empty("Target", DRAG[0]), 1.0
@@ -103,7 +104,13 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         places = use_a_clip(settings, folder)
         seconds |= {("one clip", mode): preview_seconds(settings, mode, places) for mode in MODES}
-    whole, chain = (baking_seconds(settings, chain_only) for chain_only in (False, True))
+    return seconds | {chain_only: baking_seconds(settings, chain_only) for chain_only in (False, True)}
+
+
+def main():
+    rounds = [one_round() for _ in range(ROUNDS)]
+    seconds = {key: min(each[key] for each in rounds) for key in rounds[0]}
+    whole, chain, settings = seconds.pop(False), seconds.pop(True), bpy.context.scene.motioncore
     print(f"Blender {bpy.app.version_string}, {len(settings.armature.data.bones)} bones, {FRAMES} frames")
     tell("Baking IK on the rig, ms", 1e3 * whole, note=f"{1e3 * chain:.0f} for the IK's {CHAIN} bones alone")
     for (source, mode), each in seconds.items():

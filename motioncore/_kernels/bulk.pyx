@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
-from motioncore._kernels.geometry cimport dot, nearest_points, place
+from motioncore._kernels.geometry cimport nearest_points, place
 from motioncore._kernels.inputs cimport copied, indices
 from motioncore._kernels.meshes cimport Mesh
 
@@ -18,7 +18,8 @@ cdef class Bulk:
         self.joints, self.rods, self.gaps = joints, len(carriers), len(pairs)
         self.carriers, self.pairs = indices(carriers, 0, joints), indices(pairs, 0, self.rods).reshape(self.gaps, 2)
         table = copied(ends, (self.rods, 6))
-        self.own_ends, self.half_lengths = table, 0.5 * np.linalg.norm(table[:, :3] - table[:, 3:], axis=1)
+        halves = 0.5 * np.linalg.norm(table[:, :3] - table[:, 3:], axis=1)
+        self.own_ends, self.spans = table, halves[np.asarray(self.pairs)].sum(axis=1)
 
     cdef void place_rods(self, const double* world, const double* at, double* ends) noexcept nogil:
         """Nine numbers a rod: its two ends and its middle."""
@@ -29,15 +30,6 @@ cdef class Bulk:
                 place(&world[9 * j], &at[3 * j], &self.own_ends[k, 3 * i], &ends[9 * k + 3 * i])
             for i in range(3):
                 ends[9 * k + 6 + i] = 0.5 * (ends[9 * k + i] + ends[9 * k + 3 + i])
-
-    cdef bint may_come_within(self, int pair, const double* ends, double distance) noexcept nogil:
-        """A quick test, on the spheres around the two rods."""
-        cdef int a = self.pairs[pair, 0], b = self.pairs[pair, 1], i
-        cdef double[3] apart
-        for i in range(3):
-            apart[i] = ends[9 * a + 6 + i] - ends[9 * b + 6 + i]
-        distance += self.half_lengths[a] + self.half_lengths[b]
-        return dot(apart, apart) < distance * distance
 
     cdef double least_room(self, const double* world, const double* at, Py_ssize_t frames, const double* gaps,
                            double* ends) noexcept nogil:
@@ -50,8 +42,8 @@ cdef class Bulk:
         for f in range(frames):
             self.place_rods(&world[9 * self.joints * f], &at[3 * self.joints * f], ends)
             for k in range(self.gaps):
-                if self.may_come_within(k, ends, gaps[k]):
-                    a, b = &ends[9 * self.pairs[k, 0]], &ends[9 * self.pairs[k, 1]]
+                a, b = &ends[9 * self.pairs[k, 0]], &ends[9 * self.pairs[k, 1]]
+                if may_come_within(a, b, gaps[k] + self.spans[k]):
                     least = min(least, nearest_points(a, a + 3, b, b + 3, here, there) - gaps[k])
         return least
 

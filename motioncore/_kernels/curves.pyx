@@ -1,4 +1,4 @@
-"""Smoothing and resampling along the first axis of a table."""
+"""Smoothing, resampling and mixing of tables whose rows are moments."""
 
 import numpy as np
 
@@ -87,3 +87,24 @@ def progress(const double[:, :] angles not None, double width):
         for k in range(steps + 1):
             out[k] /= out[steps]
     return block[:steps + 1]
+
+
+def mix(tables, const double[::1] weights not None):
+    """The sum of tables of one shape, each times its weight, without a copy of them all."""
+    if not 0 < len(tables) == weights.shape[0]:
+        raise ValueError("each table needs a weight")
+    total = np.zeros(np.shape(tables[0]))
+    cdef double[:, ::1] out = total
+    cdef const double[:, ::1] table
+    cdef const double* values
+    cdef double* sums = &out[0, 0]
+    cdef double weight
+    cdef Py_ssize_t k, i
+    for k in range(weights.shape[0]):
+        table, weight = tables[k], weights[k]
+        if table is None or table.shape[0] != out.shape[0] or table.shape[1] != out.shape[1]:
+            raise ValueError("the tables are not of one shape")
+        values = &table[0, 0]
+        for i in range(out.shape[0] * out.shape[1]):
+            sums[i] += weight * values[i]
+    return total

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport M_PI, fabs, rint
+from libc.math cimport M_PI, fabs, rint, sqrt
 from libc.string cimport memcpy
 
 from motioncore._kernels.frames cimport sharpest_turn, to_world
@@ -92,6 +92,35 @@ def to_euler(const int[:, ::1] orders, const double[:, :, :, ::1] rotations):
                     if _move_near(other, &out[f - 1, j, 0]) < _move_near(angles, &out[f - 1, j, 0]):
                         memcpy(angles, other, 3 * sizeof(double))
     return triples
+
+
+def quaternions(const double[:, :, ::1] matrices not None):
+    """(count, 4) as w, x, y, z, of either sign."""
+    if (matrices.shape[1], matrices.shape[2]) != (3, 3):
+        raise ValueError("rotations must be (count, 3, 3)")
+    found = np.empty((matrices.shape[0], 4))
+    cdef double[:, ::1] out = found
+    cdef double[16] outer
+    cdef const double* m
+    cdef double trace, norm
+    cdef Py_ssize_t k, i, j, best
+    with nogil:
+        for k in range(matrices.shape[0]):
+            # The symmetric matrix 4 q q^T is linear in the rotation; its largest row is the best conditioned.
+            m, best, norm = &matrices[k, 0, 0], 0, 0.0
+            trace = m[0] + m[4] + m[8]
+            outer[0], outer[1], outer[2], outer[3] = 1 + trace, m[7] - m[5], m[2] - m[6], m[3] - m[1]
+            for i in range(3):
+                outer[4 * i + 4] = outer[i + 1]
+                for j in range(3):
+                    outer[4 * i + j + 5] = m[3 * i + j] + m[3 * j + i] + (1 - trace) * (i == j)
+                if outer[5 * i + 5] > outer[5 * best]:
+                    best = i + 1
+            for i in range(4):
+                norm += outer[4 * best + i] * outer[4 * best + i]
+            for i in range(4):
+                out[k, i] = outer[4 * best + i] / sqrt(norm)
+    return found
 
 
 def rod_distances(const double[:, :, :, ::1] ends, const int[:, ::1] pairs):

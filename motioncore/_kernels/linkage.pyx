@@ -9,21 +9,13 @@ from motioncore._kernels.geometry cimport place, turn
 from motioncore._kernels.inputs cimport copied, indices
 from motioncore._kernels.slots cimport Slot, compose, decompose
 
+from motioncore._kernels.kinematics import quaternions
+
 
 cdef object nearest_rotations(matrices, int count):
     """A rig in single precision has frames that are not quite rotations, and angles would not come back."""
     left, _, right = np.linalg.svd(copied(matrices, (count, 3, 3)))
     return left @ right
-
-
-cdef object quaternions(matrices):
-    """(count, 4), w first, of (count, 3, 3) rotations."""
-    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(matrices, 0, -1)
-    # Four times q q^T: the row with the largest diagonal is q, scaled, and is far from zero.
-    outer = np.moveaxis(np.array([[1 + a + e + i, h - f, c - g, d - b], [h - f, 1 + a - e - i, b + d, c + g],
-                                  [c - g, b + d, 1 - a + e - i, f + h], [d - b, c + g, f + h, 1 - a - e + i]]), -1, 0)
-    rows = outer[np.arange(len(outer)), np.einsum("nii->ni", outer).argmax(axis=1)]
-    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
 cdef object framed(before, after):

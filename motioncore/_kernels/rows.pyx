@@ -8,6 +8,7 @@ import numpy as np
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy, memset
 
+from motioncore._kernels.bulk cimport may_come_within
 from motioncore._kernels.geometry cimport (
     cross,
     dot,
@@ -253,7 +254,8 @@ cdef class Rows:
         for k in range(self.gaps):
             a, b, row = self.bulk.pairs[k, 0], self.bulk.pairs[k, 1], self.pin_rows + self.lifts + k
             gap = self.clearances[self.lifts + k]
-            if not (self.program.force[row] > 0 or self.bulk.may_come_within(k, ends, gap + NEAR)):
+            if not (self.program.force[row] > 0
+                    or may_come_within(&ends[9 * a], &ends[9 * b], gap + NEAR + self.bulk.spans[k])):
                 comes_near(self, row, -INFINITY, NEAR)
                 continue
             distance = nearest_points(&ends[9 * a], &ends[9 * a + 3], &ends[9 * b], &ends[9 * b + 3], here, there)

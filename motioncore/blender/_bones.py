@@ -1,8 +1,9 @@
 """An armature's bones as arrays: at rest, in their channels, and as Blender evaluates them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import bpy
@@ -62,6 +63,19 @@ class Bones:
         armature.pose.bones.foreach_get(name, values)
         return values.reshape(-1, size)[self._order].astype(float)
 
+    def write(self, armature: Any, channels: Mapping[tuple[str, str], Floats]) -> None:
+        """Sets (1, size) values, by a bone's name and a property. In bulk it costs a fraction."""
+        tables: dict[str, Any] = {}
+        posed = armature.pose.bones
+        for (bone, name), values in channels.items():
+            if name not in tables:
+                tables[name] = np.empty((len(self), CHANNELS[name]), dtype=np.float32)
+                posed.foreach_get(name, tables[name].ravel())
+            tables[name][self._order[self.index[bone]]] = values
+        for name, table in tables.items():
+            posed.foreach_set(name, table.ravel())
+        armature.update_tag(refresh={"DATA"})
+
     def matrices(self, armature: Any) -> Floats:
         """(bones, 4, 4). The pose in the armature's space. Blender stores them by columns."""
         return self.read(armature, "matrix", 16).reshape(-1, 4, 4).swapaxes(1, 2)
@@ -82,10 +96,16 @@ class Placement:
 
     @classmethod
     def of(cls, armature: Any) -> "Placement":
-        matrix = np.array(armature.matrix_world)[:3] * metres_per_unit()
+        rows = tuple([row[:] for row in armature.matrix_world[:3]])
+        return cls._from(armature.name, rows, metres_per_unit())
+
+    @classmethod
+    @lru_cache(maxsize=8)  # a preview asks with every update
+    def _from(cls, name: str, rows: tuple[tuple[float, ...], ...], metres: float) -> "Placement":
+        matrix = np.array(rows) * metres
         volume = float(np.linalg.det(matrix[:, :3]))
         if not abs(volume) > 1e-24:
-            raise MotioncoreError(f"the armature {armature.name!r} has a scale of zero")
+            raise MotioncoreError(f"the armature {name!r} has a scale of zero")
         turn, size = nearest_rotation(matrix[:, :3] * (np.sign(volume), 1, 1)), abs(volume) ** (1 / 3)
         return cls(turn, matrix[:, 3], size, matrix[:, :3] @ turn.T / size)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from motioncore._arrays import Floats
+from motioncore._arrays import Floats, Ints
 from motioncore.blender._anatomy import Anatomy
 from motioncore.blender._bones import Placement
 from motioncore.blender._rigify import Controls, Pose
@@ -19,6 +19,7 @@ from motioncore.body.motion import Motion
 #: (frames, size) values by a bone's name, or "" for the object, and a property.
 Channels = dict[tuple[str, str], Floats]
 
+_IDENTITY = np.eye(3)
 _STILL = 2e-6  # statures: less is Blender's rounding, and gets no location keys
 
 
@@ -37,78 +38,81 @@ class Poser:
             for bone, joint in anatomy.joint_of.items():  # an exported Rigify rig hangs its face from these
                 twin = bones.index.get(bones.names[bone].replace("DEF-", "ORG-", 1), bone)
                 self._followers.setdefault(twin, joint)
-        followers, joints = list(self._followers), list(self._followers.values())
-        self._offsets = bones.heads[followers] - bones.heads[anatomy.joints][joints]
+        self._bones, self._joints = np.array(list(self._followers.items())).T
+        self._offsets = bones.heads[self._bones] - bones.heads[anatomy.joints][self._joints]
+        # The last entry of each stands for no parent.
+        self.rest_heads = np.vstack([bones.heads, np.zeros(3)])
+        self.rest_axes = np.concatenate([bones.axes, np.eye(3)[None]])
 
     def channels(self, armature: Any, motion: Motion, place: Placement, complete: bool = False) -> Channels:
         """`complete` adds the channels that stay at rest, to overrule any animation underneath."""
         bones = self.anatomy.bones
-        chain = _Chain(self, armature, self._wanted(motion, place), len(motion))
+        chain = _Chain(self, armature, len(motion))
+        self._want(chain, motion, place)
         chain.carry_connected_hips()
         keyed = chain.keyed()
         turns, shifts = chain.bases(keyed)
-        posed = [armature.pose.bones[bones.names[bone]] for bone in keyed]
+        pose_bones = armature.pose.bones.values()
         turns = continuous(quaternions(turns), bones.read(armature, "rotation_quaternion", 4)[keyed])
         moved = np.maximum(np.abs(shifts).max(axis=(0, 2)), np.abs(chain.locations[keyed]).max(axis=1))
         located = ((moved > _STILL * self.anatomy.stature) | complete) & ~bones.connected[keyed]
-        scaled = (np.abs(chain.scales[keyed] - 1).max(axis=1) > 1e-5) | complete
         channels: Channels = {}
-        for column, (bone, pose_bone) in enumerate(zip(keyed, posed, strict=True)):
+        for column, bone in enumerate(keyed.tolist()):
+            pose_bone = pose_bones[bones._order[bone]]
             name, mode = bones.names[bone], pose_bone.rotation_mode
             if located[column]:
                 channels[name, "location"] = shifts[:, column]
             own = turns[:, column]
             channels[name, rotation_channel(mode)] = own if mode == "QUATERNION" else in_mode(own, pose_bone)
-            if scaled[column]:
+            if complete or (chain.rescaled and np.abs(chain.scales[bone] - 1).max() > 1e-5):
                 channels[name, "scale"] = np.tile(chain.scales[bone], (len(motion), 1))
         return channels
 
-    def _wanted(self, motion: Motion, place: Placement) -> dict[int, Pose]:
+    def _want(self, chain: "_Chain", motion: Motion, place: Placement) -> None:
         turns = place.turn.T @ motion.world_rotations @ self.anatomy.axes
-        heads = place.inside(motion.positions)
-        joints = list(self._followers.values())
-        places = heads[:, joints] + turned(turns[:, joints], self._offsets)
-        wanted = {
-            bone: (turns[:, joint], places[:, column])
-            for column, (bone, joint) in enumerate(self._followers.items())
-        }
+        heads, own = place.inside(motion.positions), turns.take(self._joints, axis=1)
+        chain.want(self._bones, own, heads.take(self._joints, axis=1) + turned(own, self._offsets))
         for twist in self._twists:
-            for bone, turn in zip(twist.bones, twist.turns(turns).swapaxes(0, 1), strict=True):
-                wanted[bone] = (turn, wanted[bone][1])
+            chain.want(twist.bones, twist.turns(turns), chain.heads[:, twist.bones])
         for limb in self.controls.limbs if self.controls else ():
-            wanted |= limb.poses(turns, heads)
-        return wanted
+            for bone, pose in limb.poses(turns, heads).items():
+                chain.want(bone, *pose)
 
 
 class _Chain:
     """The poses that bones will have: as wanted, or else as their parents and present channels say."""
 
-    def __init__(self, poser: Poser, armature: Any, wanted: dict[int, Pose], frames: int) -> None:
+    def __init__(self, poser: Poser, armature: Any, frames: int) -> None:
         self._anatomy, self._bones, self._armature = poser.anatomy, poser.anatomy.bones, armature
-        self._controls, self._wanted, self._frames = poser.controls, wanted, frames
+        self._controls, self._rest_heads, self._rest_axes = poser.controls, poser.rest_heads, poser.rest_axes
         self._neutral = poser.controls.neutral if poser.controls else []
-        self._known = {-1: (np.tile(np.eye(3), (frames, 1, 1)), np.zeros((frames, 3))), **wanted}
+        self._parents, count = np.array(self._bones.parents), len(self._bones) + 1
+        self.turns, self.heads = np.zeros((frames, count, 3, 3)), np.zeros((frames, count, 3))
+        self._wanted, self._known = np.zeros((2, count), bool)
+        self.turns[:, -1], self._known[-1] = _IDENTITY, True
         self.locations = self._bones.read(armature, "location", 3)
         self.scales = self._bones.read(armature, "scale", 3)
         self.scales[self._neutral] = 1.0
         # Each bone's scale with its parents'; the last entry stands for no parent.
-        self._sizes = np.append(np.cbrt(self.scales.prod(axis=1)), 1.0)
-        if np.abs(self._sizes - 1).max() > 1e-6:
+        self._sizes, self.rescaled = np.ones(count), np.abs(self.scales - 1).max() > 1e-6
+        if self.rescaled:
+            self._sizes[:-1] = np.cbrt(self.scales.prod(axis=1))
             for bone in np.flatnonzero(self._bones.inherits_scale):
                 self._sizes[bone] *= self._sizes[self._bones.parents[bone]]
-        self._rest_heads = np.vstack([self._bones.heads, np.zeros(3)])
-        self._rest_axes = np.concatenate([self._bones.axes, np.eye(3)[None]])
 
-    def keyed(self) -> list[int]:
+    def want(self, bones: int | list[int] | Ints, turns: Floats, heads: Floats) -> None:
+        self.turns[:, bones], self.heads[:, bones] = turns, heads
+        self._wanted[bones] = self._known[bones] = True
+
+    def keyed(self) -> Ints:
         """The wanted bones, and the roots that hold them up."""
+        keyed = self._wanted.copy()
         if self._controls:
-            held = {*self._neutral, self._bones.index.get("root", -1)} - {-1}
+            keyed[[*self._neutral, self._bones.index.get("root", -1)]] = True
         else:
-            held = set()
-            for bone in self._wanted:
-                if self._bones.parents[bone] not in self._wanted:
-                    held.update(self._bones.ancestors(bone))
-        return sorted(held.union(self._wanted))
+            for bone in (self._wanted[:-1] & ~self._wanted[self._parents]).nonzero()[0].tolist():
+                keyed[self._bones.ancestors(bone)] = True
+        return keyed[:-1].nonzero()[0]
 
     def carry_connected_hips(self) -> None:
         """Blender ignores a connected bone's location, so the nearest free bone above it moves instead."""
@@ -118,43 +122,42 @@ class _Chain:
             return
         line = bones.ancestors(top)
         line = line[: [bones.connected[bone] for bone in line].index(False) + 1]
-        shift = self._wanted[top][1] - self._seat(top)[1]
-        carried = {bone: (self.pose(bone)[0], self.pose(bone)[1] + shift) for bone in line}
-        self._wanted |= carried
-        self._known |= carried
+        shift = self.heads[:, top] - self._seat(top)[1]
+        for bone in line:
+            self.pose(bone)
+        self.want(line, self.turns[:, line], self.heads[:, line] + shift[:, None])
 
-    def bases(self, keyed: list[int]) -> tuple[Floats, Floats]:
+    def bases(self, keyed: Ints) -> tuple[Floats, Floats]:
         """(frames, bones, 3, 3) rotations and (frames, bones, 3) locations, as the channels hold them."""
-        bones = self._bones
-        parents = [bones.parents[bone] for bone in keyed]
-        turns, heads = (np.array(part).swapaxes(0, 1) for part in zip(*map(self.pose, keyed), strict=True))
-        above, origins = (
-            np.array(part).swapaxes(0, 1) for part in zip(*map(self.pose, parents), strict=True)
-        )
-        back, axes = above.swapaxes(-1, -2), bones.axes[keyed]
-        inherited = np.where(bones.inherits_rotation[keyed, None, None], back, np.eye(3))
-        shifts = turned(back, heads - origins) / self._sizes[parents, None]
-        shifts -= bones.heads[keyed] - self._rest_heads[parents]
+        bones, parents = self._bones, self._parents[keyed]
+        for needed in (keyed, parents):
+            for bone in needed[~self._known[needed]].tolist():
+                self.pose(bone)
+        back, axes = self.turns.take(parents, axis=1).swapaxes(-1, -2), bones.axes[keyed]
+        inherited = np.where(bones.inherits_rotation[keyed, None, None], back, _IDENTITY)
+        shifts = turned(back, self.heads.take(keyed, axis=1) - self.heads.take(parents, axis=1))
+        shifts = shifts / self._sizes[parents, None] - (bones.heads[keyed] - self._rest_heads[parents])
         along = np.where(bones.local_location[keyed, None, None], axes, self._rest_axes[parents])
-        return axes.swapaxes(1, 2) @ inherited @ turns @ axes, turned(along.swapaxes(1, 2), shifts)
+        turns = axes.swapaxes(1, 2) @ inherited @ self.turns.take(keyed, axis=1) @ axes
+        return turns, turned(along.swapaxes(1, 2), shifts)
 
     def pose(self, bone: int) -> Pose:
-        if bone not in self._known:
+        if not self._known[bone]:
             bones, parent = self._bones, self._bones.parents[bone]
             posed = self._armature.pose.bones[bones.names[bone]]
             above, head = self._seat(bone)
-            turn = above if bones.inherits_rotation[bone] else self._known[-1][0]
+            turn = above if bones.inherits_rotation[bone] else self.turns[:, -1]
             if bone not in self._neutral:
                 own = np.array(posed.matrix_basis.to_quaternion().to_matrix())
                 turn = turn @ (bones.axes[bone] @ own @ bones.axes[bone].T)
                 if not bones.connected[bone]:
                     along = self._rest_axes[bone if bones.local_location[bone] else parent]
                     head = head + above @ (self._sizes[parent] * along @ self.locations[bone])
-            self._known[bone] = (turn, head)
+            self.turns[:, bone], self.heads[:, bone], self._known[bone] = turn, head, True
             for constraint in posed.constraints if self._controls else ():
                 if constraint.enabled and constraint.influence > 0:
-                    self._known[bone] = self._constrained(bone, constraint)
-        return self._known[bone]
+                    self.turns[:, bone], self.heads[:, bone] = self._constrained(bone, constraint)
+        return self.turns[:, bone], self.heads[:, bone]
 
     def _seat(self, bone: int) -> Pose:
         parent = self._bones.parents[bone]
@@ -168,7 +171,7 @@ class _Chain:
 
         At rest none of them changes its bone, so they apply to turns as they do to whole rotations.
         """
-        bones, (turn, head) = self._bones, self._known[bone]
+        bones, (turn, head) = self._bones, self.pose(bone)
         if constraint.type == "ARMATURE":
             chosen = max(constraint.targets, key=lambda target: target.weight, default=None)
             if chosen and chosen.weight > 0 and (target := bones.index.get(chosen.subtarget)) is not None:

@@ -6,25 +6,21 @@ import numpy as np
 from mathutils import Euler, Quaternion
 
 from motioncore._arrays import Floats
+from motioncore._kernels import kinematics
 from motioncore.body._vectors import unit
+
+_CHANNELS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 
 
 def rotation_channel(mode: str) -> str:
-    return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(
-        mode, "rotation_euler"
-    )
+    return _CHANNELS.get(mode, "rotation_euler")
 
 
 def quaternions(matrices: Floats) -> Floats:
     """(..., 4) as w, x, y, z, of either sign."""
-    # The symmetric matrix 4 q q^T is linear in the rotation; its largest row is the best conditioned.
-    outer = np.empty((*matrices.shape[:-2], 4, 4))
-    transposed, trace = matrices.swapaxes(-1, -2), np.trace(matrices, axis1=-2, axis2=-1)
-    outer[..., 0, 0] = 1 + trace
-    outer[..., 0, 1:] = outer[..., 1:, 0] = (matrices - transposed)[..., (2, 0, 1), (1, 2, 0)]
-    outer[..., 1:, 1:] = matrices + transposed + (1 - trace)[..., None, None] * np.eye(3)
-    best = np.argmax(np.diagonal(outer, axis1=-2, axis2=-1), axis=-1)
-    return unit(np.take_along_axis(outer, best[..., None, None], axis=-2)[..., 0, :])
+    return kinematics.quaternions(np.ascontiguousarray(matrices).reshape(-1, 3, 3)).reshape(
+        *matrices.shape[:-2], 4
+    )
 
 
 def continuous(turns: Floats, present: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """An armature as a body: its poses and actions in, results out."""
 
-import math
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -123,12 +122,8 @@ class Rig:
         self._require_own(motion)
         if not isinstance(index, int | np.integer) or not -len(motion) <= index < len(motion):
             raise MotioncoreError(f"the index is {index!r}, and the motion has {len(motion)} frames")
-        place, bones = self._place(), self.armature.pose.bones
-        channels = self._poser.channels(self.armature, motion._held(1, index=index), place)
-        for (bone, name), values in channels.items():
-            posed, wanted = bones[bone], values[0].tolist()
-            if math.dist(getattr(posed, name), wanted) > 1e-7:  # setting costs far more than reading
-                setattr(posed, name, wanted)
+        channels = self._poser.channels(self.armature, motion._frame(index), self._place())
+        self._anatomy.bones.write(self.armature, channels)
 
     def preview(self, motion: Motion, action: Any = None, *, start: int | None = None) -> Any:
         """Plays a motion at once and unverified. Returns the action; pass it again to have it rewritten."""

@@ -185,7 +185,7 @@ class Shot:
             technique=move.technique,
             clip=move.clip,
             method=move.method,
-            via=[self._places(matrix_of(point)) for point in move.via],
+            via=[self._places(matrix_of(point)) for point in move.via] or None,
             target_times=frame_time * np.arange(len(frames)) if moving else None,
         )
 

@@ -199,6 +199,11 @@ class Motion:
         )
         return self._replace(rotations, translations, frame_time)
 
+    def _frame(self, index: int) -> "Motion":
+        """One frame, as views."""
+        arrays = self.rotations, self.translations, *self._world, self.angles
+        return self._with_frames(*[array[index, None] for array in arrays])
+
     def _with_postures(self, postures: Floats) -> "Motion":
         """This motion with (frames, channels + 3) angles and shifts of the whole body in the world."""
         postures = np.ascontiguousarray(postures)

@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats
 from motioncore._files import AnyPath
 from motioncore.body._vectors import length
 from motioncore.body.motion import Motion
@@ -16,7 +14,7 @@ from motioncore.library.actions import Step, join
 from motioncore.library.choice import Blend
 from motioncore.library.library import Library
 from motioncore.library.mover import Mover
-from motioncore.library.style import Style, traits_of
+from motioncore.library.style import Style, Traits
 from motioncore.mom.constraints import Goal
 from motioncore.mom.obstacles import Obstacle, Scenery
 from motioncore.mom.report import Result
@@ -77,7 +75,7 @@ class Actor:
         self._start, self._stance, self._effector = self._mover.start, self._mover.stance, effector
         self._library = _as_library(library)
         self._atlas = self._library._atlas("seated" if self._stance.seated else "standing")
-        self._traits: dict[str, dict[str, Floats]] = {}
+        self._traits: dict[str, dict[str, Traits]] = {}
 
     def reach(self, target: ArrayLike, hand: str = "right", **options: Any) -> Result:
         """The likeliest reach to a target. The options are `orientation` and those of `Step`."""
@@ -162,8 +160,8 @@ class Actor:
         traits = self._traits.setdefault(hand, {})
         for clip in blend.clips:
             if clip.name not in traits:
-                traits[clip.name] = traits_of(clip, self._library.reach(clip.name), self._body, hand)
-        return Style.blended(blend, np.array([traits[clip.name] for clip in blend.clips]), self._body, hand)
+                traits[clip.name] = Traits.of(clip, self._library.reach(clip.name), self._body, hand)
+        return Style.blended(blend, [traits[clip.name] for clip in blend.clips], self._body, hand)
 
     def _move(self, present: Motion, step: Step, blends: Sequence[Blend]) -> tuple[Result, Style]:
         style = Style.together(

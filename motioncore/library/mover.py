@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -33,6 +34,11 @@ _LEFT_TO_MOM = 0.005  # statures
 _AWAY = 0.3  # radians from its starting pose at which an arm counts as having moved
 _TILT_FROM, _TILT_SPAN = 0.16, 0.09  # statures of the wrist's height: the hand tilts up ahead of the floor
 _TILT = -45  # degrees of wrist flexion
+
+
+@lru_cache(maxsize=256)
+def _early(frames: int) -> Floats:
+    return ease(np.linspace(0, 1 / _GAZE_LEADS, frames))[:, None]
 
 
 class Mover:
@@ -71,6 +77,7 @@ class Mover:
             self.start, self.stance, range_table(body, ranges), margin, clear=True, loads=shares
         )
         self.neck = neck_of(self.limits) if look else None
+        self._necks = np.flatnonzero(body._where(*NECK))
         self._held = body._adaptable & ~self.limits.free
         self._tilts = {hand: degrees_to_angles(body, {f"{hand}_wrist.flexion": _TILT}) for hand in SIDES}
 
@@ -127,7 +134,9 @@ class Mover:
             problem, _ = settle(limits, arms.drive(limits, path_on(limits)), moving)
             return arms.annotate(solve(problem, goals, weights, attempts=0 if arms.failure else ATTEMPTS))
         problem, lifted = settle(limits, path_on(limits), moving)
-        return solve(problem, goals, weights)._with(technique="arm lifted" if lifted else None)
+        # A blend is so near by now that its boundaries have no need to move in time.
+        result = solve(problem, goals, weights, move_times=style.recorded)
+        return result._with(technique="arm lifted") if lifted else result
 
     def go_back(self, present: Motion, style: Style) -> Result:
         """A reach from the start to the present posture, played backwards."""
@@ -143,8 +152,10 @@ class Mover:
 
     def _limits(self, present: Motion, style: Style, duration: float) -> Constraints:
         """Around the starting posture, whose feet and balance every later frame must keep."""
-        allowed = style.extremes.copy()
-        allowed[:, self.narrowed] = self.limits.normal[:, self.narrowed]
+        allowed = style.extremes
+        if self.narrowed:
+            allowed = allowed.copy()
+            allowed[:, self.narrowed] = self.limits.normal[:, self.narrowed]
         lower, upper = np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])
         return self.limits.held_for(frame_count(duration, self.start.frame_time), lower, upper)
 
@@ -160,8 +171,8 @@ class Mover:
         wanted = np.zeros(len(home) + 3)
         wanted[:-3] = np.where(self._held, home, style.arrival(home, body))
         for goal in goals:
-            if goal.effector == "wrist" and not style.recorded:
-                height = (goal.target[2] - self.stance.origin[2]) / body.stature
+            height = (goal.target[2] - self.stance.origin[2]) / body.stature
+            if goal.effector == "wrist" and height < _TILT_FROM and not style.recorded:
                 wanted[:-3] += ease((_TILT_FROM - height) / _TILT_SPAN) * self._tilts[goal.hand]
         box = np.array([limits.lower, limits.upper]) * limits.free
         own = limits.final_posture(wanted, [], box, weights).values
@@ -181,8 +192,8 @@ class Mover:
         if self.neck is None:
             return path
         turned = self.neck.look_at(landed, (goals[0].target + goals[-1].target) / 2)[:-3]
-        early = ease(np.arange(len(path))[:, None] / (_GAZE_LEADS * (len(path) - 1)))
-        return np.where(self.body._where(*NECK), path[0] + early * (turned - path[0]), path)
+        path[:, self._necks] = path[0, self._necks] + _early(len(path)) * (turned - path[0])[self._necks]
+        return path
 
     def _strays(self, present: Motion) -> Flags:
         """The channels of each arm that is away from its starting pose."""

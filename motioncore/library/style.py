@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from motioncore._arrays import Flags, Floats
+from motioncore._kernels import curves
 from motioncore.body._vectors import length, sample, smooth
 from motioncore.body.body import Body
 from motioncore.body.reach import Reach
@@ -33,24 +35,26 @@ def arm_of(body: Body, hand: str) -> Flags:
     return body._where(*_ARM[hand])
 
 
-def traits_of(clip: Clip, reach: Reach, body: Body, hand: str) -> Floats:
-    """What a blend takes from a clip, on another body and hand, as rows of channels.
+class Traits(NamedTuple):
+    """What a blend takes from a clip, on another body and hand."""
 
-    They are its angles at equal fractions of its duration; how far it goes below and above the ranges;
-    and the logarithm of its duration.
-    """
-    angles = carried_angles(reach.motion, body, mirror=hand != reach.hand)
-    if len(angles) > 2 * len(_SAMPLES):
-        angles = smooth(angles, 0.4 * len(angles) / len(_SAMPLES))
-    traits = np.empty((len(_SAMPLES) + 3, angles.shape[1]))
-    traits[:-3] = curve = sample(angles, _SAMPLES)
-    # A person has shown that a range is wider; a synthetic clip has only been rounded.
-    traits[-3:-1] = (
-        0.0 if clip.synthetic else (body._limits - (curve.min(axis=0), curve.max(axis=0))) * _OUTWARD
-    )
-    # A pendulum's time goes with the root of its length.
-    traits[-1] = math.log(clip.duration * math.sqrt(min(max(body.stature / clip.stature, 0.5), 2.0)))
-    return traits
+    curve: Floats  #: (samples, channels): its angles at equal fractions of its duration
+    spans: Floats  #: (3, channels): each one's change, and how far it goes below and above its range
+    log_duration: float
+
+    @classmethod
+    def of(cls, clip: Clip, reach: Reach, body: Body, hand: str) -> "Traits":
+        angles = carried_angles(reach.motion, body, mirror=hand != reach.hand)
+        if len(angles) > 2 * len(_SAMPLES):
+            angles = smooth(angles, 0.4 * len(angles) / len(_SAMPLES))
+        curve, spans = sample(angles, _SAMPLES), np.zeros((3, angles.shape[1]))
+        spans[0] = curve[-1] - curve[0]
+        # A person has shown that a range is wider; a synthetic clip has only been rounded.
+        if not clip.synthetic:
+            spans[1:] = (body._limits - (curve.min(axis=0), curve.max(axis=0))) * _OUTWARD
+        # A pendulum's time goes with the root of its length.
+        pace = math.sqrt(min(max(body.stature / clip.stature, 0.5), 2.0))
+        return cls(curve, spans, math.log(clip.duration * pace))
 
 
 @lru_cache(maxsize=256)
@@ -71,21 +75,23 @@ class Style:
     recorded: bool  #: whether it is one clip as it stands, not a blend
 
     @classmethod
-    def blended(cls, blend: Blend, traits: Floats, body: Body, hand: str) -> "Style":
-        """`traits` are those of the blend's clips, stacked."""
-        mean = blend.weights.dot(traits.reshape(len(traits), -1)).reshape(traits.shape[1:])
-        logs = traits[:, -1, 0].tolist()
-        duration = math.exp(min(max(mean[-1, 0], min(logs)), max(logs)))
+    def blended(cls, blend: Blend, traits: Sequence[Traits], body: Body, hand: str) -> "Style":
+        """`traits` are those of the blend's clips."""
+        own, logs = [each.curve for each in traits], [each.log_duration for each in traits]
+        duration = math.exp(min(max(blend.weights.dot(logs), min(logs)), max(logs)))
         # Eq. 6 should lean on the channels that the clips themselves change from target to target.
-        changes, shares = traits[:, -4] - traits[:, 0], blend.presence / blend.presence.sum()
+        spans = np.array([each.spans for each in traits])
+        changes, shares = spans[:, 0], blend.presence / blend.presence.sum()
         spread = (
             shares.dot((changes - shares.dot(changes)) ** 2) if len(traits) > 1 else 0.1 * changes[0] ** 2
         )
         weights = math.radians(15) ** 2 / (spread + _STIFFEST**2)
         weights[body._where(*ARMS) & ~arm_of(body, hand)] *= _IDLE_ARM
-        beyond = (blend.presence[:, None, None] * traits[:, -3:-1]).max(axis=0, initial=0.0)
+        beyond = (blend.presence[:, None, None] * spans[:, 1:]).max(axis=0, initial=0.0)
         extremes = body._limits - _OUTWARD * beyond
-        return cls(mean[:-3], duration, weights, extremes, arm_of(body, hand), len(traits) == 1)
+        return cls(
+            curves.mix(own, blend.weights), duration, weights, extremes, arm_of(body, hand), len(traits) == 1
+        )
 
     @classmethod
     def together(cls, styles: Sequence["Style"], body: Body) -> "Style":

@@ -26,6 +26,7 @@ BALANCE_MARGIN = 0.02  #: metres
 #: strains after a target that it cannot have.
 STRENGTH = 60.0
 GIVE = 0.002  #: metres by which skin, floor and obstacles may yield
+_MOST_HELD = 15_000  # frames times joints of held postures that are kept for the next reach: 3 MB
 _CAUGHT = 2.0  # the multiplier of an arm that does more than brush the body
 ARMS = ("*_clavicle", "*_shoulder", "*_elbow", "*_wrist", "*_hand")
 LEGS = ("*_hip", "*_knee", "*_ankle")
@@ -46,6 +47,8 @@ class Posture(NamedTuple):
 
     values: Floats  #: the angles, then the body's shift
     pressure: Floats  #: on each angle's bounds, then on the floor, the body's bulk, obstacles and balance
+    broken: float  #: metres by which it breaks any of those, or misses a foot's place
+    miss: float
 
 
 def by_channel(what: str, body: Body, table: Mapping[str, _Value]) -> dict[int, _Value]:
@@ -138,6 +141,7 @@ class Constraints:
         self.foot_travel = float(np.abs(feet - feet[0]).max())
         self.levers = _levers(motion)
         self._channels: dict[bool, tuple[Flags, Ints]] = {}
+        self._held: dict[int, Constraints] = {}
         self._figure = self._outfit.figure(self.linkage, clear)
 
     @cached_property
@@ -166,12 +170,17 @@ class Constraints:
 
     def held_for(self, frames: int, lower: Floats, upper: Floats) -> "Constraints":
         """These limits of one posture, for so many frames of it, with the ranges widened to these."""
-        other = self._copy()
-        other.motion = self.motion._held(frames)
+        if (held := self._held.get(frames)) is None:
+            held = self._copy()
+            held.motion, held._held = self.motion._held(frames), {}
+            held.margins, held.clearances, held.berths = (
+                a.repeat(frames, axis=0) for a in (self.margins, self.clearances, self.berths)
+            )
+            if (frames + sum(self._held)) * len(self.motion.skeleton) > _MOST_HELD:
+                self._held.clear()
+            self._held[frames] = held
+        other = held._copy()
         other.lower, other.upper = np.minimum(self.lower, lower), np.maximum(self.upper, upper)
-        other.margins, other.clearances, other.berths = (
-            a.repeat(frames, axis=0) for a in (self.margins, self.clearances, self.berths)
-        )
         return other
 
     def among(self, scenery: Scenery | None) -> "Constraints":
@@ -255,22 +264,25 @@ class Constraints:
         """Eq. 6: the posture nearest to the wanted one, in the box, with hands and feet in place."""
         solver, (places, turns) = self.reacher(goals, strength), self.pins(goals)
 
-        def search(limits: Constraints, start: Floats | None = None) -> tuple[Posture, float]:
-            postures, pressure, broken, miss = solver.solve(
+        def search(limits: Constraints, start: Floats | None = None) -> Posture:
+            found = solver.solve(
                 limits.kernel, wanted[None], weights, box[0], box[1], places[None], turns, start
             )
-            change = postures[0, :-3] - wanted[:-3]
-            badness = 0.5 * (weights * change).dot(change) + strength * (miss + 10 * max(broken - GIVE, 0.0))
-            return Posture(postures[0], pressure), badness
+            return Posture(found[0][0], *found[1:])
 
-        posture, badness = search(self)
+        def badness(posture: Posture) -> float:
+            faults = posture.miss + 10 * max(posture.broken - GIVE, 0.0)
+            return 0.5 * weights @ (posture.values - wanted)[:-3] ** 2 + strength * faults
+
+        posture = search(self)
         if posture.pressure[-3] < _CAUGHT:
             return posture
         # An arm may have caught on the body on its way. Come also from where it would be without one.
         bodiless = self._copy()
-        bodiless.clearances = np.where(np.arange(self.clearances.shape[1]) < len(self.lifted), self.clearances, -1.0)
-        other, other_badness = search(self, search(bodiless)[0].values)
-        return other if other_badness < 0.98 * badness else posture
+        bodiless.clearances = self.clearances.copy()
+        bodiless.clearances[:, len(self.lifted) :] = -1.0
+        other = search(self, search(bodiless).values)
+        return other if badness(other) < 0.98 * badness(posture) else posture
 
     def reacher(self, goals: Sequence[Goal], strength: float = STRENGTH) -> Solver:
         hands = tuple([(goal.hand, goal.effector, goal.orientation is not None) for goal in goals])

@@ -58,7 +58,9 @@ class Problem:
         turns = kinematics.sharpest_turns(motion.positions if smooth_as is None else smooth_as, self.stride)
         self.allowed_turns = 2 * turns + POP_ALLOWANCE * size_of(motion.body)
         #: Radians by which each structured channel's second difference may grow.
-        self.budgets = _POP_SHARE * min(self.allowed_turns - turns) / constraints.levers[self.structured]
+        self.budgets = (
+            _POP_SHARE * min((self.allowed_turns - turns).tolist()) / constraints.levers[self.structured]
+        )
         slide = FOOT_SLIDE_M if planted else np.inf
         self.gauge = Gauge(
             constraints.kernel, self.boundaries, self.structured, self.allowed_turns, slide, GIVE
