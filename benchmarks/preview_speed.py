@@ -99,6 +99,7 @@ def use_a_clip(settings, folder):
 def one_round():
     scene = empty_scene()
     scene.render.fps, settings = 30, scene.motioncore
+    settings.property_unset("source")
     settings.armature, settings.target, settings.duration = character(), empty("Target", DRAG[0]), 1.0
     seconds = {("library", mode): preview_seconds(settings, mode, DRAG) for mode in MODES}
     with tempfile.TemporaryDirectory() as folder:

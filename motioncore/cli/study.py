@@ -11,7 +11,7 @@ from motioncore.cli import options as o
 from motioncore.cli.output import DONE, print_json, progress_bar
 from motioncore.errors import MotioncoreError
 
-_WORTH_A_WORKER = 150  # reaches, for about the time that it takes to start one
+_WORTH_A_WORKER = 300  # reaches, for about the time that it takes to start one
 
 
 def study(

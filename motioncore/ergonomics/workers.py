@@ -23,7 +23,7 @@ from motioncore.library.library import Library
 if TYPE_CHECKING:
     from motioncore.ergonomics.study import Study
 
-_KEPT_PEOPLE = 6  # a panel's worth: making a person ready costs about ten reaches
+_KEPT_PEOPLE = 6  # a panel's worth: making a person ready costs some tens of reaches
 _JOBS_AHEAD = 8  # for each worker
 
 
