@@ -10,11 +10,13 @@ from tests.support import data, reference
 
 
 def times_of(reach, peer, target):
-    """Seconds: mink, SLSQP, mc.adapt, and mc.adapt on a reach that it has not seen."""
+    """Seconds: mink; SLSQP on Eq. 6, and on the feet; mc.adapt, and that on a reach that it has not seen."""
     unseen = [reach.motion.reach((0, len(reach.motion) - 1), reach.hand) for _ in range(5)]
+    final = mc.adapt(reach, target).motion.angles[-1]
     return (
         best(lambda: peer.solve(target), 3),
         best(lambda: reference.slsqp(analyse(reach), reach, target), 1),
+        best(lambda: reference.slsqp_planted(analyse(reach), final), 1),
         best(lambda: mc.adapt(reach, target), 15),
         best(lambda: mc.adapt(unseen.pop(), target)),
     )
@@ -31,7 +33,7 @@ def against_peers():
                 and np.linalg.norm(peer.solve(target)[-1, wrist] - target) < 1e-3
             ):
                 rows.append(times_of(reach, peer, target))
-    mink, slsqp, ours, first = np.array(rows).T
+    mink, slsqp, feet, ours, first = np.array(rows).T
     print(f"{len(rows)} targets that we and mink both reach, on the 26 Garza clips; medians")
     tell(
         "mc.adapt, times as fast as mink",
@@ -47,6 +49,13 @@ def against_peers():
         np.median(slsqp / ours),
         200,
         note=f"{1e3 * np.median(slsqp):.0f} ms",
+    )
+    whole = slsqp + feet
+    tell(
+        "  with the feet in every frame",
+        np.median(whole / ours),
+        200,
+        note=f"{1e3 * np.median(whole):.0f} ms",
     )
 
 

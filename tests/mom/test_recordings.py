@@ -84,3 +84,17 @@ def test_a_neighbour_reaches_each_end_point(name, tmp_path):
     ]
     assert reached
     assert_sound(reached[0][0], target, reached[0][1], tmp_path)
+
+
+@pytest.mark.parametrize("name", data.clip_names("garza")[::9])
+def test_the_legs_are_where_slsqp_puts_them_in_every_frame(name):
+    reach = data.reach(name)
+    result = mc.adapt(reach, data.six_targets(reach)[2])
+    theirs = reference.slsqp_planted(analyse(reach), result.motion.angles[-1])
+    assert (
+        np.degrees(
+            np.abs(result.motion.angles - reach.motion.angles)[:, reach.motion.body._where("*_hip")]
+        ).max()
+        > 1
+    )
+    assert np.degrees(np.abs(result.motion.angles - theirs)).max() < 0.2

@@ -102,32 +102,42 @@ def balance_margins(body, rotations, translations):
 
 def slsqp(problem, reach, target):
     """Eq. 6 by SciPy's SLSQP with finite differences: its cost, or None if it finds no legal posture."""
-    motion, limits = problem.motion, problem.constraints
-    c, recorded = constants(motion.body), motion.angles[-1]
-    box = problem.box
-    free = np.flatnonzero(box[1] > box[0])
-    turned, placed = motion.world_rotations[-1], motion.positions[-1]
+    return nearest_posture(problem, -1, problem.motion.angles[-1], problem.box, (reach._point, target))[1]
+
+
+def slsqp_planted(problem, final):
+    """(frames, channels). From Eq. 7's angles for a final posture, the legs by SLSQP in every frame."""
+    limits, postures = problem.constraints, problem.pipeline.lead_to(np.append(final, np.zeros(3)))
+    box = np.array([limits.lower, limits.upper]) * problem.following
+    return np.array([nearest_posture(problem, f, wanted[:-3], box)[0] for f, wanted in enumerate(postures)])
+
+
+def nearest_posture(problem, frame, wanted, box, hand=None):
+    """The angles nearest the wanted ones that keep a frame's limits, and their cost: None if they do not."""
+    motion, limits, c = problem.motion, problem.constraints, constants(problem.motion.body)
+    free, pinned = np.flatnonzero(box[1] > box[0]), 15 if hand else 12
+    turned, placed = motion.world_rotations[frame], motion.positions[frame]
     edges = support(c, turned, placed)
 
     def residuals(xs):
-        angles = np.tile(recorded, (len(xs), 1))
+        angles = np.tile(wanted, (len(xs), 1))
         angles[:, free] = xs[:, :-3]
         world, places = forward(
-            c.parents, rotations_of(c, angles, motion.rotations[-1]), motion.translations[-1]
+            c.parents, rotations_of(c, angles, motion.rotations[frame]), motion.translations[frame]
         )
         places += xs[:, None, -3:]
-        rows = [reach._point.track(world, places) - target]
+        rows = [hand[0].track(world, places) - hand[1]] if hand else []
         for ankle in limits.ankles:
             rows += [
                 places[:, ankle] - placed[ankle],
                 Rotation.from_matrix(world[:, ankle] @ turned[ankle].T).as_rotvec(),
             ]
         rows.append(
-            -centre_of_mass(c, world, places)[:, :2] @ edges[:, :2].T - edges[:, 2] - limits.margins[-1]
+            -centre_of_mass(c, world, places)[:, :2] @ edges[:, :2].T - edges[:, 2] - limits.margins[frame]
         )
         rows.append(
             np.column_stack([point.track(world, places)[:, 2] for point in limits.lifted])
-            - limits.clearances[-1]
+            - limits.clearances[frame]
         )
         return np.hstack(rows)
 
@@ -139,7 +149,7 @@ def slsqp(problem, reach, target):
             memory.update(at=x.tobytes(), values=table[0], jacobian=(table[1:] - table[0]).T / 1e-7)
         return memory
 
-    start = np.append(recorded[free], [0, 0, 0])
+    start = np.append(wanted[free], [0, 0, 0])
     counted = np.append(np.ones(len(free)), [0, 0, 0])
     found = minimize(
         lambda x: (counted @ (x - start) ** 2, 2 * counted * (x - start)),
@@ -153,12 +163,12 @@ def slsqp(problem, reach, target):
                 "fun": lambda x, r=rows: linear(x)["values"][r],
                 "jac": lambda x, r=rows: linear(x)["jacobian"][r],
             }
-            for kind, rows in (("eq", slice(15)), ("ineq", slice(15, None)))
+            for kind, rows in (("eq", slice(pinned)), ("ineq", slice(pinned, None)))
         ],
         options={"maxiter": 100, "ftol": 1e-8},
     )
-    values = linear(found.x)["values"]
-    legal = (
-        np.linalg.norm(values[:3]) <= 1e-3 and np.abs(values[3:15]).max() < 1e-4 and values[15:].min() > -1e-4
-    )
-    return found.fun if legal else None
+    miss, feet, room = np.split(linear(found.x)["values"], [pinned - 12, pinned])
+    legal = np.linalg.norm(miss) <= 1e-3 and np.abs(feet).max() < 1e-4 and room.min() > -1e-4
+    angles = wanted.copy()
+    angles[free] = found.x[:-3]
+    return angles, found.fun if legal else None
