@@ -4,23 +4,20 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import motioncore as mc
-
-ROOT = Path(__file__).parents[1]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+from motioncore.ergonomics import Study
+from motioncore.trajectories import minimum_jerk
+from tests.support.docs import ROOT, blocks, write_take
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """A working folder with the take that the examples name."""
     monkeypatch.chdir(tmp_path)
-    start = mc.figure()
-    mc.Actor(start).perform([mc.Step(start.at(0.3, 0.45, 1.2), hold=0.3)], back=True).motion.save("take.bvh")
+    write_take()
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
@@ -32,7 +29,34 @@ def test_python_examples(page, folder):
     assert results and all(result.report.reached for result in results)
 
 
-@pytest.mark.parametrize("page", ["docs/commands.md", "docs/library.md"])
+def test_the_ergonomics_example(folder, capsys):
+    exec(blocks("docs/ergonomics.md", "python")[0], names := {})
+    assert names["result"].report.reached and "Peak(" in capsys.readouterr().out
+
+
+def test_the_study_file_examples(folder):
+    Path("study.toml").write_text("\n".join(blocks("docs/study-file.md", "toml")))
+    assert [target.name for target in Study.load("study.toml").workstation.targets] == ["Top shelf"]
+
+
+def test_the_models_examples(folder):
+    names, times = {}, np.linspace(0, 1, 200)
+    path = minimum_jerk([0, 0, 0], [0.4, 0, 0], 0.6).position(times - 0.2)
+    np.savetxt("track.csv", np.column_stack([times, path]), delimiter=",", header="time,x,y,z", comments="")
+    for block in blocks("docs/trajectories.md", "python"):
+        exec(block, names)
+    assert names["reach"].via_times == pytest.approx([0.3837], abs=1e-4) and names["best"].error < 0.01
+    exec(blocks("docs/arm.md", "python")[0], names)
+    assert names["reach"].miss < 0.025
+
+
+def test_the_batch_example(folder):
+    (block,) = blocks("docs/batch.md", "python")
+    exec(block.replace("workers=4", "workers=1, render=False"), {})
+    assert len(list(Path("out").rglob("*.bvh"))) >= 50
+
+
+@pytest.mark.parametrize("page", ["docs/commands.md", "docs/library.md", "docs/arm.md"])
 def test_command_examples(page, folder, run):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     assert lines

@@ -1,15 +1,17 @@
 """motioncore reach"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from motioncore.cli import options as o
 from motioncore.cli.output import finish
+from motioncore.cli.request_options import with_request_options
 from motioncore.errors import MotioncoreError
 
 
+@with_request_options
 def reach(
     out: Annotated[Path, Option(metavar="OUT.bvh", help="Where the motion is written.")],
     clip: Annotated[
@@ -23,11 +25,6 @@ def reach(
             rich_help_panel="Target",
         ),
     ] = None,
-    at: o.At = None,
-    hand: o.Hand = None,
-    effector: o.Effector = "wrist",
-    fingers: o.Fingers = None,
-    palm: o.Palm = None,
     body: Annotated[
         Path | None,
         Option(
@@ -35,51 +32,28 @@ def reach(
         ),
     ] = None,
     body_map: Annotated[Path | None, Option(help="A bone map for --body.")] = None,
-    frames: o.Frames = None,
-    bone_map: o.BoneMapFile = None,
-    library: o.LibraryFolder = None,
-    use: o.Use = None,
-    technique: o.Technique = None,
-    method: o.Method = "mom",
-    via: o.Via = None,
-    load: o.Load = 0.0,
-    mass: o.Mass = None,
-    other_hand: o.OtherHand = None,
-    then: o.Then = None,
-    hold: o.Hold = 0.0,
-    back: o.Back = False,
-    duration: o.Duration = None,
-    look: o.Look = True,
-    seated: o.Seated = None,
-    balance_margin: o.BalanceMargin = None,
-    weights: o.Weights = None,
-    ranges: o.Ranges = None,
-    obstacles: o.Obstacles = None,
-    clear: o.Clear = False,
-    feet: o.Feet = "planted",
     as_json: o.Json = False,
+    **shared: Any,
 ) -> int:
     """Adapt a recorded reach to a new target, or predict one from a library, and write it as BVH."""
-    given = locals()
-
     from motioncore.cli.request import Request
     from motioncore.formats import load as load_motion
     from motioncore.formats.bone_map import BoneMap
     from motioncore.formats.layout import layout_of
 
-    request = Request.of(given)
+    request = Request(target=target, clip=clip, **shared)
     if out.suffix.lower() != ".bvh":
         raise MotioncoreError(f"--out is {out}; reach writes .bvh, and retarget writes rigs")
     if any(out.resolve() == path.resolve() for path in (clip, body) if path):
         raise MotioncoreError(f"--out would replace the input {out}; give another name")
     source = request.source()
-    start = load_motion(body, bone_map=body_map or (None if clip else bone_map)) if body else None
+    start = load_motion(body, bone_map=body_map or (None if clip else request.bone_map)) if body else None
     if source is None:
         from motioncore.body.stance import Stance
         from motioncore.library.postures import figure, relax
 
-        start = start or figure(seated=bool(seated))
-        start = relax(start, seated=True) if seated and not Stance.of(start).seated else start
+        start = start or figure(seated=bool(request.seated))
+        start = relax(start, seated=True) if request.seated and not Stance.of(start).seated else start
     elif start:
         start = start._held(1, source.motion.frame_time)
     layout = layout_of(start or source.motion)  # type: ignore[union-attr]

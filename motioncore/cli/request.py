@@ -1,9 +1,8 @@
 """What `reach` and `retarget` are asked for, and the result of that on one body."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -55,11 +54,6 @@ class Request:
     weights: Sequence[str] | None
     ranges: Sequence[str] | None
     feet: str
-
-    @classmethod
-    def of(cls, arguments: Mapping[str, Any]) -> "Request":
-        """From a command's arguments, which may include others."""
-        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
     def __post_init__(self) -> None:
         if (self.target is None) == (self.at is None):

@@ -16,6 +16,7 @@ from typer import Argument, Option
 
 from motioncore.cli import options as o
 from motioncore.cli.output import finish
+from motioncore.cli.request_options import with_request_options
 from motioncore.errors import MotioncoreError, MotioncoreWarning, require_choice
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ _OUTPUTS, _CLIPS = (".blend", ".glb", ".gltf", ".fbx"), (".bvh", ".amc", ".skm")
 _LAUNCH = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import _serve; _serve()"
 
 
+@with_request_options
 def retarget(
     rig: Annotated[
         str, Argument(metavar="RIG", help="A .blend, glTF, VRM or FBX file, or the word mannequin.")
@@ -39,11 +41,6 @@ def retarget(
         o.Triple | None,
         Option(metavar="X Y Z", help="The target in Blender's world after import.", rich_help_panel="Target"),
     ] = None,
-    at: o.At = None,
-    hand: o.Hand = None,
-    effector: o.Effector = "wrist",
-    fingers: o.Fingers = None,
-    palm: o.Palm = None,
     armature: Annotated[
         str | None, Option(metavar="NAME", help="Which one, if RIG has several.", rich_help_panel=_RIG)
     ] = None,
@@ -64,37 +61,14 @@ def retarget(
             rich_help_panel="Source",
         ),
     ] = None,
-    frames: o.Frames = None,
-    bone_map: o.BoneMapFile = None,
-    library: o.LibraryFolder = None,
-    use: o.Use = None,
-    technique: o.Technique = None,
-    method: o.Method = "mom",
-    via: o.Via = None,
-    load: o.Load = 0.0,
-    mass: o.Mass = None,
-    other_hand: o.OtherHand = None,
-    then: o.Then = None,
-    hold: o.Hold = 0.0,
-    back: o.Back = False,
-    duration: o.Duration = None,
-    look: o.Look = True,
-    seated: o.Seated = None,
-    balance_margin: o.BalanceMargin = None,
-    weights: o.Weights = None,
-    ranges: o.Ranges = None,
-    obstacles: o.Obstacles = None,
-    clear: o.Clear = False,
-    feet: o.Feet = "planted",
     as_json: o.Json = False,
+    **shared: Any,
 ) -> int:
     """Put a reach on a rigged character, and write it as .blend, glTF or FBX."""
-    given = locals()
-
     from motioncore._files import require_file
     from motioncore.cli.request import Request
 
-    request, file = Request.of(given), None if rig == _MANNEQUIN else Path(rig)
+    request, file = Request(target=target, clip=clip, **shared), None if rig == _MANNEQUIN else Path(rig)
     require_choice("the suffix of --out", out.suffix.lower(), _OUTPUTS)
     if preview and preview.suffix.lower() != ".png":
         raise MotioncoreError(f"--preview is {preview}; give a .png")
