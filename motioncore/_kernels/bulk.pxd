@@ -1,4 +1,4 @@
-from motioncore._kernels.geometry cimport dot
+from motioncore._kernels.geometry cimport dot, place
 from motioncore._kernels.meshes cimport Mesh
 
 
@@ -14,6 +14,15 @@ cdef class Bulk:
                            double* ends) noexcept nogil
     cdef double clearance(self, Mesh mesh, const double* world, const double* at, Py_ssize_t frames,
                           const double* radii, double give, double* ends, int* owner) noexcept nogil
+
+
+cdef inline void place_rod(Bulk bulk, int k, const double* world, const double* at, double* ends) noexcept nogil:
+    """`ends` has nine numbers a rod: its two ends and its middle."""
+    cdef int j = bulk.carriers[k], i
+    for i in range(2):
+        place(&world[9 * j], &at[3 * j], &bulk.own_ends[k, 3 * i], &ends[9 * k + 3 * i])
+    for i in range(3):
+        ends[9 * k + 6 + i] = 0.5 * (ends[9 * k + i] + ends[9 * k + 3 + i])
 
 
 cdef inline bint may_come_within(const double* a, const double* b, double distance) noexcept nogil:

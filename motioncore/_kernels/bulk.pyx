@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
-from motioncore._kernels.geometry cimport nearest_points, place
+from motioncore._kernels.geometry cimport nearest_points
 from motioncore._kernels.inputs cimport copied, indices
 from motioncore._kernels.meshes cimport Mesh
 
@@ -22,14 +22,9 @@ cdef class Bulk:
         self.own_ends, self.spans = table, halves[np.asarray(self.pairs)].sum(axis=1)
 
     cdef void place_rods(self, const double* world, const double* at, double* ends) noexcept nogil:
-        """Nine numbers a rod: its two ends and its middle."""
-        cdef int k, i, j
+        cdef int k
         for k in range(self.rods):
-            j = self.carriers[k]
-            for i in range(2):
-                place(&world[9 * j], &at[3 * j], &self.own_ends[k, 3 * i], &ends[9 * k + 3 * i])
-            for i in range(3):
-                ends[9 * k + 6 + i] = 0.5 * (ends[9 * k + i] + ends[9 * k + 3 + i])
+            place_rod(self, k, world, at, ends)
 
     cdef double least_room(self, const double* world, const double* at, Py_ssize_t frames, const double* gaps,
                            double* ends) noexcept nogil:

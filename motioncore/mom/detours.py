@@ -7,7 +7,7 @@ The samples are seeded: the same case gives the same detour.
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore._kernels import kinematics
+from motioncore._kernels.detours import Course
 from motioncore.body._vectors import sample
 from motioncore.mom.constraints import Constraints
 from motioncore.mom.problem import progress_of
@@ -15,7 +15,6 @@ from motioncore.mom.problem import progress_of
 _SAMPLES = 18
 _CANDIDATES, _ELITE, _GENERATIONS = 56, 7, 9
 _BERTH = 0.008  # statures of room to spare, away from the two ends
-_THROUGH = 0.3  # what passing through something costs, beside metres of depth
 _EFFORT = 0.004  # what a radian squared of detour costs
 _EFFORTS = {"shoulder.abduction": 4.0, "elbow.flexion": 0.5}  # people bend the elbow before they lift it
 # Degrees at each of the three humps: the ways in which people get a hand past something.
@@ -43,43 +42,21 @@ def find_detour(limits: Constraints, postures: Floats, hand: str) -> Floats:
     )
     names = [body.channels[channel].removeprefix(f"{hand}_") for channel in channels]
     rods = np.flatnonzero(np.isin(volumes.joints, [body.roles[body._channels[c].role] for c in channels]))
-    pairs = np.isin(volumes.pairs, rods).any(axis=1)
-    gaps = limits.clearances[0, len(limits.lifted) :][pairs]
 
     fractions = np.linspace(0, 1, len(postures))
     progress = 0.5 * (fractions + progress_of(postures[:, :-3], limits.motion.frame_time))
     along = np.linspace(0, 1, _SAMPLES)
     base = sample(postures, np.interp(along, progress, fractions))
-    berth = _BERTH * body.stature * np.sin(np.pi * along)[:, None]
-    template = limits.motion._held(_CANDIDATES * _SAMPLES, index=len(postures) // 2)
+    berths = volumes.radii[rods] + _BERTH * body.stature * np.sin(np.pi * along)[:, None]
+    course = Course(limits.kernel, base, channels, rods, berths, limits.stance.origin[2])
 
-    def led(own: Floats, places: Floats, humps: Floats) -> Floats:
-        moved = np.array(np.broadcast_to(own, (*humps.shape[:-2], *own.shape)))
-        moved[..., channels] = np.clip(
+    def arm_angles(own: Floats, places: Floats, humps: Floats) -> Floats:
+        return np.clip(
             own[:, channels] + _humps(places) @ humps, limits.lower[channels], limits.upper[channels]
         )
-        return moved
 
     def harm(humps: Floats) -> Floats:
-        """For each candidate, how deep its arm goes into anything, summed along the way."""
-        ends = volumes.placed(template._with_postures(led(base, along, humps).reshape(len(template), -1)))
-        own = kinematics.rod_distances(ends, volumes.pairs[pairs]).reshape(_CANDIDATES, _SAMPLES, -1)
-        total = np.maximum(gaps - own, 0).sum(axis=(1, 2))
-        ends = ends[:, rods].reshape(_CANDIDATES, _SAMPLES, len(rods), 2, 3)
-        total += np.maximum(limits.stance.origin[2] - ends[..., 2], 0).sum(axis=(1, 2, 3))
-        if limits.scenery is not None:
-            # The rods in each sample, and the lines that their far ends draw from one sample to the next.
-            swept = np.stack([ends[:, :-1, :, 1], ends[:, 1:, :, 1]], axis=3)
-            for lines, room in ((ends, berth), (swept, np.minimum(berth[:-1], berth[1:]))):
-                wanted = volumes.radii[rods] + room
-                found = limits.scenery.mesh.distances(
-                    np.ascontiguousarray(lines).reshape(-1, 2, 3), wanted.max()
-                )[0]
-                found = found.reshape(lines.shape[:3])
-                total += np.maximum(wanted - found, 0).sum(axis=(1, 2)) + _THROUGH * (found < 1e-9).any(
-                    axis=2
-                ).sum(axis=1)
-        return total
+        return course.harm(np.ascontiguousarray(arm_angles(base, along, humps)))
 
     random = np.random.default_rng(0)
     efforts = np.array([_EFFORTS.get(name, 1.0) for name in names])
@@ -107,7 +84,9 @@ def find_detour(limits: Constraints, postures: Floats, hand: str) -> Floats:
     effort = np.where(
         harms <= max(harms[0], _BERTH * body.stature), (efforts * humps**2).sum(axis=(1, 2)), np.inf
     )
-    return led(postures, progress, humps[effort.argmin()])
+    led = postures.copy()
+    led[:, channels] = arm_angles(postures, progress, humps[effort.argmin()])
+    return led
 
 
 def _humps(places: Floats) -> Floats:
