@@ -11,6 +11,7 @@ from motioncore._kernels import curves
 
 #: The axes of every anatomical frame. In the neutral pose all segments share them.
 RIGHT, FORWARD, UP = np.eye(3)
+_SKEW = np.cross(np.eye(3), np.eye(3)[:, None]).reshape(3, 9)  # from a vector to its cross-product matrix
 
 
 def length(vector: Floats) -> float:
@@ -42,8 +43,8 @@ def frame(up: Floats, right: Floats) -> Floats:
 def rotation(vector: ArrayLike) -> Floats:
     """The matrix of a rotation vector, or of each in a stack."""
     vector = np.asarray(vector, dtype=float)
-    angle = np.linalg.norm(vector, axis=-1)[..., None, None]
-    skew = np.cross(np.eye(3), unit(vector)[..., None, :])
+    angle = np.sqrt((vector * vector).sum(axis=-1))[..., None, None]
+    skew = (vector @ _SKEW).reshape(*vector.shape, 3) / (angle + 1e-300)
     matrix: Floats = np.eye(3) + np.sin(angle) * skew + (1 - np.cos(angle)) * skew @ skew
     return matrix
 

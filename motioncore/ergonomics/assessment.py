@@ -14,7 +14,8 @@ from motioncore.ergonomics.posture import read_arm, read_stand
 from motioncore.ergonomics.statics import COMPRESSION_LIMIT, Statics
 from motioncore.ergonomics.task import Criteria, Task
 from motioncore.errors import MotioncoreError, require_choice
-from motioncore.mom.constraints import LEGS, range_table
+from motioncore.mom.channel_tables import range_table
+from motioncore.mom.constraints import LEGS
 
 _LEVELS = {"rula": rula.LEVELS, "reba": reba.LEVELS}
 _SIDED = ("rula", "reba", "shoulder_moment_nm")

@@ -15,7 +15,7 @@ from motioncore.body.motion import Motion
 from motioncore.ergonomics._checks import require_name, whole
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.library.postures import figure
-from motioncore.mom.constraints import by_channel, range_table
+from motioncore.mom.channel_tables import by_channel, range_table
 
 SEXES = ("female", "male")
 _NOUNS = {"female": "woman", "male": "man"}

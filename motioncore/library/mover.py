@@ -18,8 +18,8 @@ from motioncore.library.gaze import NECK, neck_of
 from motioncore.library.postures import degrees_to_angles
 from motioncore.library.settle import settle
 from motioncore.library.style import Style, arm_of
-from motioncore.mom.adapt import weight_vector
-from motioncore.mom.constraints import Constraints, Goal, by_channel, range_table, size_of
+from motioncore.mom.channel_tables import by_channel, range_table, weight_vector
+from motioncore.mom.constraints import Constraints, Goal, size_of
 from motioncore.mom.obstacles import Scenery
 from motioncore.mom.report import Result
 from motioncore.mom.solve import ATTEMPTS, solve

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats, checked, positive
-from motioncore.body.body import Body
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError, require_choice
-from motioncore.mom.constraints import Constraints, Goal, by_channel, range_table
+from motioncore.mom.channel_tables import range_table, weight_vector
+from motioncore.mom.constraints import Constraints, Goal
 from motioncore.mom.obstacles import Obstacle, Scenery
 from motioncore.mom.problem import Problem
 from motioncore.mom.report import Result
@@ -89,14 +89,6 @@ def analyse(
         )
         kept = _analyses[reach] = (options, problem)
     return kept[1]
-
-
-def weight_vector(body: Body, weights: Mapping[str, float] | None, default: float = 1.0) -> Floats:
-    vector = np.full(len(body.channels), default)
-    if weights is not None:
-        for channel, weight in by_channel("weights", body, weights).items():
-            vector[channel] = positive(f"the weight of {body.channels[channel]}", weight)
-    return vector
 
 
 def as_rotation(orientation: ArrayLike | None) -> Floats | None:

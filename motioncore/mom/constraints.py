@@ -1,12 +1,12 @@
 """What every frame of a new motion must keep: ranges, feet, balance and clearances."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from motioncore._arrays import Flags, Floats, Ints, checked
+from motioncore._arrays import Flags, Floats, Ints
 from motioncore._kernels import kinematics
 from motioncore._kernels.limits import Limits
 from motioncore._kernels.solver import Solver
@@ -15,11 +15,8 @@ from motioncore.body.motion import Motion
 from motioncore.body.roles import LEG
 from motioncore.body.stance import Stance
 from motioncore.body.volumes import Volumes
-from motioncore.errors import MotioncoreError
 from motioncore.mom.obstacles import Scenery
 from motioncore.mom.outfit import outfit_of
-
-_Value = TypeVar("_Value")
 
 BALANCE_MARGIN = 0.02  #: metres
 #: What a metre of miss costs against half of Eq. 6, at unit weights. It sets how hard a body
@@ -49,31 +46,6 @@ class Posture(NamedTuple):
     pressure: Floats  #: on each angle's bounds, then on the floor, the body's bulk, obstacles and balance
     broken: float  #: metres by which it breaks any of those, or misses a foot's place
     miss: float
-
-
-def by_channel(what: str, body: Body, table: Mapping[str, _Value]) -> dict[int, _Value]:
-    """A table keyed by channels, roles or patterns such as "spine*", by channel number. Later keys win."""
-    if not isinstance(table, Mapping):
-        raise MotioncoreError(
-            f'{what} must be a dictionary with keys such as "right_elbow.flexion" or "spine*"'
-        )
-    found = {}
-    for pattern, value in table.items():
-        matches = np.flatnonzero(body._where(str(pattern)) & body._adaptable).tolist()
-        if not matches:
-            raise MotioncoreError(f"{pattern!r} in {what} matches none of {', '.join(body.ranges)}")
-        found.update(dict.fromkeys(matches, value))
-    return found
-
-
-def range_table(body: Body, ranges: Mapping[str, tuple[float, float]] | None) -> Floats:
-    """(2, channels). The default ranges, with a user's in their place."""
-    table = body._limits.copy()
-    for index, pair in by_channel("ranges", body, {} if ranges is None else ranges).items():
-        table[:, index] = checked(f"the range of {body.channels[index]}", pair, 2)
-        if table[0, index] > table[1, index]:
-            raise MotioncoreError(f"the range of {body.channels[index]} must be (lowest, highest)")
-    return table
 
 
 def size_of(body: Body) -> float:

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from motioncore._arrays import Flags, Floats, checked, positive
 from motioncore.body.reach import Reach
-from motioncore.mom.adapt import analyse, weight_vector
+from motioncore.mom.adapt import analyse
+from motioncore.mom.channel_tables import weight_vector
 from motioncore.mom.constraints import Goal
 from motioncore.mom.problem import Problem
 from motioncore.mom.report import MISS_M, Result
