@@ -9,7 +9,7 @@ import numpy as np
 
 from motioncore._arrays import Floats, Ints
 from motioncore.blender._anatomy import Anatomy
-from motioncore.blender._bones import Placement
+from motioncore.blender._bones import Placement, evaluated
 from motioncore.blender._rigify import Controls, Pose
 from motioncore.blender._rotations import continuous, in_mode, quaternions, rotation_channel, swings, turned
 from motioncore.blender._twist import find_twists
@@ -40,6 +40,9 @@ class Poser:
                 self._followers.setdefault(twin, joint)
         self._bones, self._joints = np.array(list(self._followers.items())).T
         self._offsets = bones.heads[self._bones] - bones.heads[anatomy.joints][self._joints]
+        self.carriers = sorted(
+            {*self._followers, *(b for bone in self._followers for b in bones.ancestors(bone))}
+        )
         # The last entry of each stands for no parent.
         self.rest_heads = np.vstack([bones.heads, np.zeros(3)])
         self.rest_axes = np.concatenate([bones.axes, np.eye(3)[None]])
@@ -64,7 +67,7 @@ class Poser:
                 channels[name, "location"] = shifts[:, column]
             own = turns[:, column]
             channels[name, rotation_channel(mode)] = own if mode == "QUATERNION" else in_mode(own, pose_bone)
-            if complete or (chain.rescaled and np.abs(chain.scales[bone] - 1).max() > 1e-5):
+            if complete or chain.evened or (chain.rescaled and np.abs(chain.scales[bone] - 1).max() > 1e-5):
                 channels[name, "scale"] = np.tile(chain.scales[bone], (len(motion), 1))
         return channels
 
@@ -95,7 +98,15 @@ class _Chain:
         self.scales[self._neutral] = 1.0
         # Each bone's scale with its parents'; the last entry stands for no parent.
         self._sizes, self.rescaled = np.ones(count), np.abs(self.scales - 1).max() > 1e-6
-        if self.rescaled:
+        self.evened = (
+            self.rescaled and not poser.controls and np.ptp(self.scales[poser.carriers], axis=1).max() > 1e-4
+        )
+        if self.evened:
+            # An uneven scale shears the bones below. Each gets the even one that keeps its present length.
+            self._sizes[:-1] = np.linalg.norm(self._bones.matrices(evaluated(armature))[:, :3, 1], axis=1)
+            above = np.where(self._bones.inherits_scale, self._sizes[self._parents], 1.0)
+            self.scales = (self._sizes[:-1] / np.maximum(above, 1e-9))[:, None].repeat(3, axis=1)
+        elif self.rescaled:
             self._sizes[:-1] = np.cbrt(self.scales.prod(axis=1))
             for bone in np.flatnonzero(self._bones.inherits_scale):
                 self._sizes[bone] *= self._sizes[self._bones.parents[bone]]

@@ -10,6 +10,7 @@ from motioncore.blender._anatomy import SEGMENTS, Anatomy
 from motioncore.blender._bones import Placement, evaluated, go_to, metres_per_unit, nearest_rotation
 from motioncore.blender._rigify import related
 from motioncore.blender._rotations import swings
+from motioncore.body._vectors import unit
 from motioncore.body.motion import Motion
 
 
@@ -42,7 +43,13 @@ class Reader:
         world[..., 3] -= place.origin
         world = np.linalg.inv(place.warp) @ world
         heads = placed[..., 3] @ world.swapaxes(1, 2) + place.origin
-        turns = nearest_rotation(world[:, None, :, :3] @ turning[..., :3, :3])
+        axes = world[:, None, :, :3] @ turning[..., :3, :3]
+        turns = nearest_rotation(axes)
+        # Under a shear the bone's own direction counts, unless a mirror has turned it round.
+        own, nearest = unit(axes[..., 1]), turns[..., 1]
+        turns = (
+            swings(nearest, np.where((own * nearest).sum(axis=-1, keepdims=True) > 0.5, own, nearest)) @ turns
+        )
         turns = turns @ (anatomy.axes @ bones.axes[self._turning]).swapaxes(1, 2)
         if meant is not None and self._generated:
             self._untwist(turns, heads, meant)

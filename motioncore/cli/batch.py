@@ -59,6 +59,8 @@ def _sentences(summary: "Summary", out: Path) -> list[str]:
             f"Made {summary.made}; {summary.variants - summary.made} were up to date.",
             f"Wrote {out / summary.manifest.name} and {out / 'index.html'}",
         ]
+        if summary.reached < summary.variants:
+            lines.append("They give the cause of each miss and failure.")
     if summary.stale:
         lines.append(
             f"The folder holds {summary.stale} more that the job no longer has; --prune deletes them."

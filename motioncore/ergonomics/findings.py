@@ -82,7 +82,8 @@ def _names(results: "Results", indices: Sequence[int]) -> str:
 
 def _who(results: "Results", index: int) -> str:
     person = results.study._everyone[index]
-    return f"{person.name} ({person.stature:.2f} m, {person.mass:.0f} kg)"
+    stature = f"{person.stature:.2f} m"
+    return person.name if stature in person.name else f"{person.name} ({stature}, {person.mass:.0f} kg)"
 
 
 def _missed(results: "Results", index: int) -> _Finding:
@@ -90,9 +91,11 @@ def _missed(results: "Results", index: int) -> _Finding:
     reached = column["reached"]
     text = ""
     if reached.any():
-        text = f"{'In the population it' if study.population else 'It'} is reached by {share_words(target)}. "
         if cases := [person.name for k, person in enumerate(study.people) if not reached[k]]:
-            text += f"Of the design cases it is missed by {_listed(cases)}. "
+            text = f"Of the design cases it is missed by {_listed(cases)}. "
+        text += (
+            f"{'In the population it' if study.population else 'It'} is reached by {share_words(target)}. "
+        )
     worst = int(np.argmax(np.where(reached, -1, column["miss_m"])))
     text += f"The worst case is {_who(results, worst)}: {_shortfall(column[worst])}."
     return "act", f"{'Not everyone' if reached.any() else 'Nobody'} reaches “{target['name']}”", text

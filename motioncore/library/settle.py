@@ -17,6 +17,9 @@ _LIFTS = (
     {"*_elbow.flexion": 45, "*_shoulder.abduction": 15},
     {"*_elbow.flexion": 30, "*_shoulder.abduction": 50, "*_shoulder.flexion": -25},
     {"*_elbow.flexion": 70, "*_shoulder.abduction": 40, "*_shoulder.twist": -35},
+    # Arms that cross pass one over the other.
+    {"right_elbow.flexion": 45, "right_shoulder.flexion": 15},
+    {"left_elbow.flexion": 45, "left_shoulder.flexion": 15},
 )
 
 

@@ -25,6 +25,12 @@ _PHRASES = {
     "smoothness": "a larger change would put a jolt in the motion",
     "orientation": "the hand cannot be turned that way there",
 }
+# For a motion that has the fault, and was not merely stopped by it.
+_FAULTS = {
+    "smoothness": "the motion has a jolt",
+    "structure": "a string is not the source's",
+    "balance": "the body loses its balance",
+}
 
 
 def blame(
@@ -37,7 +43,8 @@ def blame(
         ), f"The body is inside an obstacle ({measures.nearest}); move it or the starting posture."
     if measures.on_target:
         causes = ["range" if fault == "feet" else fault for fault in measures.faults]
-        return tuple(causes), f"The hand gets to the target, but {'; '.join(_PHRASES[c] for c in causes)}."
+        phrases = (_FAULTS.get(cause, _PHRASES[cause]) for cause in causes)
+        return tuple(causes), f"The hand gets to the target, but {'; '.join(phrases)}."
     if measures.miss <= MISS_M < measures.via_miss:
         return (
             "via",

@@ -32,6 +32,10 @@ def range_table(body: Body, ranges: Mapping[str, tuple[float, float]] | None) ->
     table = body._limits.copy()
     for index, pair in by_channel("ranges", body, {} if ranges is None else ranges).items():
         table[:, index] = checked(f"the range of {body.channels[index]}", pair, 2)
+        if np.abs(table[:, index]).max() > max(2 * np.pi, np.abs(body._limits[:, index]).max()):
+            raise MotioncoreError(
+                f"the range of {body.channels[index]} is beyond a whole turn; in Python, ranges are radians"
+            )
         if table[0, index] > table[1, index]:
             raise MotioncoreError(f"the range of {body.channels[index]} must be (lowest, highest)")
     return table

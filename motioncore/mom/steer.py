@@ -20,7 +20,7 @@ from motioncore.mom.verify import measure, track
 _ROUNDS = 3
 _SMOOTHING = 0.07  # seconds
 _ENDS = 0.15  # of the duration: the first and the last posture are left as they are
-_RETREATS = (0.0, 0.3, 0.55)  # of the way from the target back to the body
+_RETREATS = (0.0, 0.3, 0.55, 0.75)  # of the way from the target back to the body
 _AS_NEAR = 0.05  # metres
 _TRUNK = 6.0  # how much stiffer than the arms
 _BERTH = 0.012  # statures of extra room on the way, so that the last round need not touch anything

@@ -114,6 +114,20 @@ def test_an_uneven_or_mirrored_scale(scale):
     assert_reaches(armature, add_reach(armature, None, target).frames, target)
 
 
+@pytest.mark.parametrize("connected", [False, True])
+def test_bones_that_are_posed_with_a_stretch(connected):
+    armature = human()
+    with editing(armature) as bones:
+        for name in ("shin.L", "foot.L", "forearm.R", "hand.R"):
+            bones[name].parent.tail, bones[name].use_connect = bones[name].head, connected
+    for name, child in (("thigh.L", "shin.L"), ("upper_arm.R", "forearm.R")):
+        armature.pose.bones[name].scale = (0.97, 1.05, 0.97)
+        armature.pose.bones[child].rotation_quaternion = (0.99, 0.14, 0, 0)
+    written = add_reach(armature, None, TARGET)
+    assert written.report.reached, written.report.reason
+    assert_reaches(armature, written.frames, TARGET)
+
+
 def test_a_scene_in_centimetres(scene):
     scene.unit_settings.scale_length = 0.01
     mannequin = add_mannequin()

@@ -137,3 +137,18 @@ def test_the_metarig_reaches(rigify_file):
     metarig = bpy.data.objects["metarig"]
     assert Rig(metarig).bone_map.bones["head"] == "spine.006"
     assert_reaches(metarig, add_reach(metarig, None, (-0.3, -0.5, 1.3)).frames, (-0.3, -0.5, 1.3))
+
+
+def test_a_character_in_the_stretched_pose_that_its_import_leaves():
+    scenes.empty_scene()
+    bpy.ops.import_scene.gltf(filepath=str(data.shared("rigs/gdquest_mannequiny.glb")))
+    armature, target, (hand, *feet) = (
+        bpy.data.objects["root"],
+        (-0.3, -0.5, 1.1),
+        CHARACTERS["gdquest_mannequiny.glb"],
+    )
+    bpy.context.scene.frame_set(1)
+    assert np.ptp(armature.pose.bones["thigh.l"].scale) > 0.01
+    written = add_reach(armature, None, target)
+    assert written.report.reached, written.report.reason
+    assert_reaches(armature, written.frames, target, hand, feet)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import motioncore as mc
+from motioncore.ergonomics import box
 from tests.support import checks, data, reference
 
 START = mc.figure()
@@ -230,3 +231,21 @@ def test_narrowed_ranges_hold_against_the_clips():
 def test_bad_input_is_named(act, cause):
     with pytest.raises(mc.MotioncoreError, match=cause):
         act()
+
+
+def test_hands_that_cross_at_one_height_pass_each_other_without_a_jolt():
+    result = ACTOR.perform([mc.Step(START.at(-0.15, 0.35, 1.2), START.at(0.15, 0.35, 1.2))])
+    speeds = np.linalg.norm(np.diff(result.motion.positions, axis=0), axis=2) / result.motion.frame_time
+    assert result.report.reached and speeds.max() < 2.5
+
+
+def test_a_hand_goes_up_to_a_crate_that_holds_its_target():
+    crate = box("crate", [(-0.6, -0.9, 0.8), (0.3, -0.3, 1.5)])
+    report = mc.Actor(START, obstacles=[crate], effector="palm").reach(START.at(0.2, 0.5, 1.2)).report
+    assert report.stopped_by == ("obstacle",) and 0.2 < report.miss_m < 0.3 and report.clearance_m > -0.002
+
+
+def test_ranges_in_degrees_are_refused():
+    with pytest.raises(mc.MotioncoreError, match="radians"):
+        mc.Actor(START, ranges={"right_elbow.flexion": (10, 90)})
+    assert mc.Actor(START, ranges=START.body.ranges).reach(START.at(0.3, 0.4, 1.2)).report.reached
