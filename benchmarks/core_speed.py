@@ -1,5 +1,6 @@
 """SMSR, reading, start-up and growth with size, each beside a peer. Run: python -m benchmarks.core_speed"""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -77,6 +78,7 @@ def reading_speed(folder):
 
 
 def start_up(folder):
+    compileall.compile_dir(Path(mc.__file__).parent, quiet=1)  # as pip does, and has done for NumPy
     clip = data.shared("reaches/garza/garza_BackHigh01.bvh")
     reach = ["-m", "motioncore", "reach", clip, "--at", "0.2", "-0.4", "1.6", "--out", folder / "out.bvh"]
     ours, bare = (

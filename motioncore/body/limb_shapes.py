@@ -66,7 +66,10 @@ def _legs_alone(
 
 
 def _leftward(skeleton: Skeleton, legs: list[_Limb], up: Floats) -> Floats:
+    """Zero if the legs do not hang down at rest: such a pose is none, and says nothing of the sides."""
     places = skeleton.rest_positions
+    if any(unit(places[leg.joints[0]] - places[leg.joints[2]]) @ unit(up) < 0.4 for leg in legs):
+        return np.zeros(3)
     toes = [
         places[j] + skeleton.tips.get(j, 0.0) - places[leg.joints[2]]
         for leg in legs

@@ -81,9 +81,7 @@ class Motion:
     @cached_property
     def body(self) -> Body:
         """The skeleton as a human body. Raises if it is none."""
-        sample = slice(None, None, len(self) // 512 + 1)
-        roles = find_roles(self.skeleton, self._bones)
-        return Body(self.skeleton, Poses(roles, self.world_rotations[sample], self.positions[sample]))
+        return Body(self.skeleton, Poses(find_roles(self.skeleton, self._bones), *self._thinned(512)._world))
 
     @cached_property
     def _world(self) -> tuple[Floats, Floats]:
@@ -191,6 +189,11 @@ class Motion:
         if "body" in self.__dict__:
             motion.body = self.body
         return motion
+
+    def _thinned(self, most: int) -> "Motion":
+        """Evenly spaced frames, no more than so many."""
+        step = len(self) // most + 1
+        return self if step == 1 else self._replace(self.rotations[::step], self.translations[::step])
 
     def _held(self, frames: int, frame_time: float | None = None, index: int = 0) -> "Motion":
         """One frame, repeated."""

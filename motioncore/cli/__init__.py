@@ -4,40 +4,45 @@ import json
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from motioncore import __version__
-from motioncore.cli import (
-    arm,
-    batch,
-    convert,
-    demo,
-    fit,
-    inspect,
-    library,
-    reach,
-    retarget,
-    study,
-    trajectory,
-)
 from motioncore.cli.options import join_points
 from motioncore.cli.output import BAD_INPUT, complain
 from motioncore.errors import MotioncoreError, MotioncoreWarning
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=False)
-for command in (demo.demo, reach.reach, retarget.retarget, inspect.inspect, convert.convert):
-    app.command()(command)
-app.command()(trajectory.trajectory)
-app.command()(fit.fit)
-app.command()(arm.arm)
-app.command()(study.study)
-app.command()(batch.batch)
-app.add_typer(library.app, name="library")
+# Each is a module with a function of its own name, or with an `app` of further commands.
+_COMMANDS = (
+    "demo",
+    "reach",
+    "retarget",
+    "inspect",
+    "convert",
+    "trajectory",
+    "fit",
+    "arm",
+    "study",
+    "batch",
+    "library",
+)
 
 
-@app.callback(invoke_without_command=True)
+def _app(words: Sequence[str]) -> typer.Typer:
+    """With only the command that is asked for, if one is: Typer takes its time over every option."""
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, no_args_is_help=False)
+    app.callback(invoke_without_command=True)(_top)
+    for name in [word for word in words[:1] if word in _COMMANDS] or _COMMANDS:
+        module = import_module(f"motioncore.cli.{name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command()(getattr(module, name))
+    return app
+
+
 def _top(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -62,7 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MotioncoreWarning)
         try:
-            status = int(app(words, prog_name="motioncore", standalone_mode=False) or 0)
+            status = int(_app(words)(words, prog_name="motioncore", standalone_mode=False) or 0)
         except (typer.Abort, KeyboardInterrupt):
             return 130
         except Exception as error:

@@ -80,7 +80,7 @@ class FileMotion:
 def to_motion(found: FileMotion, hints: BoneMap) -> Motion:
     """Uses `found` up: its arrays become the result's."""
     raw, skeleton = found.motion, found.motion.skeleton
-    few = _thinned(raw, 256)
+    few = raw._thinned(256)
     poses = Poses(find_roles(skeleton, hints.bones), few.world_rotations, few.positions)
     stated = UNITS[hints.units] if isinstance(hints.units, str) else hints.units or found.metres
     metres = stated or _guess_units(estimate_stature(reference_pose(skeleton, poses)))
@@ -91,15 +91,8 @@ def to_motion(found: FileMotion, hints: BoneMap) -> Motion:
     )
     motion = Motion.at_rest(skeleton, bones=hints.bones)._replace(*_converted(raw, layout), raw.frame_time)
     motion._layout = layout
-    # Found now, so that every cut shares the body that the whole take shows. It looks at under 512 frames.
-    few = _thinned(motion, 512)
-    motion.body = (few if len(few) < min(len(motion), 512) else motion).body
+    _ = motion.body  # found now, so that every cut shares the body that the whole take shows
     return motion
-
-
-def _thinned(motion: Motion, frames: int) -> Motion:
-    step = len(motion) // frames + 1
-    return motion._replace(motion.rotations[::step], motion.translations[::step])
 
 
 def _converted(raw: Motion, layout: Layout) -> tuple[Floats, Floats]:

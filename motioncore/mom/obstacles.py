@@ -7,13 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motioncore._arrays import Ints, checked
-from motioncore._files import AnyPath, require_file
+from motioncore._files import AnyPath
 from motioncore._kernels.meshes import Mesh
-from motioncore.errors import MotioncoreError, require_choice
-from motioncore.formats.bone_map import UNITS, BoneMap
-from motioncore.formats.layout import Layout
-
-MESH_SUFFIXES = (".stl", ".obj", ".ply", ".glb", ".gltf")
+from motioncore.errors import MotioncoreError
 
 
 class Obstacle:
@@ -49,27 +45,9 @@ class Obstacle:
         cls, path: AnyPath, units: str | float = "m", up: str = "z", name: str | None = None
     ) -> "Obstacle":
         """Reads STL, OBJ, PLY or glTF. `units` and `up` are the file's, as in a bone map; glTF has Y up."""
-        import trimesh
+        from motioncore.formats.mesh_reader import read_mesh
 
-        path = Path(path)
-        BoneMap(units=units, up=up)  # checks them
-        require_choice(f"the ending of {path}", path.suffix.lower(), MESH_SUFFIXES)
-        require_file(path)
-        try:
-            scene = trimesh.load_scene(path, file_type=path.suffix.lower()[1:], skip_materials=True)
-            placed = [scene.graph[node] for node in scene.graph.nodes_geometry]
-            parts = [
-                trimesh.transform_points(mesh.vertices, matrix)[mesh.faces]
-                for matrix, key in placed
-                if isinstance(mesh := scene.geometry[key], trimesh.Trimesh) and len(mesh.faces)
-            ]
-        except Exception as error:  # trimesh's readers raise whatever a damaged file leads them to
-            raise MotioncoreError(f"cannot read {path} as a mesh: {error}") from None
-        if not parts:
-            raise MotioncoreError(f"{path} holds no triangles")
-        vertices, faces = np.unique(np.concatenate(parts).reshape(-1, 3), axis=0, return_inverse=True)
-        layout = Layout(UNITS[units] if isinstance(units, str) else units, up, ())
-        return cls(path.stem if name is None else name, layout.to_world(vertices), faces.reshape(-1, 3))
+        return cls(Path(path).stem if name is None else name, *read_mesh(Path(path), units, up))
 
 
 class Scenery:

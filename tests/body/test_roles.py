@@ -165,3 +165,11 @@ def test_a_tail_lacks_every_limb():
 def test_a_map_overrules_the_names():
     skeleton, _ = build("daz")
     assert find_roles(skeleton, {"head": "neckUpper"})["head"] == skeleton.index("neckUpper")
+
+
+@pytest.mark.parametrize("name", ["custom_FK_jnt_names", "iclone_cc_base"])
+def test_sides_are_not_guessed_from_a_rest_pose_that_is_none(name):
+    own = mc.load(shared(f"bvh/{name}.bvh")).skeleton
+    nameless = mc.Skeleton([f"кость {k}" for k in range(len(own))], own.parents, own.offsets, own.tips)
+    with pytest.raises(mc.MotioncoreError, match="bone map"):
+        find_roles(nameless)

@@ -21,7 +21,6 @@ from motioncore.ergonomics.task import Criteria, Task
 from motioncore.ergonomics.workstation import Region, Target, Workstation, box, grid
 from motioncore.errors import MotioncoreError, at, require_choice
 from motioncore.formats._columns import LENGTHS
-from motioncore.formats.mesh_reader import read_mesh
 from motioncore.formats.text_meshes import check_mesh
 from motioncore.library.library import Library
 from motioncore.mom.obstacles import Obstacle
@@ -212,7 +211,7 @@ class _Reader:
         elif section.box is None and section.file is not None and "units" in options:
             path = self._beside(section.file)
             up = options.get("up", "y" if path.suffix.lower() in (".glb", ".gltf") else "z")
-            solid = Obstacle(options.get("name", path.stem), *read_mesh(path, options["units"], up))
+            solid = Obstacle.load(path, options["units"], up, options.get("name"))
         else:
             raise MotioncoreError("give either a name and a box, or a file and its units")
         self._triangles += len(solid.faces)
