@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import attrgetter
 from typing import Any
 
 import bpy
@@ -16,8 +17,8 @@ from .choices import Choices
 from .settings import SourceOptions, stamp, steps_of
 from .shown import Shown, board, sentence
 
-#: The settings that a Shot is made from.
-_SETUP = (
+# The settings that a Shot is made from.
+_read_setup = attrgetter(
     *SourceOptions.__annotations__,
     *("armature", "source_armature", "source_action", "own_start", "effector", "look", "hand"),
     *("timing", "frame", "preview_frame", "preview_mode", "load_kg", "mass_kg"),
@@ -123,7 +124,7 @@ def _update(choices: Choices) -> None:
 def _setup_key(choices: Choices) -> object:
     scene, armature = bpy.context.scene, choices.character()
     return (
-        [getattr(choices, name) for name in _SETUP],
+        _read_setup(scene.motioncore),
         (armature, armature.mode == "EDIT", armature.get("motioncore_bone_map")),
         (scene, scene.render.fps, scene.render.fps_base, scene.unit_settings.scale_length),
         choices.obstacle_objects(),

@@ -61,7 +61,7 @@ class Bones:
         """(bones, size). One property of every pose bone."""
         values = np.empty(len(self) * size, dtype=np.float32)
         armature.pose.bones.foreach_get(name, values)
-        return values.reshape(-1, size)[self._order].astype(float)
+        return values.reshape(-1, size).take(self._order, axis=0).astype(float)
 
     def write(self, armature: Any, channels: Mapping[tuple[str, str], Floats]) -> None:
         """Sets (1, size) values, by a bone's name and a property. In bulk it costs a fraction."""

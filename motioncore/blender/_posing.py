@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from motioncore._arrays import Floats, Ints
+from motioncore._arrays import Flags, Floats, Ints
 from motioncore.blender._anatomy import Anatomy
 from motioncore.blender._bones import Placement, evaluated
 from motioncore.blender._rigify import Controls, Pose
@@ -21,6 +21,22 @@ Channels = dict[tuple[str, str], Floats]
 
 _IDENTITY = np.eye(3)
 _STILL = 2e-6  # statures: less is Blender's rounding, and gets no location keys
+
+
+class _Keyed:
+    """The bones that get keys, and what never changes about them."""
+
+    def __init__(self, poser: "Poser", which: Ints, known: Flags) -> None:
+        bones = poser.anatomy.bones
+        self.bones, self.parents = which, poser.parents[which]
+        self.unknown = [bone for bone in (*which.tolist(), *self.parents.tolist()) if not known[bone]]
+        self.axes, self.free = bones.axes[which], ~bones.connected[which]
+        self.uninherited = np.flatnonzero(~bones.inherits_rotation[which])
+        self.offsets = bones.heads[which] - poser.rest_heads[self.parents]
+        along = np.where(bones.local_location[which, None, None], self.axes, poser.rest_axes[self.parents])
+        self.into_axes, self.into_location = (a.swapaxes(1, 2).copy() for a in (self.axes, along))
+        self.names = [bones.names[bone] for bone in which]
+        self.listed = bones._order[which].tolist()
 
 
 class Poser:
@@ -43,6 +59,9 @@ class Poser:
         self.carriers = sorted(
             {*self._followers, *(b for bone in self._followers for b in bones.ancestors(bone))}
         )
+        self.parents = np.array(bones.parents)
+        self.top = [anatomy.roles["pelvis"], *anatomy.near_pelvis()][-1]
+        self._keyed: _Keyed | None = None
         # The last entry of each stands for no parent.
         self.rest_heads = np.vstack([bones.heads, np.zeros(3)])
         self.rest_axes = np.concatenate([bones.axes, np.eye(3)[None]])
@@ -52,20 +71,19 @@ class Poser:
         bones = self.anatomy.bones
         chain = _Chain(self, armature, len(motion))
         self._want(chain, motion, place)
-        chain.carry_connected_hips()
-        keyed = chain.keyed()
+        chain.carry_connected_hips(self.top)
+        keyed = self._keyed = self._keyed or _Keyed(self, chain.keyed(), chain.known)
         turns, shifts = chain.bases(keyed)
+        turns = continuous(quaternions(turns), bones.read(armature, "rotation_quaternion", 4)[keyed.bones])
+        moved = np.maximum(np.abs(shifts), np.abs(chain.locations[keyed.bones])).max(axis=(0, 2))
+        located = (keyed.free if complete else keyed.free & (moved > _STILL * self.anatomy.stature)).tolist()
         pose_bones = armature.pose.bones.values()
-        turns = continuous(quaternions(turns), bones.read(armature, "rotation_quaternion", 4)[keyed])
-        moved = np.maximum(np.abs(shifts).max(axis=(0, 2)), np.abs(chain.locations[keyed]).max(axis=1))
-        located = ((moved > _STILL * self.anatomy.stature) | complete) & ~bones.connected[keyed]
         channels: Channels = {}
-        for column, bone in enumerate(keyed.tolist()):
-            pose_bone = pose_bones[bones._order[bone]]
-            name, mode = bones.names[bone], pose_bone.rotation_mode
+        for column, (bone, name) in enumerate(zip(keyed.bones.tolist(), keyed.names, strict=True)):
+            pose_bone, own = pose_bones[keyed.listed[column]], turns[:, column]
             if located[column]:
                 channels[name, "location"] = shifts[:, column]
-            own = turns[:, column]
+            mode = pose_bone.rotation_mode
             channels[name, rotation_channel(mode)] = own if mode == "QUATERNION" else in_mode(own, pose_bone)
             if complete or chain.evened or (chain.rescaled and np.abs(chain.scales[bone] - 1).max() > 1e-5):
                 channels[name, "scale"] = np.tile(chain.scales[bone], (len(motion), 1))
@@ -86,13 +104,13 @@ class _Chain:
     """The poses that bones will have: as wanted, or else as their parents and present channels say."""
 
     def __init__(self, poser: Poser, armature: Any, frames: int) -> None:
-        self._anatomy, self._bones, self._armature = poser.anatomy, poser.anatomy.bones, armature
+        self._bones, self._armature = poser.anatomy.bones, armature
         self._controls, self._rest_heads, self._rest_axes = poser.controls, poser.rest_heads, poser.rest_axes
         self._neutral = poser.controls.neutral if poser.controls else []
-        self._parents, count = np.array(self._bones.parents), len(self._bones) + 1
+        self._parents, count = poser.parents, len(self._bones) + 1
         self.turns, self.heads = np.zeros((frames, count, 3, 3)), np.zeros((frames, count, 3))
-        self._wanted, self._known = np.zeros((2, count), bool)
-        self.turns[:, -1], self._known[-1] = _IDENTITY, True
+        self._wanted, self.known = np.zeros((2, count), bool)
+        self.turns[:, -1], self.known[-1] = _IDENTITY, True
         self.locations = self._bones.read(armature, "location", 3)
         self.scales = self._bones.read(armature, "scale", 3)
         self.scales[self._neutral] = 1.0
@@ -113,7 +131,7 @@ class _Chain:
 
     def want(self, bones: int | list[int] | Ints, turns: Floats, heads: Floats) -> None:
         self.turns[:, bones], self.heads[:, bones] = turns, heads
-        self._wanted[bones] = self._known[bones] = True
+        self._wanted[bones] = self.known[bones] = True
 
     def keyed(self) -> Ints:
         """The wanted bones, and the roots that hold them up."""
@@ -125,10 +143,9 @@ class _Chain:
                 keyed[self._bones.ancestors(bone)] = True
         return keyed[:-1].nonzero()[0]
 
-    def carry_connected_hips(self) -> None:
+    def carry_connected_hips(self, top: int) -> None:
         """Blender ignores a connected bone's location, so the nearest free bone above it moves instead."""
         bones = self._bones
-        top = [self._anatomy.roles["pelvis"], *self._anatomy.near_pelvis()][-1]
         if self._controls or not bones.connected[top]:
             return
         line = bones.ancestors(top)
@@ -138,22 +155,21 @@ class _Chain:
             self.pose(bone)
         self.want(line, self.turns[:, line], self.heads[:, line] + shift[:, None])
 
-    def bases(self, keyed: Ints) -> tuple[Floats, Floats]:
+    def bases(self, keyed: _Keyed) -> tuple[Floats, Floats]:
         """(frames, bones, 3, 3) rotations and (frames, bones, 3) locations, as the channels hold them."""
-        bones, parents = self._bones, self._parents[keyed]
-        for needed in (keyed, parents):
-            for bone in needed[~self._known[needed]].tolist():
-                self.pose(bone)
-        back, axes = self.turns.take(parents, axis=1).swapaxes(-1, -2), bones.axes[keyed]
-        inherited = np.where(bones.inherits_rotation[keyed, None, None], back, _IDENTITY)
-        shifts = turned(back, self.heads.take(keyed, axis=1) - self.heads.take(parents, axis=1))
-        shifts = shifts / self._sizes[parents, None] - (bones.heads[keyed] - self._rest_heads[parents])
-        along = np.where(bones.local_location[keyed, None, None], axes, self._rest_axes[parents])
-        turns = axes.swapaxes(1, 2) @ inherited @ self.turns.take(keyed, axis=1) @ axes
-        return turns, turned(along.swapaxes(1, 2), shifts)
+        for bone in keyed.unknown:
+            self.pose(bone)
+        back = self.turns.take(keyed.parents, axis=1).swapaxes(-1, -2)
+        shifts = turned(back, self.heads.take(keyed.bones, axis=1) - self.heads.take(keyed.parents, axis=1))
+        if self.rescaled:
+            shifts /= self._sizes[keyed.parents, None]
+        if len(keyed.uninherited):
+            back[:, keyed.uninherited] = _IDENTITY
+        turns = keyed.into_axes @ back @ self.turns.take(keyed.bones, axis=1) @ keyed.axes
+        return turns, turned(keyed.into_location, shifts - keyed.offsets)
 
     def pose(self, bone: int) -> Pose:
-        if not self._known[bone]:
+        if not self.known[bone]:
             bones, parent = self._bones, self._bones.parents[bone]
             posed = self._armature.pose.bones[bones.names[bone]]
             above, head = self._seat(bone)
@@ -164,7 +180,7 @@ class _Chain:
                 if not bones.connected[bone]:
                     along = self._rest_axes[bone if bones.local_location[bone] else parent]
                     head = head + above @ (self._sizes[parent] * along @ self.locations[bone])
-            self.turns[:, bone], self.heads[:, bone], self._known[bone] = turn, head, True
+            self.turns[:, bone], self.heads[:, bone], self.known[bone] = turn, head, True
             for constraint in posed.constraints if self._controls else ():
                 if constraint.enabled and constraint.influence > 0:
                     self.turns[:, bone], self.heads[:, bone] = self._constrained(bone, constraint)

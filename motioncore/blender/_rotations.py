@@ -26,8 +26,7 @@ def quaternions(matrices: Floats) -> Floats:
 def continuous(turns: Floats, present: Floats) -> Floats:
     """Quaternions by frame, each with the sign nearer the one before; the first is nearer `present`."""
     before = np.concatenate([present[None], turns[:-1]])
-    flips = np.where((turns * before).sum(axis=-1, keepdims=True) < 0, -1.0, 1.0)
-    return turns * np.cumprod(flips, axis=0)
+    return turns * np.copysign(1.0, (turns * before).sum(axis=-1, keepdims=True) + 0.0).cumprod(axis=0)
 
 
 def in_mode(turns: Floats, bone: Any) -> Floats:
