@@ -158,7 +158,7 @@ class Body:
             basis = np.column_stack([first, second, cross(first, second)])
             centre = np.pi / 2 if kind_of(role) == "shoulder" else 0.0
             before.append(outer @ basis)
-            after.append((basis.T @ rotation(centre * second) if centre else basis.T) @ self._frames[role].T)
+            after.append(basis.T @ rotation(centre * second) @ self._frames[role].T)
             signs.append((1.0, 1.0, float(basis[:, 2] @ third)))
             zeros.append((0.0, centre, 0.0))
         masses, moments = distribute_mass(reference, self._frames, self._feet, self.stature)

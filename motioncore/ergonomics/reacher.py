@@ -41,8 +41,7 @@ class Reacher:
             self.start = self._with_hands_at(station._local(station.hands_at))
 
     def reach(self, target: Target) -> Attempt:
-        point, plain = self.station._local(target.position), (target.hand, target.load) == (None, None)
-        task = self.task if plain else target._task(self.task)
+        point, task = self.station._local(target.position), target._task(self.task)
         hands = [task.hand]
         if task.hand == "either":
             hands = (

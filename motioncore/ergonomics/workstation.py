@@ -45,6 +45,8 @@ class Target:
 
     def _task(self, task: Task) -> Task:
         hand, load = self.hand, self.load
+        if hand is None and load is None:
+            return task
         return replace(
             task, hand=task.hand if hand is None else hand, load=task.load if load is None else load
         )

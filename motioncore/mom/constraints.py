@@ -270,9 +270,8 @@ class Constraints:
 
     def plant_feet(self, postures: Floats, free: Flags, weights: Floats, feet: int = 2) -> Floats:
         """Solves the free channels again in each frame, for the feet and every other limit."""
-        return self.planter(feet).solve(self.kernel, postures, weights, self.lower * free, self.upper * free)[
-            0
-        ]
+        lower, upper = self.lower * free, self.upper * free
+        return self.planter(feet).solve(self.kernel, postures, weights, lower, upper)[0]
 
     def follow(self, postures: Floats, goals: Sequence[Goal], paths: Floats, weights: Floats) -> Floats:
         """The same for the whole body, with the goals' hands on (frames, goals, 3) paths."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore.body._vectors import length
 from motioncore.body.motion import Motion
 from motioncore.mom.constraints import Goal
 from motioncore.mom.problem import Problem
@@ -87,8 +88,7 @@ def track(motion: Motion, goal: Goal) -> Floats:
 def _miss(motion: Motion, goal: Goal, frame: int, place: Floats) -> float:
     point = motion.body._effector(goal.hand, goal.effector)
     rotations, positions = motion._world
-    at = positions[frame, point.joint] + rotations[frame, point.joint].dot(point.offset)
-    return math.dist(at.tolist(), place.tolist())
+    return length(point.track(rotations[frame], positions[frame]) - place)
 
 
 def orientation_miss(motion: Motion, hand: str, orientation: Floats) -> float:
