@@ -66,6 +66,7 @@ class Body:
         }
         for side, foot in self._feet.items():
             self._frames[f"{side}_ankle"] = foot.frame
+        self._wrists = {side: self.roles[reference.wrist(side)] for side in SIDES}
         self._channels = list_channels(self.roles)
         self._matches: dict[tuple[str, ...], Flags] = {}
         self._adaptable = np.array([channel.range is not None for channel in self._channels])
@@ -94,7 +95,7 @@ class Body:
         tip = extremities.find_fingertip(self.skeleton, reference, hand, axes, self.stature)
         span = length(tip.track(reference.rotations[0], reference.positions[0]) - reference.at(role)[0])
         return {
-            "wrist": Point(self.roles[f"{side}_wrist"], np.zeros(3)),
+            "wrist": Point(self._wrists[side], np.zeros(3)),
             "palm": Point(hand, -0.35 * span * axes @ UP),
             "fingertip": tip,
         }

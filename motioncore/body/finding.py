@@ -59,7 +59,7 @@ def _measure(take: Motion, hand: str, first: int, last: int) -> Movement:
     stance = Stance.of(take, first)
     resting = (_RESTING_WRIST if stance.seated else _HANGING_WRIST) * (1 if hand == "right" else -1, 1, 1)
     hanging = stance.centre + stance.axes @ (resting * body.stature)
-    wrist = take.positions[:, body.roles[f"{hand}_wrist"]]
+    wrist = take.positions[:, body._wrists[hand]]
     gain = length(wrist[last] - hanging) - length(wrist[first] - hanging)
     return Movement(hand, first, last, gain / body.stature, _footwork(take, slice(first, last + 1)))
 
@@ -79,7 +79,7 @@ def find_movements(take: Motion, hands: tuple[str, ...] = SIDES) -> list[Movemen
         return []
     movements = []
     for hand in hands:
-        path = smooth(take.positions[:, take.body.roles[f"{hand}_wrist"]], _SMOOTHING / take.frame_time)
+        path = smooth(take.positions[:, take.body._wrists[hand]], _SMOOTHING / take.frame_time)
         speed = np.linalg.norm(np.gradient(path, take.frame_time, axis=0), axis=-1)
         movements += [
             _measure(take, hand, *span) for span in _bouts(speed, _SLOWEST_PEAK * take.body.stature)

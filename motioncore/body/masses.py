@@ -52,7 +52,7 @@ def distribute_mass(
     for side in SIDES:
         for upper, lower, mass, centre in _LIMBS:
             add(
-                f"{side}_{upper}", mass, centre * local(f"{side}_{upper}", reference.at(f"{side}_{lower}")[0])
+                f"{side}_{upper}", mass, centre * local(f"{side}_{upper}", reference.limb_end(side, lower)[0])
             )
         hand = f"{side}_hand" if f"{side}_hand" in frames else f"{side}_wrist"
         add(hand, _HAND, -_HAND_CENTRE * stature * frames[hand] @ UP)

@@ -39,6 +39,22 @@ class Poses:
     def across(self, part: str) -> Floats:
         return self.at(f"right_{part}") - self.at(f"left_{part}")
 
+    def wrist(self, side: str) -> str:
+        """The role of the joint that lies in the wrist.
+
+        Acclaim's "wrist" only twists, two thirds along the forearm, and its "hand" is the wrist. In other
+        skeletons with both, the "hand" lies in the palm: at most a third of the forearm further on.
+        """
+        elbow, wrist, hand = (f"{side}_{part}" for part in ("elbow", "wrist", "hand"))
+        if hand not in self.roles:
+            return wrist
+        first, second = (length(self.at(b)[0] - self.at(a)[0]) for a, b in ((elbow, wrist), (wrist, hand)))
+        return hand if second > 0.4 * first else wrist
+
+    def limb_end(self, side: str, part: str) -> Floats:
+        """Where the bone above a joint ends, which for the forearm is the true wrist."""
+        return self.at(self.wrist(side) if part == "wrist" else f"{side}_{part}")
+
     def straightness(self) -> Floats:
         """1 for a body that is straight from the ankles to the shoulders, and less the more it bends."""
         trunk = unit(self.middle("shoulder") - self.middle("hip"))

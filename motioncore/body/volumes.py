@@ -84,7 +84,7 @@ def find_volumes(body: Body) -> Volumes:
     def along(
         side: str, upper: str, lower: str, span: tuple[float, float], forward: float, radius: float
     ) -> int:
-        top, bottom = (reference.at(f"{side}_{part}")[0] for part in (upper, lower))
+        top, bottom = (reference.limb_end(side, part)[0] for part in (upper, lower))
         return add(f"{side}_{upper}", top, bottom, span, forward, radius)
 
     solid = []

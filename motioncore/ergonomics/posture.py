@@ -79,7 +79,7 @@ def read_arm(motion: Motion, side: str) -> Arm:
     turned = np.swapaxes(chest, 1, 2) @ upper
     sideways, forward, up = -turned[:, :, 2].T
     elevation = 90 + _arcsine(up)
-    shoulder, wrist = (motion.positions[:, body.roles[f"{side}_{part}"]] for part in ("shoulder", "wrist"))
+    shoulder, wrist = (motion.positions[:, j] for j in (body.roles[f"{side}_shoulder"], body._wrists[side]))
     out = outward * chest[:, :, 0] / body.stature
 
     def hand(angle: str) -> Floats:

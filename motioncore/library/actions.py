@@ -109,7 +109,7 @@ class Step:
         if len(self._via) == 0:
             return 1.0
         ((hand, target),) = self._targets.items()
-        points = np.array([present.positions[0, present.body.roles[f"{hand}_wrist"]], *self._via, target])
+        points = np.array([present.positions[0, present.body._wrists[hand]], *self._via, target])
         way = np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
         return float(
             np.clip(way / max(np.linalg.norm(target - points[0]), 0.3 * present.body.stature), 1.0, 4.0)

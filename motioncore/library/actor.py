@@ -106,7 +106,7 @@ class Actor:
         if goal.effector != "wrist":  # the clips are laid out by their wrists
             tip = body._effector(goal.hand, goal.effector).track(self._start.world_rotations[0], places)
             arm = target - places[body.roles[f"{goal.hand}_shoulder"]]
-            hand = length(tip - places[body.roles[f"{goal.hand}_wrist"]])
+            hand = length(tip - places[body._wrists[goal.hand]])
             target = target - arm * hand / max(length(arm), 2 * hand)
         relative = self._stance.relative(target) / body.stature * (1 if goal.hand == "right" else -1, 1, 1)
         return self._atlas.blends(relative / max(length(relative) / 2, 1.0), goal.hand)

@@ -4,14 +4,14 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from motioncore import _limits
 from motioncore._files import read_text, replacing
 from motioncore.errors import MotioncoreError, at, require_choice
 from motioncore.formats.bone_map import BoneMap
 
-FORMAT, VERSION = "motioncore library", 1
+FORMAT, VERSION = "motioncore library", 2
 INDEX = "index.json"
 STANCES = ("standing", "seated")
 
@@ -54,21 +54,26 @@ class Clip:
     strings: str
 
 
+class Index(NamedTuple):
+    clips: tuple[Clip, ...]
+    bodies: dict[str, Any]  #: by their keys
+    version: int
+
+
 _FIELDS = tuple(field.name for field in fields(Clip))
 _TEXTS = tuple(field.name for field in fields(Clip) if field.type is str)
 
 
-def read_index(folder: Path) -> tuple[tuple[Clip, ...], dict[str, Any]]:
-    """The clips, and the bodies by their keys."""
+def read_index(folder: Path) -> Index:
     path = folder / INDEX
     text = read_text(path, _limits.INDEX_BYTES)
     try:
         index = json.loads(text)
         if not isinstance(index, dict) or index.get("format") != FORMAT:
             raise MotioncoreError("it is not the index of a motioncore library")
-        if index.get("version") != VERSION:
+        if index.get("version") not in range(1, VERSION + 1):
             raise MotioncoreError(
-                f"its version is {index.get('version')!r}, and this motioncore reads {VERSION}"
+                f"its version is {index.get('version')!r}, and this motioncore reads 1 to {VERSION}"
             )
         bodies, rows = index.get("bodies"), index.get("clips")
         if not (
@@ -87,7 +92,7 @@ def read_index(folder: Path) -> tuple[tuple[Clip, ...], dict[str, Any]]:
         raise MotioncoreError(f"cannot read {path}: its lists or tables are nested too deeply") from None
     except ValueError as error:
         raise MotioncoreError(f"cannot read {path}: {error}") from None
-    return clips, bodies
+    return Index(clips, bodies, index["version"])
 
 
 def _clip(number: int, row: Any, bodies: Mapping[str, Any]) -> Clip:

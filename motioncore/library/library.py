@@ -21,7 +21,8 @@ from motioncore.formats.bone_map import BoneMap, as_bone_map
 from motioncore.formats.bvh_writer import write_bvh
 from motioncore.library.choice import Atlas
 from motioncore.library.cutting import cut_reaches, describe, describe_body
-from motioncore.library.index import INDEX, Clip, clip_path, read_index, write_index
+from motioncore.library.index import INDEX, Clip, write_index
+from motioncore.library.reading import read_clip, read_library
 
 _MOST_KEPT = 512  # reaches held in memory
 
@@ -57,7 +58,7 @@ class Library:
                 if not (self.folder / INDEX).exists():
                     write_index(self.folder, [], {})
         self._reaches: dict[str, Reach] = {}
-        self._open(*read_index(self.folder))
+        self._open(*read_library(self.folder))
 
     @staticmethod
     @cache
@@ -105,14 +106,9 @@ class Library:
         """The clip of this name, on its own skeleton."""
         if (reach := self._reaches.get(name)) is None:
             clip = self._clip(name)
-            body = self._bodies[clip.body]
-            hints = BoneMap(body.get("bones", {}), body.get("units"), body.get("up"))
-            motion = load(clip_path(self.folder, clip), bone_map=hints)
             if len(self._reaches) >= _MOST_KEPT:
                 self._reaches.clear()
-            reach = self._reaches[name] = Reach(
-                motion, (0, len(motion) - 1), clip.hand, seated=clip.stance == "seated"
-            )
+            reach = self._reaches[name] = read_clip(self.folder, clip, self._bodies[clip.body])
         return reach
 
     def add(
@@ -180,7 +176,7 @@ class Library:
     ) -> Added:
         """Clip files first, under names made from their content; the index last, by one rename."""
         with _locked(self.folder):
-            clips, bodies = read_index(self.folder)  # another process may have added some
+            clips, bodies = read_library(self.folder)  # another process may have added some
             names, known = (
                 {clip.name.casefold() for clip in clips},
                 {_digest_of(clip): clip for clip in clips},

@@ -144,7 +144,7 @@ class Mover:
         path = self._path(limits, style, self.start.angles[0], present.angles[0])[::-1]
         result = solve(settle(limits, path, self._strays(present))[0], [], np.ones(path.shape[1]))
         homes = [
-            Goal(side, "wrist", self.start.positions[0, self.body.roles[f"{side}_wrist"]])
+            Goal(side, "wrist", self.start.positions[0, self.body._wrists[side]])
             for side in SIDES
             if self._strays(present)[arm_of(self.body, side)].any()
         ]

@@ -99,7 +99,8 @@ class MuscleArms:
 def _simulate(present: Motion, landed: Motion, goal: Goal, mass: float, load: float) -> _Simulated:
     body, size = present.body, size_of(present.body)
     turned, places = present.world_rotations[0], present.positions[0]
-    shoulder, elbow, wrist = (places[body.roles[f"{goal.hand}_{part}"]] for part in ARM)
+    shoulder, elbow = (places[body.roles[f"{goal.hand}_{part}"]] for part in ARM[:2])
+    wrist = places[body._wrists[goal.hand]]
     tip, point = (
         body._effector(goal.hand, name).track(turned, places) for name in ("fingertip", goal.effector)
     )

@@ -87,7 +87,7 @@ def synthesise(
         np.append(easy, np.zeros(3)), [goal], box * limits.free, _stiffness(body, habits), _STRENGTH
     )
 
-    way = length(target - start.positions[0, body.roles["right_wrist"]]) / body.stature
+    way = length(target - start.positions[0, body._wrists["right"]]) / body.stature
     effort = np.abs(final.values[:-3] - home)[body._where("pelvis", "*_knee")].max()
     duration = _DURATION + _DURATION_PER_STATURE * way + _DURATION_PER_RADIAN * effort
     template = start._held(frame_count(duration, start.frame_time))

@@ -47,4 +47,4 @@ def test_a_written_index_reads_back(tmp_path_factory, text, target, synthetic):
     folder, bodies = tmp_path_factory.getbasetemp(), {text: {"units": 0.01, "bones": {"head": text}}}
     clip = mc.Clip(text, "a.bvh", text, text, synthetic, "left", "seated", text, 1.7, target, 9, "", 1, "U D")
     write_index(folder, [clip], bodies)
-    assert read_index(folder) == ((clip,), bodies)
+    assert read_index(folder) == ((clip,), bodies, 2)

@@ -120,7 +120,7 @@ def test_an_add_killed_at_any_step_leaves_the_library_whole(takes, tmp_path):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda index: index.update(version=2), "version is 2"),
+        (lambda index: index.update(version=3), "version is 3"),
         (lambda index: index.update(format="other"), "not the index"),
         (lambda index: index["clips"][0].pop("hand"), "clip 1 has no 'hand'"),
         (lambda index: index["clips"][0].update(hand="both"), "left, right"),

@@ -41,7 +41,9 @@ def assert_keeps_constraints(source, rotations, translations):
 
 
 def wrist(motion, hand="right"):
-    return motion.positions[:, motion.body.roles[f"{hand}_wrist"]]
+    """Of our skeletons only Acclaim's have a hand joint, and it is their wrist."""
+    roles = motion.body.roles
+    return motion.positions[:, roles.get(f"{hand}_hand", roles[f"{hand}_wrist"])]
 
 
 def feet(motion):
