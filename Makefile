@@ -27,7 +27,7 @@ benchmarks: $(VENV)/.installed
 	$(BIN)/python -m benchmarks
 
 library: $(VENV)/.installed
-	$(BIN)/python -m motioncore.library.build motion_library
+	$(BIN)/python -m motioncore.synthetic.build motion_library
 
 wheel: $(BIN)/python
 	$(BIN)/pip wheel --no-deps --wheel-dir dist .

@@ -5,7 +5,7 @@ import numpy as np
 import motioncore as mc
 from benchmarks.peers import MinkBody
 from benchmarks.timing import best, finish, tell
-from motioncore.mom.adapt import analyse
+from motioncore.planning.adapt import analyse
 from tests.support import data, reference
 
 

@@ -13,6 +13,7 @@ import pybvh
 
 import motioncore as mc
 from benchmarks.timing import best, finish, tell
+from motioncore.body.motion import repeat_frame, with_frames
 from tests.support import data
 
 DT = 1 / 30
@@ -71,7 +72,7 @@ def structure_speed():
 def reading_speed(folder):
     take = data.take("hdm05/HDM_bd_grabHighR_003_120.bvh")
     picks = np.arange(4300) % len(take)
-    take._replace(take.rotations[picks], take.translations[picks]).save(path := folder / "long.bvh")
+    with_frames(take, take.rotations[picks], take.translations[picks]).save(path := folder / "long.bvh")
     ours, theirs = best(lambda: mc.load(path)), best(lambda: pybvh.read_bvh_file(path))
     note = f"{1e3 * ours:.0f} ms for {path.stat().st_size / 1e6:.1f} MB"
     tell("Reading a BVH, times as fast as pybvh", theirs / ours, 1, note=note)
@@ -111,7 +112,7 @@ def growth():
         [*skeleton.parents, *[motion.body.roles["head"]] * extra],
         np.vstack([skeleton.offsets, np.full((extra, 3), 0.01)]),
     )
-    rest = mc.Motion.at_rest(ornaments)._held(len(motion))
+    rest = repeat_frame(mc.Motion.at_rest(ornaments), len(motion))
     arrays = (
         np.hstack([getattr(motion, name), getattr(rest, name)[:, len(skeleton) :]])
         for name in ("rotations", "translations")

@@ -7,7 +7,7 @@ import bpy
 
 import motioncore as mc
 from motioncore.blender import Rig
-from motioncore.blender.shots import SYNTHETIC, Move, Setup, Shot
+from motioncore.blender.rigs.shots import SYNTHETIC, Move, Setup, Shot
 
 from .settings import require_readable
 

@@ -9,9 +9,9 @@ from typing import Any
 import bpy
 
 import motioncore as mc
-from motioncore.blender.objects import is_animated
-from motioncore.blender.previews import end_previews, hold_preview, is_preview, show_preview
-from motioncore.blender.shots import Shot
+from motioncore.blender.rigs.objects import is_animated
+from motioncore.blender.rigs.preview_actions import end_previews, hold_preview, is_preview, show_preview
+from motioncore.blender.rigs.shots import Shot
 
 from .choices import Choices
 from .settings import SourceOptions, stamp, steps_of

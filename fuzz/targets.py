@@ -18,6 +18,7 @@ from motioncore.formats import amc_reader, skm_reader, write_bvh  # noqa: F401 (
 from motioncore.formats.bvh_reader import read_bvh
 from motioncore.formats.mesh_reader import read_mesh
 from motioncore.formats.tables import read_track
+from motioncore.planning.repertoire import clip_space
 from tests.formats import samples
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -105,7 +106,7 @@ def toml(data):
 def index(data):
     library = mc.Library(put("library/index.json", data).parent)
     for clip in library.clips[:2]:
-        finite(library._atlas(clip.stance).features, library.reach(clip.name).target)
+        finite(clip_space(library, clip.stance).features, library.reach(clip.name).target)
 
 
 def mesh(data):

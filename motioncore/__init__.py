@@ -9,40 +9,40 @@ if TYPE_CHECKING:
     from motioncore.body.body import Body
     from motioncore.body.motion import Motion
     from motioncore.body.reach import Reach
-    from motioncore.body.skeleton import Skeleton
     from motioncore.errors import MotioncoreError, MotioncoreWarning
     from motioncore.formats import load
     from motioncore.formats.bone_map import BoneMap
-    from motioncore.library.actions import Step
-    from motioncore.library.actor import Actor
     from motioncore.library.index import Clip
     from motioncore.library.library import Library
-    from motioncore.library.postures import figure, relax
-    from motioncore.mom.adapt import adapt
-    from motioncore.mom.many import Results, adapt_many
     from motioncore.mom.obstacles import Obstacle
     from motioncore.mom.report import Report, Result
-    from motioncore.mom.transfer import transfer
+    from motioncore.planning.actions import Step
+    from motioncore.planning.actor import Actor
+    from motioncore.planning.adapt import adapt
+    from motioncore.planning.many import Results, adapt_many
+    from motioncore.planning.postures import figure, relax
+    from motioncore.skeleton.tree import Skeleton
     from motioncore.structure.smsr import Structure, Thresholds, segment
     from motioncore.structure.variants import rescale
+    from motioncore.takes.transfer import transfer
 
 # Each name is imported when it is first used, so that `motioncore --help` does not wait for NumPy.
 _HOMES = {
     "body.body": ("Body",),
     "body.motion": ("Motion",),
     "body.reach": ("Reach",),
-    "body.skeleton": ("Skeleton",),
+    "skeleton.tree": ("Skeleton",),
     "errors": ("MotioncoreError", "MotioncoreWarning"),
     "formats": ("load",),
     "formats.bone_map": ("BoneMap",),
-    "library.actions": ("Step",),
-    "library.actor": ("Actor",),
+    "planning.actions": ("Step",),
+    "planning.actor": ("Actor",),
     "library.index": ("Clip",),
     "library.library": ("Library",),
-    "library.postures": ("figure", "relax"),
-    "mom.transfer": ("transfer",),
-    "mom.adapt": ("adapt",),
-    "mom.many": ("Results", "adapt_many"),
+    "planning.postures": ("figure", "relax"),
+    "takes.transfer": ("transfer",),
+    "planning.adapt": ("adapt",),
+    "planning.many": ("Results", "adapt_many"),
     "mom.obstacles": ("Obstacle",),
     "mom.report": ("Report", "Result"),
     "structure.smsr": ("Structure", "Thresholds", "segment"),

@@ -10,7 +10,7 @@ import motioncore as mc
 from motioncore._files import replacing
 from motioncore.batch import write_job
 from motioncore.blender import Rig
-from motioncore.blender.objects import matrix_of
+from motioncore.blender.rigs.objects import matrix_of
 
 from ..choices import Choices, file_path
 from ..fields import flag, pattern, whole

@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 
 from motioncore._files import replacing
 from motioncore.blender import Rig, starting_posture
-from motioncore.blender.studies import add_envelopes, workstation_of
+from motioncore.blender.rigs.studies import add_envelopes, workstation_of
 from motioncore.body.stance import Stance
 from motioncore.ergonomics import Person, Study, Task, reach_envelopes, sample_people
-from motioncore.ergonomics.results import COLUMNS
+from motioncore.ergonomics.tally import COLUMNS
 from motioncore.formats.tables import write_table
 
 from ..choices import Choices, file_path

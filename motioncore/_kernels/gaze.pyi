@@ -1,12 +1,12 @@
 from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats
-from motioncore._kernels.limits import Limits
+from motioncore._kernels.limits import FrameLimits
 
 class Neck:
     def __init__(
         self,
-        limits: Limits,
+        limits: FrameLimits,
         joints: ArrayLike,
         frames: ArrayLike,
         twists: ArrayLike,

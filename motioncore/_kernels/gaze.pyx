@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 from motioncore._kernels.frames cimport to_world
 from motioncore._kernels.geometry cimport clip, ease, multiply, transpose, turn
 from motioncore._kernels.inputs cimport copied, indices
-from motioncore._kernels.limits cimport Limits
+from motioncore._kernels.limits cimport FrameLimits
 from motioncore._kernels.linkage cimport Linkage
 from motioncore._kernels.slots cimport compose
 
@@ -31,12 +31,12 @@ cdef class Neck:
     The `eyes` are so far above and ahead of the head's joint. `ranges` are (2, angles).
     """
 
-    cdef Limits limits
+    cdef FrameLimits limits
     cdef int[::1] joints, twists, bends
     cdef double[:, ::1] frames, ranges
     cdef double eyes
 
-    def __cinit__(self, Limits limits not None, joints, frames, twists, bends, ranges, double eyes):
+    def __cinit__(self, FrameLimits limits not None, joints, frames, twists, bends, ranges, double eyes):
         """The first frame of the `limits` is the body."""
         cdef Linkage linkage = limits.figure.linkage
         self.limits, self.joints, self.eyes = limits, indices(joints, 0, linkage.joints).reshape(2), eyes

@@ -1,7 +1,7 @@
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats
-from motioncore._kernels.bulk import Bulk
+from motioncore._arrays import Floats, Ints
+from motioncore._kernels.capsules import Capsules
 from motioncore._kernels.linkage import Linkage
 from motioncore._kernels.meshes import Mesh
 
@@ -9,14 +9,15 @@ class Figure:
     def __init__(
         self,
         linkage: Linkage,
-        bulk: Bulk,
-        ankles: ArrayLike,
-        feet: ArrayLike,
+        capsules: Capsules,
+        sites: ArrayLike,
+        site_points: ArrayLike,
+        site_parts: ArrayLike,
         lifted: ArrayLike,
         lifted_points: ArrayLike,
     ) -> None: ...
 
-class Limits:
+class FrameLimits:
     def __init__(
         self,
         figure: Figure,
@@ -24,9 +25,11 @@ class Limits:
         translations: Floats,
         world: Floats,
         positions: Floats,
+        contacts: Ints,
         lower: Floats,
         upper: Floats,
         margins: Floats,
         clearances: Floats,
         obstacles: Mesh | None,
+        uptake: Floats | None = None,
     ) -> None: ...

@@ -17,7 +17,7 @@ cdef class Linkage:
     cdef double[:, ::1] moments, support_points
     cdef double[::1] masses, slot_memory
     cdef Slot* slot
-    cdef int[::1] support_joints
+    cdef int[::1] support_joints, support_parts
     cdef double contact_height
     cdef int soles, carrier
     cdef tuple arguments
@@ -27,5 +27,7 @@ cdef class Linkage:
     cdef void shift(self, const double* posture, const double* translations, const double* world,
                     double* shifted) noexcept nogil
     cdef void find_angles(self, const double* rotations, Py_ssize_t frames, double* out) noexcept nogil
-    cdef double find_margin(self, const double* world, const double* positions, double* centre) noexcept nogil
-    cdef void outline(self, const double* world, const double* positions, Outline* out) noexcept nogil
+    cdef double find_margin(self, const double* world, const double* positions, int bearing,
+                            double* centre) noexcept nogil
+    cdef void outline(self, const double* world, const double* positions, int bearing, const double* uptake,
+                      Outline* out) noexcept nogil

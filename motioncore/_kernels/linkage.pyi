@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats
+from motioncore._arrays import Floats, Ints
 
 class Linkage:
     joints: int
@@ -20,6 +20,7 @@ class Linkage:
         moments: ArrayLike,
         support_joints: Sequence[int],
         support_points: ArrayLike,
+        support_parts: Sequence[int],
         contact_height: float,
         soles: int,
         carrier: int,
@@ -28,4 +29,4 @@ class Linkage:
     def posed(
         self, postures: Floats, rotations: Floats, translations: Floats, world: Floats
     ) -> tuple[Floats, Floats]: ...
-    def balance(self, world: Floats, positions: Floats) -> tuple[Floats, Floats]: ...
+    def balance(self, world: Floats, positions: Floats, bearing: int | Ints) -> tuple[Floats, Floats]: ...

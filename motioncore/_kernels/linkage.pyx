@@ -27,16 +27,31 @@ cdef object framed(before, after):
     return np.einsum("ijn,jkn->nki", left, right).reshape(-1, 16)
 
 
+cdef void draw_in(double[][3] points, const double* shares, const int* parts, int bearing, int count) noexcept nogil:
+    cdef double total, middle, weight
+    cdef int axis, i
+    for axis in range(2):
+        total = middle = 0.0
+        for i in range(count):
+            if parts[i] & bearing:
+                weight = shares[i] ** 4 + 1e-12
+                total, middle = total + weight, middle + weight * points[i][axis]
+        for i in range(count):
+            if parts[i] & bearing:
+                points[i][axis] += (1 - shares[i]) * (middle / total - points[i][axis])
+
+
 cdef class Linkage:
     """A skeleton's slots (see slots.pxd), with its masses and its support.
 
     `moments` holds each joint's mass times its centre, in the joint's own axes; the masses sum to 1.
-    The first `soles` support points count while they are near the floor; any others, a seat's, always.
+    Each support point has the bit of its part, and counts while that part bears weight; the first `soles`
+    of them only while they are also near the floor.
     The `carrier` is the joint whose translation takes a shift of the whole body.
     """
 
     def __cinit__(self, parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
-                  support_joints, support_points, double contact_height, int soles, int carrier):
+                  support_joints, support_points, support_parts, double contact_height, int soles, int carrier):
         self.joints, self.slots = len(parents), len(slot_joints)
         self.parents = indices(parents, -1, self.joints)
         self.support_joints = indices(support_joints, 0, self.joints)
@@ -59,10 +74,11 @@ cdef class Linkage:
         self.masses = copied(masses, self.joints)
         self.moments = copied(moments, (self.joints, 3))
         self.support_points = copied(support_points, (len(support_joints), 3))
+        self.support_parts = indices(support_parts, 1, 1 << 30).reshape(len(support_joints))
         self.contact_height, self.soles = contact_height, soles
         self.carrier = indices([carrier], 0, self.joints)[0]
         self.arguments = (parents, slot_joints, swings, before, after, signs, zeros, masses, moments,
-                          support_joints, support_points, contact_height, soles, carrier)
+                          support_joints, support_points, support_parts, contact_height, soles, carrier)
 
     def __reduce__(self):
         return Linkage, self.arguments
@@ -122,19 +138,26 @@ cdef class Linkage:
                 self.shift(&postures[f, 0], &translations[f, 0, 0], &world[f, 0, 0, 0], &moved[f, 0, 0])
         return new
 
-    cdef void outline(self, const double* world, const double* positions, Outline* out) noexcept nogil:
-        """The base of support: the hull of the support points near the lowest, by Andrew's chain."""
+    cdef void outline(self, const double* world, const double* positions, int bearing, const double* uptake,
+                      Outline* out) noexcept nogil:
+        """The base of support: the hull of the `bearing` parts' points, by Andrew's chain.
+
+        With an `uptake`, a point that bears only a share of its weight is drawn in towards the others.
+        """
         cdef double[MOST_SUPPORT_POINTS][3] points
         cdef double[MOST_SUPPORT_POINTS] xs, ys
         cdef int[2 * MOST_SUPPORT_POINTS] hull
         cdef double lowest = INFINITY, dx, dy, length
         cdef int count = 0, size = 0, kept, i, k, j, a, b, side
         for i in range(self.support_joints.shape[0]):
-            j = self.support_joints[i]
-            place(&world[9 * j], &positions[3 * j], &self.support_points[i, 0], points[i])
-            lowest = min(lowest, points[i][2])
+            if self.support_parts[i] & bearing:
+                j = self.support_joints[i]
+                place(&world[9 * j], &positions[3 * j], &self.support_points[i, 0], points[i])
+                lowest = min(lowest, points[i][2])
+        if uptake != NULL:
+            draw_in(points, uptake, &self.support_parts[0], bearing, self.support_joints.shape[0])
         for i in range(self.support_joints.shape[0]):
-            if i >= self.soles or points[i][2] <= lowest + self.contact_height:
+            if self.support_parts[i] & bearing and (i >= self.soles or points[i][2] <= lowest + self.contact_height):
                 k = count
                 while k > 0 and (xs[k - 1] > points[i][0]
                                  or (xs[k - 1] == points[i][0] and ys[k - 1] > points[i][1])):
@@ -164,7 +187,8 @@ cdef class Linkage:
                 out.offset[out.edges] = (dx * ys[a] - dy * xs[a]) / length
                 out.edges += 1
 
-    cdef double find_margin(self, const double* world, const double* positions, double* centre) noexcept nogil:
+    cdef double find_margin(self, const double* world, const double* positions, int bearing,
+                            double* centre) noexcept nogil:
         cdef double[3] moment, total
         cdef double margin = 0.0, inside
         cdef Outline base
@@ -176,20 +200,26 @@ cdef class Linkage:
                 for i in range(3):
                     total[i] += moment[i] + self.masses[j] * positions[3 * j + i]
         memcpy(centre, total, sizeof(total))
-        self.outline(world, positions, &base)
+        self.outline(world, positions, bearing, NULL, &base)
         for i in range(base.edges):
             inside = base.normal[i][0] * centre[0] + base.normal[i][1] * centre[1] - base.offset[i]
             margin = inside if i == 0 else min(margin, inside)
         return margin
 
-    def balance(self, const double[:, :, :, ::1] world, const double[:, :, ::1] positions):
-        """The centre of mass in each frame, and how far inside the base of support it lies."""
+    def balance(self, const double[:, :, :, ::1] world, const double[:, :, ::1] positions, bearing):
+        """The centre of mass in each frame, and how far inside the base of support it lies.
+
+        `bearing` has the bits of the parts that bear weight: for all frames, or for each.
+        """
         self.check_frames(world, positions)
         centres, margins = np.empty((world.shape[0], 3)), np.empty(world.shape[0])
+        bits = np.empty(world.shape[0], np.intc)
+        bits[:] = bearing
         cdef double[:, ::1] centre = centres
         cdef double[::1] margin = margins
+        cdef int[::1] parts = bits
         cdef Py_ssize_t f
         with nogil:
             for f in range(world.shape[0]):
-                margin[f] = self.find_margin(&world[f, 0, 0, 0], &positions[f, 0, 0], &centre[f, 0])
+                margin[f] = self.find_margin(&world[f, 0, 0, 0], &positions[f, 0, 0], parts[f], &centre[f, 0])
         return centres, margins

@@ -1,11 +1,11 @@
 from motioncore._arrays import Flags, Floats
-from motioncore._kernels.gauge import Gauge
 from motioncore._kernels.solver import Solver
+from motioncore._kernels.verifier import Verifier
 
 class Pipeline:
     def __init__(
         self,
-        gauge: Gauge,
+        verifier: Verifier,
         source: Floats,
         rotations: Floats,
         translations: Floats,

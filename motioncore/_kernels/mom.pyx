@@ -1,4 +1,4 @@
-"""MoM for any number of targets, without the GIL: final posture, trajectories, feet, and the verdict.
+"""MoM for any number of targets, without the GIL: final posture, trajectories, contacts, and the verdict.
 
 Eq. 6 knows only the last frame. Where an earlier one breaks a constraint, the room is tightened and
 the steps run again.
@@ -10,13 +10,15 @@ from libc.math cimport INFINITY, M_PI, fabs
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from motioncore._kernels.gauge cimport FIGURES, GAVE_UP, REPAIRED, SMOOTHNESS, STRUCTURE, Frames, Gauge
+from motioncore._kernels.verifier cimport FIGURES, GAVE_UP, REPAIRED, SMOOTHNESS, STRUCTURE, Frames, Verifier
 from motioncore._kernels.inputs cimport copied
-from motioncore._kernels.limits cimport Limits
+from motioncore._kernels.limits cimport FrameLimits
 from motioncore._kernels.linkage cimport Linkage
 from motioncore._kernels.solver cimport Solver, Task
 
 cdef double HARDLY_MOVED = 10 * M_PI / 180
+cdef double BUSY_LEGS = 0.4  # their part of Eq. 6, beyond which there may be a cheaper posture that spares them
+cdef double ON_TARGET = 1e-4  # metres
 
 
 cdef struct Work:
@@ -30,18 +32,19 @@ cdef struct Work:
     double* budgets
     double* box
     double* kept
+    double* spare
 
 
 cdef class Pipeline:
-    """A source with its gauge. It never changes, so threads may share it; each brings its own solvers.
+    """A source with its verifier. It never changes, so threads may share it; each brings its own solvers.
 
     `source` holds the postures that are adapted, on the limits' motion, and `rotations` and `translations`
-    the same as frames. `following` flags the angles that the feet decide. `budgets` limit how much each
+    the same as frames. `following` flags the angles that the contacts decide. `budgets` limit how much each
     structured angle's second difference may grow.
     """
 
-    cdef Gauge gauge
-    cdef Limits limits
+    cdef Verifier verifier
+    cdef FrameLimits limits
     cdef Linkage linkage
     cdef const double[:, :, :, ::1] rotations
     cdef const double[:, :, ::1] translations
@@ -49,11 +52,11 @@ cdef class Pipeline:
     cdef double[::1] progress, budgets
     cdef Py_ssize_t frames, angles, channels
 
-    def __cinit__(self, Gauge gauge not None, source, const double[:, :, :, ::1] rotations not None,
+    def __cinit__(self, Verifier verifier not None, source, const double[:, :, :, ::1] rotations not None,
                   const double[:, :, ::1] translations not None, progress, following, budgets):
-        self.gauge, self.limits, self.linkage = gauge, gauge.limits, gauge.limits.figure.linkage
+        self.verifier, self.limits, self.linkage = verifier, verifier.limits, verifier.limits.figure.linkage
         self.frames, self.angles = self.limits.frames, 3 * self.linkage.slots
-        self.channels = gauge.structured.shape[0]
+        self.channels = verifier.structured.shape[0]
         self.linkage.check_frames(rotations, translations)
         if rotations.shape[0] != self.frames:
             raise ValueError("the source does not fit its limits")
@@ -61,7 +64,7 @@ cdef class Pipeline:
         self.source, self.progress = copied(source, (self.frames, self.angles + 3)), copied(progress, self.frames)
         self.budgets = copied(budgets, self.channels)
         self.following, self.first_box = np.empty((2, self.angles)), np.empty((2, self.angles))
-        cdef double[::1] flags = copied(following, self.angles), workspace = gauge.boundaries.workspace()
+        cdef double[::1] flags = copied(following, self.angles), workspace = verifier.boundaries.workspace()
         cdef Py_ssize_t i
         for i in range(self.angles):
             self.following[0, i] = self.first_box[0, i] = self.limits.lower[i] * flags[i]
@@ -69,8 +72,8 @@ cdef class Pipeline:
             if not flags[i]:
                 self.first_box[0, i] = self.first_box[1, i] = self.source[self.frames - 1, i]
         for i in range(self.channels):
-            gauge.boundaries.final_room(i, self.budgets[i], True, &self.first_box[0, gauge.structured[i]],
-                                        &self.first_box[1, gauge.structured[i]], &workspace[0])
+            verifier.boundaries.final_room(i, self.budgets[i], True, &self.first_box[0, verifier.structured[i]],
+                                        &self.first_box[1, verifier.structured[i]], &workspace[0])
 
     @property
     def box(self):
@@ -89,17 +92,17 @@ cdef class Pipeline:
             for i in range(size):
                 wanted[f * size + i] = source[f * size + i] + progress * (final[i] - last[i])
         for k in range(self.channels):
-            i = self.gauge.structured[k]
-            self.gauge.boundaries.lead(k, final[i], budgets[k], move_times, channel, workspace)
+            i = self.verifier.structured[k]
+            self.verifier.boundaries.lead(k, final[i], budgets[k], move_times, channel, workspace)
             for f in range(self.frames):
                 wanted[f * size + i] = channel[f]
 
     def lead_to(self, final):
-        """(frames, angles + 3). The source led to a final posture, before the feet are planted."""
+        """(frames, angles + 3). The source led to a final posture, before the contacts are held."""
         postures = np.empty((self.frames, self.angles + 3))
         cdef double[:, ::1] out = postures
         cdef double[::1] last = copied(final, self.angles + 3), channel = np.empty(self.frames)
-        cdef double[::1] workspace = self.gauge.boundaries.workspace()
+        cdef double[::1] workspace = self.verifier.boundaries.workspace()
         with nogil:
             self.trajectories(&last[0], &self.budgets[0], True, &out[0, 0], &channel[0], &workspace[0])
         return postures
@@ -115,12 +118,12 @@ cdef class Pipeline:
         for i in range(self.angles):
             work.kept[i] = most
         for k in range(self.channels):
-            i = self.gauge.structured[k]
+            i = self.verifier.structured[k]
             if work.out.changed[k]:
                 work.kept[i] = 0.7 if attempt < 2 else 0.0
             if faults & SMOOTHNESS:
                 work.budgets[k] *= 0.6
-                self.gauge.boundaries.final_room(k, work.budgets[k], True, &low, &high, work.out.workspace)
+                self.verifier.boundaries.final_room(k, work.budgets[k], True, &low, &high, work.out.workspace)
                 lower[i], upper[i] = max(lower[i], low), min(upper[i], high)
         for i in range(self.angles):
             recorded = self.source[self.frames - 1, i]
@@ -131,7 +134,36 @@ cdef class Pipeline:
 
     cdef int measure_source(self, Frames out, double* figures) noexcept nogil:
         out.rotations, out.translations = <double*>&self.rotations[0, 0, 0, 0], <double*>&self.translations[0, 0, 0]
-        return self.gauge.measure(&out, figures)
+        return self.verifier.measure(&out, figures)
+
+    cdef double cost(self, const Work* work, const double* final, bint following) noexcept nogil:
+        """Eq. 6, or the part of it in the angles that follow the contacts."""
+        cdef double total = 0.0
+        cdef Py_ssize_t i
+        for i in range(self.angles):
+            if not following or self.following[1, i] > self.following[0, i]:
+                total += work.arrive.weights[i] * (final[i] - work.arrive.wanted[i]) ** 2
+        return total
+
+    cdef void arrive(self, Solver reacher, Work* work) noexcept nogil:
+        """Eq. 6 has local optima. Where the legs do much, come also from the posture that stiff legs give."""
+        cdef Py_ssize_t size = self.angles + 3, i
+        cdef Task other = work.arrive
+        cdef double* stiff = work.spare
+        cdef double* start = work.spare + size
+        cdef double* second = work.spare + 2 * size
+        reacher.run(self.limits, &work.arrive, work.final, NULL, NULL)
+        if reacher.soft_error > ON_TARGET or self.cost(work, work.final, True) < BUSY_LEGS:
+            return
+        for i in range(self.angles):
+            stiff[i] = work.arrive.weights[i] * (10 if self.following[1, i] > self.following[0, i] else 1)
+        other.weights = stiff
+        reacher.run(self.limits, &other, start, NULL, NULL)
+        other.weights, other.start = work.arrive.weights, start
+        reacher.run(self.limits, &other, second, NULL, NULL)
+        if (max(reacher.soft_error, reacher.firm_error) <= ON_TARGET
+                and self.cost(work, second, False) < 0.98 * self.cost(work, work.final, False)):
+            memcpy(work.final, second, size * sizeof(double))
 
     cdef void adapt(self, Solver reacher, Solver planter, Work* work, double* postures,
                     double* figures) noexcept nogil:
@@ -141,39 +173,40 @@ cdef class Pipeline:
         memcpy(work.box, &self.first_box[0, 0], 2 * self.angles * sizeof(double))
         memcpy(work.budgets, &self.budgets[0], self.channels * sizeof(double))
         for attempt in range(work.attempts):
-            reacher.run(self.limits, &work.arrive, work.final, NULL, NULL)
+            self.arrive(reacher, work)
             self.trajectories(work.final, work.budgets, work.move_times, work.wanted, work.out.channel,
                               work.out.workspace)
             planter.run(self.limits, &work.plant, postures, work.out.rotations, NULL)
             for f in range(self.frames):
                 self.linkage.shift(&postures[f * size], &self.limits.translations[f, 0, 0],
                                    &self.limits.world[f, 0, 0, 0], &work.out.translations[3 * joints * f])
-            faults = self.gauge.measure(&work.out, figures)
+            faults = self.verifier.measure(&work.out, figures)
             if faults:
                 self.tighten(work, &postures[(self.frames - 1) * size], faults, attempt)
                 # If the source has a fault of its own, no tightening towards it will help.
                 if attempt > 0 or not self.measure_source(work.out, figures):
                     repaired |= faults
                     continue
-                self.gauge.measure(&work.out, figures)
+                self.verifier.measure(&work.out, figures)
             figures[REPAIRED] = repaired
             return
         self.measure_source(work.out, figures)
         figures[REPAIRED], figures[GAVE_UP] = repaired, True
 
     cdef double* begin(self, Solver reacher, Solver planter, Work* work, const double[::1] weights,
-                       const double[:, :, ::1] turns, Py_ssize_t hands, Py_ssize_t width) except NULL:
+                       const double[:, :, ::1] turns, Py_ssize_t places) except NULL:
         """Checks a call, and returns its working memory for the caller to free."""
         cdef Py_ssize_t size = self.angles + 3, last = self.frames - 1
-        reacher.check(self.limits, hands, width, turns)
-        planter.check(self.limits, 0, 3, None)
-        if reacher is planter or weights.shape[0] != self.angles:
-            raise ValueError("the solvers or the weights do not fit the source")
-        cdef double* memory = <double*>malloc(((self.frames + 4) * size + self.channels) * sizeof(double))
+        reacher.check(self.limits, places, 0 if turns is None else turns.shape[0] * turns.shape[1] * turns.shape[2])
+        planter.check(self.limits, 0, 0)
+        if weights.shape[0] != self.angles:
+            raise ValueError("the weights do not fit the source")
+        cdef double* memory = <double*>malloc(((self.frames + 7) * size + self.channels) * sizeof(double))
         if memory == NULL:
             raise MemoryError
         work.final, work.kept, work.box, work.wanted = memory, memory + size, memory + 2 * size, memory + 4 * size
-        work.budgets = work.wanted + self.frames * size
+        work.spare = work.wanted + self.frames * size
+        work.budgets = work.spare + 3 * size
         work.arrive = Task(last, 1, &self.source[last, 0], &weights[0], work.box, work.box + self.angles, NULL, NULL,
                            NULL)
         if turns is not None:
@@ -188,12 +221,12 @@ cdef class Pipeline:
         cdef Work work
         cdef double[FIGURES] figures
         cdef Py_ssize_t joints = self.linkage.joints, count = self.frames * joints
-        cdef Py_ssize_t size = self.gauge.lay_out(NULL, NULL)
+        cdef Py_ssize_t size = self.verifier.lay_out(NULL, NULL)
         block = np.empty(size + self.frames * (self.angles + 3))
         cdef double[::1] flat = block
-        cdef double* memory = self.begin(reacher, planter, &work, weights, turns, places.shape[0], places.shape[1])
+        cdef double* memory = self.begin(reacher, planter, &work, weights, turns, places.shape[0] * places.shape[1])
         with nogil:
-            self.gauge.lay_out(&flat[0], &work.out)
+            self.verifier.lay_out(&flat[0], &work.out)
             work.move_times, work.attempts, work.arrive.places = move_times, attempts, &places[0, 0]
             self.adapt(reacher, planter, &work, &flat[size], figures)
             free(memory)
@@ -219,10 +252,10 @@ cdef class Pipeline:
         cdef double[:, ::1] figures = found[0]
         cdef double[:, :, :, ::1] world = found[1]
         cdef double[:, :, ::1] positions = found[2]
-        cdef double[::1] flat = np.empty(self.gauge.lay_out(NULL, NULL))
-        cdef double* memory = self.begin(reacher, planter, &work, weights, None, places.shape[1], places.shape[2])
+        cdef double[::1] flat = np.empty(self.verifier.lay_out(NULL, NULL))
+        cdef double* memory = self.begin(reacher, planter, &work, weights, None, places.shape[1] * places.shape[2])
         with nogil:
-            self.gauge.lay_out(&flat[0], &work.out)
+            self.verifier.lay_out(&flat[0], &work.out)
             work.move_times, work.attempts = move_times, attempts
             for case in range(cases):
                 work.arrive.places = &places[case, 0, 0]

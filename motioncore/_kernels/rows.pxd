@@ -1,4 +1,4 @@
-from motioncore._kernels.bulk cimport Bulk
+from motioncore._kernels.capsules cimport Capsules
 from motioncore._kernels.limits cimport Figure
 from motioncore._kernels.linkage cimport Linkage, Outline
 from motioncore._kernels.meshes cimport Mesh
@@ -15,16 +15,16 @@ cdef struct Screw:
 cdef class Rows:
     cdef Figure figure
     cdef Linkage linkage
-    cdef Bulk bulk
+    cdef Capsules capsules
     cdef Mesh obstacles
     cdef Program program
-    cdef int size, feet, places, pins, lifts, gaps, contacts, count, pin_rows, moving_slots
-    cdef int[::1] point_joints, free_list, order, slot_order
+    cdef int size, anchors, turned_anchors, places, pins, lifts, gaps, obstacle_count, count, pin_rows, moving_slots
+    cdef int[::1] point_joints, pin_parts, free_list, order, slot_order
     cdef int[:, ::1] spans
     cdef double[:, ::1] points, ends, own, world, at, axes, moments, vectors, row_vectors, jacobian
     cdef double[::1] strengths, subtree_mass, scratch, screw_memory, goals, goal_rotations
     cdef char[:, ::1] carries
-    cdef char[::1] needed, live, in_use
+    cdef char[::1] needed, live, in_use, released
     cdef Screw* screws
     # The frame at hand.
     cdef double* rotations

@@ -8,7 +8,7 @@ import numpy as np
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy, memset
 
-from motioncore._kernels.bulk cimport may_come_within
+from motioncore._kernels.capsules cimport may_come_within
 from motioncore._kernels.geometry cimport (
     cross,
     dot,
@@ -27,6 +27,7 @@ from motioncore._kernels.slots cimport compose
 cdef double LEVER = 0.2        # metres that a radian of a pin's orientation counts as
 cdef double FIRM = 1e-10       # the slack of a firm pin; balance and the floor give way before it
 cdef double YIELDING = 1e-7
+cdef double LOOSE = 1e12       # that of an anchor in a frame in which it does not hold
 cdef double FLESH = 2000.0     # a pair's largest multiplier, or a limb that is wedged would wrench the body
 cdef double NEAR = 0.04        # metres within which a one-sided row enters the program
 cdef double WARY_NEAR = 0.1    # the same for obstacles, which a limb must not get through unseen
@@ -46,30 +47,33 @@ cdef inline bint comes_near(Rows rows, int row, double error, double near) noexc
 cdef class Rows:
     """What a solver holds a body to, and its working memory.
 
-    So many `feet` are pinned firmly, in place and in rotation. `places` are further (joint, point,
-    strength) pins on a point's position, and `turns` (joint, strength) pins on a joint's rotation.
-    A strength is the largest multiplier that a pin may exert: a pin that cannot be had then ends
-    as near as the rest allows.
+    `places` are (joint, point, strength, parts) pins on a point's position, and `turns` (joint, strength, parts)
+    pins on a joint's rotation. A strength is the largest multiplier that a pin may exert: a pin that cannot be
+    had then ends as near as the rest allows; 0 is firm. The pins with `parts` come first in each list. They are
+    anchors: the limits say where they hold, and in which frames. The others are given goals with each call.
     """
 
-    def __cinit__(self, Figure figure not None, int feet, places, turns):
+    def __cinit__(self, Figure figure not None, places, turns):
         cdef Linkage linkage = figure.linkage
         cdef int joints = linkage.joints, j, k, rows
-        if feet not in (1, 2):
-            raise ValueError("one foot is pinned, or both")
-        self.figure, self.linkage, self.bulk, self.feet = figure, linkage, figure.bulk, feet
-        places = [*[(figure.ankles[k], (0, 0, 0), 0.0) for k in range(feet)], *places]
-        turns = [*[(figure.ankles[k], 0.0) for k in range(feet)], *turns]
+        places, turns = list(places), list(turns)
+        self.figure, self.linkage, self.capsules = figure, linkage, figure.capsules
+        self.pin_parts = indices([pin[3] for pin in places] + [pin[2] for pin in turns], 0, 1 << 30)
+        self.anchors = np.count_nonzero(self.pin_parts[:len(places)])
+        self.turned_anchors = np.count_nonzero(self.pin_parts[len(places):])
+        if not self.anchors:
+            raise ValueError("some part must be pinned")
+        self.released = np.zeros(len(places) + len(turns), np.int8)
         self.size, self.places, self.pins = 3 * linkage.slots + 3, len(places), len(places) + len(turns)
-        self.lifts, self.gaps = figure.lifted.shape[0], self.bulk.gaps
+        self.lifts, self.gaps = figure.lifted.shape[0], self.capsules.gaps
         self.point_joints = indices(
-            [pin[0] for pin in places + turns] + list(figure.lifted) + list(self.bulk.carriers), 0, joints)
+            [pin[0] for pin in places + turns] + list(figure.lifted) + list(self.capsules.carriers), 0, joints)
         self.points = copied([pin[1] for pin in places], (self.places, 3))
         self.strengths = copied([pin[2] for pin in places] + [pin[1] for pin in turns], self.pins)
         self.goals, self.goal_rotations = np.zeros(3 * len(places)), np.zeros(9 * len(turns))
-        self.ends = np.zeros((self.bulk.rods + 1, 9))
+        self.ends = np.zeros((self.capsules.rods + 1, 9))
         self.pin_rows = 3 * self.pins
-        rows = self.pin_rows + self.lifts + self.gaps + 2 * self.bulk.rods + MOST_SUPPORT_POINTS
+        rows = self.pin_rows + self.lifts + self.gaps + 2 * self.capsules.rods + MOST_SUPPORT_POINTS
         self.carries = np.zeros((self.point_joints.shape[0], joints), np.int8)
         self.needed, self.live = np.zeros(joints, np.int8), np.zeros(joints, np.int8)
         self.subtree_mass = np.array(linkage.masses)
@@ -207,6 +211,10 @@ cdef class Rows:
                     if carries[screws[v].joint]:
                         for i in range(3):
                             out[i * n + v] = LEVER * screws[v].axis[i]
+            if self.released[k]:
+                for i in range(3):
+                    error[i], self.program.slack[3 * k + i], self.program.force[3 * k + i] = 0.0, LOOSE, 0.0
+                continue
             miss = sqrt(dot(error, error))
             if strength > 0:
                 self.soft_error = max(self.soft_error, miss)
@@ -250,12 +258,12 @@ cdef class Rows:
         cdef double[3] here, there, apart
         cdef double* ends = &self.ends[0, 0]
         cdef double distance, gap
-        self.bulk.place_rods(&self.world[0, 0], &self.at[0, 0], ends)
+        self.capsules.place_rods(&self.world[0, 0], &self.at[0, 0], ends)
         for k in range(self.gaps):
-            a, b, row = self.bulk.pairs[k, 0], self.bulk.pairs[k, 1], self.pin_rows + self.lifts + k
+            a, b, row = self.capsules.pairs[k, 0], self.capsules.pairs[k, 1], self.pin_rows + self.lifts + k
             gap = self.clearances[self.lifts + k]
             if not (self.program.force[row] > 0
-                    or may_come_within(&ends[9 * a], &ends[9 * b], gap + NEAR + self.bulk.spans[k])):
+                    or may_come_within(&ends[9 * a], &ends[9 * b], gap + NEAR + self.capsules.spans[k])):
                 comes_near(self, row, -INFINITY, NEAR)
                 continue
             distance = nearest_points(&ends[9 * a], &ends[9 * a + 3], &ends[9 * b], &ends[9 * b + 3], here, there)
@@ -270,7 +278,7 @@ cdef class Rows:
         cdef double[3] end, middle, here, there, normal
         cdef double radius, distance
         cdef int k, i, rod, row, owner
-        for k in range(self.contacts):
+        for k in range(self.obstacle_count):
             rod, row = k // 2, self.pin_rows + self.lifts + self.gaps + k
             radius, owner = self.clearances[self.lifts + self.gaps + rod], -1
             for i in range(3):
@@ -286,7 +294,7 @@ cdef class Rows:
                 self.distance_row(row, self.pins + self.lifts + rod, -1, here, normal)
 
     cdef void balance_rows(self, const double* shift) noexcept nogil:
-        cdef int row = self.pin_rows + self.lifts + self.gaps + self.contacts, n = self.count, k, i, j, v
+        cdef int row = self.pin_rows + self.lifts + self.gaps + self.obstacle_count, n = self.count, k, i, j, v
         cdef double[3] centre, velocity
         cdef double* out
         cdef double nx, ny

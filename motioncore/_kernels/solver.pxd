@@ -1,4 +1,4 @@
-from motioncore._kernels.limits cimport Limits
+from motioncore._kernels.limits cimport FrameLimits
 from motioncore._kernels.rows cimport Rows
 
 
@@ -15,9 +15,9 @@ cdef struct Task:
 
 
 cdef class Solver(Rows):
-    cdef int check(self, Limits limits, Py_ssize_t hands, Py_ssize_t width,
-                   const double[:, :, ::1] turns) except -1
-    cdef void run(self, Limits limits, const Task* task, double* postures, double* rotations,
+    cdef int check(self, FrameLimits limits, Py_ssize_t places, Py_ssize_t turns) except -1
+    cdef void aim(self, FrameLimits limits, const Task* task, Py_ssize_t f) noexcept nogil
+    cdef void run(self, FrameLimits limits, const Task* task, double* postures, double* rotations,
                   double* pressure) noexcept nogil
     cdef void settle(self, double* x, const double* wanted, const double* weights, const double* lower,
                      const double* upper, double* pressure) noexcept nogil

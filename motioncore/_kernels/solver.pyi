@@ -1,19 +1,18 @@
 from collections.abc import Sequence
 
 from motioncore._arrays import Floats
-from motioncore._kernels.limits import Figure, Limits
+from motioncore._kernels.limits import Figure, FrameLimits
 
 class Solver:
     def __init__(
         self,
         figure: Figure,
-        feet: int,
-        places: Sequence[tuple[int, Floats, float]],
-        turns: Sequence[tuple[int, float]],
+        places: Sequence[tuple[int, Floats, float, int]],
+        turns: Sequence[tuple[int, float, int]],
     ) -> None: ...
     def solve(
         self,
-        limits: Limits,
+        limits: FrameLimits,
         wanted: Floats,
         weights: Floats,
         lower: Floats,
@@ -21,4 +20,5 @@ class Solver:
         places: Floats | None = None,
         turns: Floats | None = None,
         start: Floats | None = None,
+        first: int | None = None,
     ) -> tuple[Floats, Floats, float, float]: ...

@@ -9,8 +9,8 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
-from motioncore._kernels.geometry cimport clip
-from motioncore._kernels.limits cimport Limits
+from motioncore._kernels.geometry cimport clip, place
+from motioncore._kernels.limits cimport PLACED, TURNED, FrameLimits
 from motioncore._kernels.qp cimport Program, solve_program, spread_force
 from motioncore._kernels.rows cimport Rows
 from motioncore._kernels.slots cimport compose
@@ -34,7 +34,7 @@ cdef class Solver(Rows):
         """Solves the linearised problem and moves x. Returns the largest change of an angle."""
         cdef Program* p = &self.program
         cdef const int* free_list = &self.free_list[0]
-        cdef double largest = 0.0, longest = WARY_STEP if self.contacts else LONGEST_STEP, give, at
+        cdef double largest = 0.0, longest = WARY_STEP if self.obstacle_count else LONGEST_STEP, give, at
         cdef Py_ssize_t n = self.count - 3, v, i
         for v in range(n):
             i = free_list[v]
@@ -71,7 +71,7 @@ cdef class Solver(Rows):
             pressure[i] = self.program.pull[v] - weights[i] * (x[i] - wanted[i])
         for row in range(self.program.rows - self.pin_rows):
             kind = ((row >= self.lifts) + (row >= self.lifts + self.gaps)
-                    + (row >= self.lifts + self.gaps + self.contacts))
+                    + (row >= self.lifts + self.gaps + self.obstacle_count))
             pressure[self.size - 3 + kind] += max(self.program.force[self.pin_rows + row], 0.0)
 
     cdef void settle(self, double* x, const double* wanted, const double* weights, const double* lower,
@@ -110,45 +110,52 @@ cdef class Solver(Rows):
             self.pose(x, False)
             self.linearise(x, INFINITY)
 
-    cdef int check(self, Limits limits, Py_ssize_t hands, Py_ssize_t width,
-                   const double[:, :, ::1] turns) except -1:
-        """Readies the solver for these limits, if they and the hands' goals fit it."""
-        cdef Py_ssize_t turned = self.pins - self.places - self.feet
-        if not (limits.figure is self.figure and hands == self.places - self.feet and width == 3
-                and (turned == 0 if turns is None
-                     else turns.shape[0] == turned and turns.shape[1] == turns.shape[2] == 3)):
+    cdef int check(self, FrameLimits limits, Py_ssize_t places, Py_ssize_t turns) except -1:
+        """Readies the solver for these limits, if they fit it, and so many numbers a frame for its goals."""
+        if not (limits.figure is self.figure and places == 3 * (self.places - self.anchors)
+                and turns == 9 * (self.pins - self.places - self.turned_anchors)):
             raise ValueError("the limits or the goals do not fit the solver")
-        self.obstacles, self.contacts = limits.obstacles, 0 if limits.obstacles is None else 2 * self.bulk.rods
+        self.obstacles = limits.obstacles
+        self.obstacle_count = 0 if limits.obstacles is None else 2 * self.capsules.rods
         return 0
 
-    cdef void run(self, Limits limits, const Task* task, double* postures, double* rotations,
+    cdef void aim(self, FrameLimits limits, const Task* task, Py_ssize_t f) noexcept nogil:
+        """The pins' goals in one of the task's frames."""
+        cdef Py_ssize_t at = task.first + f, places = 3 * (self.places - self.anchors), i, j, k
+        cdef Py_ssize_t turns = 9 * (self.pins - self.places - self.turned_anchors)
+        for k in range(self.anchors):
+            j, self.released[k] = self.point_joints[k], not self.pin_parts[k] & limits.contacts[at, PLACED]
+            place(&limits.world[at, j, 0, 0], &limits.positions[at, j, 0], &self.points[k, 0], &self.goals[3 * k])
+        for i in range(self.turned_anchors):
+            k = self.places + i
+            j, self.released[k] = self.point_joints[k], not self.pin_parts[k] & limits.contacts[at, TURNED]
+            memcpy(&self.goal_rotations[9 * i], &limits.world[at, j, 0, 0], 9 * sizeof(double))
+        for i in range(places):
+            self.goals[3 * self.anchors + i] = task.places[places * f + i]
+        for i in range(turns):
+            self.goal_rotations[9 * self.turned_anchors + i] = task.turns[turns * f + i]
+
+    cdef void run(self, FrameLimits limits, const Task* task, double* postures, double* rotations,
                   double* pressure) noexcept nogil:
         """Solves each frame, starting from the last one's answer. The last two arrays may be NULL."""
-        cdef Py_ssize_t size = self.size, joints = self.linkage.joints, hands = self.places - self.feet, at, f, i, v
+        cdef Py_ssize_t size = self.size, joints = self.linkage.joints, at, f, i, v
         cdef const double* wanted
         cdef double* x
         self.choose_variables(task.lower, task.upper)
         memset(self.program.force, 0, self.row_vectors.shape[1] * sizeof(double))
-        for i in range(9 * (self.pins - self.places - self.feet)):
-            self.goal_rotations[9 * self.feet + i] = task.turns[i]
         for f in range(task.frames):
             x, wanted, at = &postures[f * size], &task.wanted[f * size], task.first + f
             self.rotations = &self.own[0, 0] if rotations == NULL else &rotations[9 * joints * f]
             memcpy(self.rotations, &limits.rotations[at, 0, 0, 0], 9 * joints * sizeof(double))
             self.translations, self.clearances = &limits.translations[at, 0, 0], &limits.clearances[at, 0]
             self.margin, self.base = limits.margins[at], &limits.bases[at]
-            for i in range(self.feet):
-                v = self.point_joints[i]
-                memcpy(&self.goals[3 * i], &limits.positions[at, v, 0], 3 * sizeof(double))
-                memcpy(&self.goal_rotations[9 * i], &limits.world[at, v, 0, 0], 9 * sizeof(double))
-            for i in range(3 * hands):
-                self.goals[3 * self.feet + i] = task.places[3 * hands * f + i]
+            self.aim(limits, task, f)
             memcpy(x, wanted, size * sizeof(double))
             for v in range(self.count if f > 0 or task.start != NULL else 0):
                 i = self.free_list[v]
                 if f == 0:
                     x[i] = task.start[i]
-                elif self.contacts:  # from where it was, so that it stays on its side of them
+                elif self.obstacle_count:  # from where it was, so that it stays on its side of them
                     x[i] = x[i - size]
                 elif f > 1:
                     x[i] += 2 * (x[i - size] - wanted[i - size]) - (x[i - 2 * size] - wanted[i - 2 * size])
@@ -158,33 +165,37 @@ cdef class Solver(Rows):
             if rotations != NULL:
                 compose(self.linkage.slot, &self.slot_order[0], self.moving_slots, x, self.rotations, NULL)
 
-    def solve(self, Limits limits not None, const double[:, ::1] wanted not None, const double[::1] weights not None,
-              const double[::1] lower not None, const double[::1] upper not None,
-              const double[:, :, ::1] places=None, const double[:, :, ::1] turns=None, const double[::1] start=None):
-        """The postures of the limits' last frames, as many as are `wanted`.
+    def solve(self, FrameLimits limits not None, const double[:, ::1] wanted not None,
+              const double[::1] weights not None, const double[::1] lower not None, const double[::1] upper not None,
+              const double[:, :, ::1] places=None, const double[:, :, :, ::1] turns=None,
+              const double[::1] start=None, first=None):
+        """The postures of as many frames as are `wanted`: from the `first`, or else the limits' last ones.
 
-        The hands' `places` are (frames, hands, 3), and their `turns` (hands, 3, 3). An angle whose bounds
+        The hands' `places` are (frames, hands, 3), and their `turns` (frames, hands, 3, 3). An angle whose bounds
         are equal is not free: it keeps its wanted value in each frame. The search begins at `start`, if given.
         Returns the (frames, angles + 3) postures; the last frame's pressure on each angle's bounds, the floor,
         the pairs, the obstacles and balance; and the metres by which it misses its firm and its soft rows.
         """
         cdef Py_ssize_t frames = wanted.shape[0], size = self.size
-        self.check(limits, 0 if places is None else places.shape[1], 3 if places is None else places.shape[2], turns)
-        if not (frames <= limits.frames and size == wanted.shape[1] and (places is None or places.shape[0] == frames)
+        cdef Py_ssize_t begin = limits.frames - frames if first is None else first
+        self.check(limits, 0 if places is None else places.shape[1] * places.shape[2],
+                   0 if turns is None else turns.shape[1] * turns.shape[2] * turns.shape[3])
+        if not (0 <= begin <= limits.frames - frames and size == wanted.shape[1]
+                and (places is None or places.shape[0] == frames) and (turns is None or turns.shape[0] == frames)
                 and size - 3 == weights.shape[0] == lower.shape[0] == upper.shape[0]
                 and (start is None or start.shape[0] == size)):
             raise ValueError("the arrays do not fit the solver")
         postures, pressures = np.empty((frames, size)), np.zeros(size + 1)
         cdef double[:, ::1] x = postures
         cdef double[::1] pressure = pressures
-        cdef Task task = Task(limits.frames - frames, frames, &wanted[0, 0], &weights[0], &lower[0], &upper[0],
+        cdef Task task = Task(begin, frames, &wanted[0, 0], &weights[0], &lower[0], &upper[0],
                               NULL, NULL, NULL)
         if start is not None:
             task.start = &start[0]
         if places is not None:
             task.places = &places[0, 0, 0]
         if turns is not None:
-            task.turns = &turns[0, 0, 0]
+            task.turns = &turns[0, 0, 0, 0]
         with nogil:
             self.run(limits, &task, &x[0, 0], NULL, &pressure[0])
         return postures, pressures, self.firm_error, self.soft_error

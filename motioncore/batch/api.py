@@ -1,32 +1,10 @@
 """Running a job from Python."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
 from motioncore._files import AnyPath
-
-
-@dataclass(frozen=True, kw_only=True)
-class Summary:
-    """Counts of a job's variants after a run.
-
-    Attributes:
-        variants: In the job. It is the sum of `reached`, `missed`, `failed` and `pending`.
-        made: Those that this run worked on; the others were up to date.
-        pending: Those still to be made, as after a dry run.
-        stale: Those in the output folder that the job no longer has.
-        manifest: The table of them all, or None after a dry run.
-    """
-
-    variants: int
-    made: int
-    reached: int
-    missed: int
-    failed: int
-    pending: int
-    stale: int
-    manifest: Path | None
+from motioncore.batch.summary import Summary
 
 
 def run_job(
@@ -51,6 +29,7 @@ def run_job(
         prune: Delete the variants that the job no longer has.
         progress: Called with the variants done and those to do in all.
     """
+    # These need msgspec, which the add-on lacks.
     from motioncore.batch.job import Job
     from motioncore.batch.run import Batch
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from motioncore import _limits
 from motioncore._files import named_file, read_text, require_file
 from motioncore.batch.schema import BodyFile, ClipFile
-from motioncore.body.motion import Motion
+from motioncore.body.motion import Motion, repeat_frame
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError
 from motioncore.formats import load
@@ -59,7 +59,7 @@ class Inputs:
             raise MotioncoreError(f"{path}: {error}") from None
 
     def _body(self, body: BodyFile) -> Motion:
-        return load(self.path(body.file), bone_map=self.optional_path(body.bone_map))._held(1)
+        return repeat_frame(load(self.path(body.file), bone_map=self.optional_path(body.bone_map)), 1)
 
 
 def file_digest(path: Path) -> str:

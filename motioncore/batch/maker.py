@@ -16,7 +16,7 @@ from motioncore.batch.written import as_written, bvh_of
 from motioncore.body.motion import Motion
 from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
-from motioncore.mom.report import Report
+from motioncore.mom.report import Report, measured_on
 
 if TYPE_CHECKING:
     from motioncore.batch.shoot import Set
@@ -42,13 +42,13 @@ class Maker:
         try:
             solved = self._motions.solve(variant, rig)
             motion = solved.result.motion
-            report = solved.result._measured_on(as_written(motion))
+            report = measured_on(solved.result, as_written(motion))
         except MotioncoreError as error:
             ledger.record.error = str(error)
             ledger.save()
             return
         if rig:
-            motion, report = self._set_for(variant).studio.play_on_rig(solved.result, variant.name)
+            motion, report = self._set_for(variant).session.play_on_rig(solved.result, variant.name)
         ledger.record.facts = _facts(solved, report)
         for part in parts:
             if part.kind == "bvh":
@@ -85,7 +85,7 @@ class Maker:
     def _rig_start(self, variant: Variant) -> RigStart | None:
         if variant.rig is None:
             return None
-        studio = self._set_for(variant).studio
+        studio = self._set_for(variant).session
         assert studio.rig is not None
         return studio.rig_start(variant.seated), studio.rig.from_world
 

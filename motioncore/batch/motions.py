@@ -13,16 +13,15 @@ from motioncore.batch.inputs import Inputs
 from motioncore.batch.style import Stylist, distance
 from motioncore.batch.variants import Variant
 from motioncore.body.figure import DEFAULT_STATURE
-from motioncore.body.motion import Motion
-from motioncore.body.reach import Reach
+from motioncore.body.motion import Motion, layout_of, repeat_frame
+from motioncore.body.reach import Reach, stance_of
 from motioncore.body.stance import Stance
-from motioncore.formats.layout import layout_of
-from motioncore.library.actions import Step, join
-from motioncore.library.actor import Actor
-from motioncore.library.postures import figure
-from motioncore.mom.adapt import adapt
 from motioncore.mom.report import Result
-from motioncore.mom.transfer import transfer
+from motioncore.planning.actions import join, step_for
+from motioncore.planning.actor import Actor, predictor_of
+from motioncore.planning.adapt import adapt
+from motioncore.planning.postures import figure
+from motioncore.takes.transfer import transfer
 
 DEFAULT_FPS = 30.0
 T = TypeVar("T")
@@ -74,7 +73,7 @@ class Motions:
                 variant.seed or 0, math.radians(variant.style_degrees), variant.style_seconds
             )
             apart = distance(result.motion, plain.result.motion)
-        back = plain.go_back(result.motion._held(1, index=-1)) if plain.go_back else None
+        back = plain.go_back(repeat_frame(result.motion, 1, index=-1)) if plain.go_back else None
         whole = join([(result, variant.hold)], back)
         return Solved(whole, plain.hand, plain.target, len(result.motion) - 1, apart)
 
@@ -95,12 +94,15 @@ class Motions:
         actor = self._keep(
             "actor", setup, lambda: Actor(start, library, effector=variant.effector, seated=seated)
         )
-        step = Step._of(
+        step = step_for(
             hand, target, duration=variant.duration, method=variant.method, technique=variant.technique
         )
-        result, style = actor._best(actor._start, step)
-        go_back = (lambda present: actor._mover.go_back(present, style)) if variant.back else None
-        return _Plain(result, hand, variant.effector, target, None, actor._stance.seated, go_back)
+        predictor = predictor_of(actor)
+        result, style = predictor.best(predictor.performer.start, step)
+        go_back = (lambda present: predictor.go_back(present, style)) if variant.back else None
+        return _Plain(
+            result, hand, variant.effector, target, None, predictor.performer.stance.seated, go_back
+        )
 
     def _start(self, variant: Variant, rig: RigStart | None) -> tuple[Motion, Reach | None]:
         """The body as it starts, and any clip on that body."""
@@ -116,7 +118,7 @@ class Motions:
             body, rate = source.motion, 1 / source.motion.frame_time
         frame_time = 1 / (self._fps or rate)
         if source is None:
-            return body._held(1, frame_time), None
+            return repeat_frame(body, 1, frame_time), None
         as_it_is = body is source.motion and variant.hand in (None, source.hand)
         if not (as_it_is and math.isclose(frame_time, body.frame_time, rel_tol=1e-4)):
             source = transfer(source, body, hand=variant.hand, frame_time=frame_time)
@@ -126,7 +128,7 @@ class Motions:
 def _target(variant: Variant, start: Motion, source: Reach | None, rig: RigStart | None) -> Floats:
     point = np.array(variant.target or (0.0, 0.0, 0.0))
     if source and (variant.target is None or variant.space == "clip"):
-        return source.target + source._stance.axes @ point
+        return source.target + stance_of(source).axes @ point
     if variant.space == "file":
         return rig[1](point) if rig else layout_of(start).to_world(point)
     return Stance.of(start).at(*point)

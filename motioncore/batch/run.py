@@ -17,12 +17,12 @@ import numpy as np
 
 from motioncore._files import SCRATCH_PREFIX, replacing
 from motioncore.batch import executors
-from motioncore.batch.api import Summary
 from motioncore.batch.gallery import GALLERY, write_gallery
 from motioncore.batch.job import Job
 from motioncore.batch.ledger import VARIANTS, Ledger, remove
 from motioncore.batch.manifest import MANIFEST, Entry, write_manifest
 from motioncore.batch.sheets import SHEETS, write_sheets
+from motioncore.batch.summary import Summary
 from motioncore.batch.tasks import RUN_FILE, Task
 from motioncore.batch.variants import Variant
 from motioncore.errors import MotioncoreError, MotioncoreWarning

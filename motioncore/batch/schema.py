@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, field
 
 from motioncore.body.figure import STATURES
-from motioncore.library.actions import DURATIONS
+from motioncore.planning.actions import DURATIONS
 
 Coordinate = Annotated[float, Meta(ge=-1e6, le=1e6)]
 Point = tuple[Coordinate, Coordinate, Coordinate]

@@ -21,8 +21,8 @@ from motioncore.batch.names import slug
 from motioncore.batch.schema import Camera, JobFile, RigFile
 from motioncore.batch.tasks import Part
 from motioncore.batch.variants import Variant
-from motioncore.blender.filming import Crew
-from motioncore.blender.studio import Studio
+from motioncore.blender.rendering.cameras import Cameras
+from motioncore.blender.rendering.session import Session
 from motioncore.body.figure import DEFAULT_STATURE
 from motioncore.body.motion import Motion
 from motioncore.body.stance import Stance
@@ -41,18 +41,20 @@ _FBX_DATE = re.compile(
 
 
 class Set:
-    """A studio and its crew, for one rig or else for every other body."""
+    """A session and its cameras, for one rig or else for every other body."""
 
     def __init__(self, settings: JobFile, inputs: Inputs, rig: RigFile | None) -> None:
         scene, self.rig, self.settings = settings.scene, rig, settings
         figure = (inputs.path(rig.file), rig.armature, inputs.optional_path(rig.bone_map)) if rig else None
-        self.studio = Studio(inputs.optional_path(scene.file), scene.position, scene.heading, figure)
-        self.crew = Crew(self.studio, settings.render.engine, settings.render.size, settings.render.samples)
+        self.session = Session(inputs.optional_path(scene.file), scene.position, scene.heading, figure)
+        self.cameras = Cameras(
+            self.session, settings.render.engine, settings.render.size, settings.render.samples
+        )
 
     def play_on_puppet(self, variant: Variant, motion: Motion) -> None:
         source = None if variant.stature else variant.body or variant.clip
         stature = None if source else variant.stature or DEFAULT_STATURE
-        self.studio.play_on_puppet(motion, variant.name, (source, stature), stature)
+        self.session.play_on_puppet(motion, variant.name, (source, stature), stature)
 
 
 @dataclass
@@ -67,7 +69,7 @@ class Shoot:
     beat: Callable[[], None]
 
     def __post_init__(self) -> None:
-        self.set.studio.dress(self.motion, self.solved.target, self.set.settings.scene.show_target)
+        self.set.session.dress(self.motion, self.solved.target, self.set.settings.scene.show_target)
         self._camera: Camera | None = None
         self._rendered: dict[int, Path] = {}
 
@@ -83,7 +85,7 @@ class Shoot:
         path = self.scratch / f"{self.ledger.name}.{kind}"
         if kind == "blend":
             self._aim((self.set.settings.cameras or (Camera(),))[0])
-        self.set.studio.export(path)
+        self.set.session.export(path)
         data = path.read_bytes()
         if kind != "fbx":
             return data
@@ -91,18 +93,18 @@ class Shoot:
         return _undated(data).replace(folder, b"_" * len(folder))
 
     def _view(self, kind: str) -> Files:
-        crew, everything, arrival = self.set.crew, range(len(self.motion)), self.solved.arrival
+        cameras, everything, arrival = self.set.cameras, range(len(self.motion)), self.solved.arrival
         if kind == "pixels":
             yield (
                 "pixels.json",
-                labels.pixels_file(self.motion, self.solved.target, crew.size, *crew.projections()),
+                labels.pixels_file(self.motion, self.solved.target, cameras.size, *cameras.projections()),
             )
         elif kind == "frames":
             for index, path in enumerate(self._paths(everything)):
                 yield f"{index:05d}.png", images.plain_png(path)
         elif kind == "mp4":
             film = self._new_folder() / "film.mp4"
-            crew.encode(self._paths(everything), film)
+            cameras.encode(self._paths(everything), film)
             yield kind, film.read_bytes()
         elif kind == "gif":
             shown = images.gif_frames(len(everything), self.solved.result.motion.frame_time)
@@ -113,7 +115,7 @@ class Shoot:
             pictures = self._pictures(np.linspace(0, arrival, _STRIP_FRAMES).round().astype(int).tolist())
             yield "strip.png", images.encoded(images.tiled(pictures, _STRIP_FRAMES))
         else:
-            empty = images.opened(crew.shoot_empty(arrival, self._new_folder()))
+            empty = images.opened(cameras.shoot_empty(arrival, self._new_folder()))
             yield "onion.png", images.encoded(images.onion_skin(empty, self._pictures(self._evenly_apart())))
 
     def _aim(self, camera: Camera) -> None:
@@ -124,7 +126,7 @@ class Shoot:
         self._rendered = {index: self.ledger.folder / name for index, name in enumerate(finished)}
         if settings.scene.file and camera.azimuth is None:
             try:
-                self.set.crew.use_camera(None if camera == Camera() else camera.name)
+                self.set.cameras.use_camera(None if camera == Camera() else camera.name)
             except MotioncoreError as error:
                 raise MotioncoreError(f"{settings.scene.file}: {error}") from None
             return
@@ -137,7 +139,7 @@ class Shoot:
         azimuth = (
             _across(stance.relative(target), self.solved.hand) if camera.azimuth is None else camera.azimuth
         )
-        self.set.crew.frame(self.motion, np.reshape(points, (-1, 3)), azimuth, camera.elevation)
+        self.set.cameras.frame(self.motion, np.reshape(points, (-1, 3)), azimuth, camera.elevation)
 
     def _evenly_apart(self) -> list[int]:
         """Frames up to the arrival, with as much movement between each two."""
@@ -149,7 +151,7 @@ class Shoot:
     def _paths(self, indices: Sequence[int]) -> list[Path]:
         if lacking := sorted(set(indices) - set(self._rendered)):
             self._rendered.update(
-                zip(lacking, self.set.crew.shoot(lacking, self._new_folder(), self.beat), strict=True)
+                zip(lacking, self.set.cameras.shoot(lacking, self._new_folder(), self.beat), strict=True)
             )
         return [self._rendered[index] for index in indices]
 

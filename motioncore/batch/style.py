@@ -6,14 +6,17 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.batch.written import as_written
-from motioncore.body.motion import Motion
-from motioncore.body.reach import Reach
+from motioncore.body.body import anatomy_of
+from motioncore.body.motion import Motion, with_postures
+from motioncore.body.reach import Reach, stance_of
 from motioncore.errors import MotioncoreError
-from motioncore.mom.adapt import analyse
-from motioncore.mom.constraints import Constraints, Goal
-from motioncore.mom.problem import Problem
-from motioncore.mom.report import Report, Result
+from motioncore.mom.goals import Goal
+from motioncore.mom.limits import Limits
+from motioncore.mom.report import Report, Result, verified
+from motioncore.mom.solving import hold_contacts, key_posture
+from motioncore.mom.source import Source
 from motioncore.mom.verify import measure
+from motioncore.planning.adapt import analyse
 from motioncore.structure.smsr import segment
 from motioncore.structure.variants import rescale
 
@@ -39,20 +42,20 @@ class Stylist:
     """Draws variants of a landed motion. Each keeps the strings and the constraints of the original reach."""
 
     def __init__(self, original: Reach, landed: Result, target: Floats) -> None:
-        motion, body = original.motion, original.motion.body
+        motion, body = original.motion, anatomy_of(original.motion)
         self._landed, self._goals = landed, [Goal(original.hand, original.effector, target)]
         self._weights = np.ones(len(body.channels))
         # The arms are kept out of the body too, unless the landed motion itself is not clear of it.
-        self._problem = Problem(motion, Constraints(motion, original._stance, clear=True))
-        if measure(self._problem, landed.motion, self._goals, self._weights).faults:
-            self._problem = analyse(original)
+        self._source = Source.of(motion, Limits.around(motion, stance_of(original), clear=True))
+        if measure(self._source, landed.motion, self._goals, self._weights).faults:
+            self._source = analyse(original)
         self._shares = np.ones(len(body.channels))
         for pattern, share in _SHARES.items():
-            self._shares[body._where(pattern)] = share
-        self._crouch = sum(share * body._where(pattern) for pattern, share in _CROUCH.items())
-        arms = [body._where(f"{side}_*") for side in ("left", "right")]
+            self._shares[body.where(pattern)] = share
+        self._crouch = sum(share * body.where(pattern) for pattern, share in _CROUCH.items())
+        arms = [body.where(f"{side}_*") for side in ("left", "right")]
         #: 0 for the trunk, 1 and 2 for the sides. The joints of a limb lead or lag together.
-        self._limbs = (arms[0] + 2 * arms[1])[self._problem.structured]
+        self._limbs = (arms[0] + 2 * arms[1])[self._source.limits.freedom.structured]
 
     def draw(self, seed: int, angle: float, time: float) -> Result:
         """`angle` in radians and `time` in seconds are the standard deviations of a boundary's move."""
@@ -61,13 +64,15 @@ class Stylist:
             ease = _EASING**attempt
             postures = self._landed_postures(dice, ease * angle)
             self._move_inner_boundaries(postures, dice, ease * angle, ease * time)
-            motion = self._problem.plant_feet(postures, self._weights)
+            limits = self._source.limits
+            postures = hold_contacts(limits, postures, limits.freedom.following, self._weights)
+            motion = with_postures(limits.motion, postures)
             if (
                 distance(motion, plain) >= _DISTINCT * plain.body.stature
                 and self._report(motion).reached
                 and (report := self._report(as_written(motion))).reached
             ):
-                return Result(motion, report, _measure=self._report)
+                return verified(motion, report, self._report)
         raise MotioncoreError(
             f"none of {_ATTEMPTS} styles both differs and keeps the constraints; "
             "change style_degrees or style_seconds, or choose an easier target"
@@ -75,21 +80,19 @@ class Stylist:
 
     def _landed_postures(self, dice: np.random.Generator, angle: float) -> Floats:
         """The last boundaries are moved at random, and Eq. 6 and Eq. 7 lead back to the target from there."""
-        problem = self._problem
+        source = self._source
         moves = self._shares * dice.standard_normal(len(self._shares)) + self._crouch * dice.standard_normal()
-        box = problem.box
+        box = source.box
         wanted = np.clip(self._landed.motion.angles[-1] + angle * moves, *box)
-        final = problem.constraints.final_posture(
-            np.append(wanted, np.zeros(3)), self._goals, box, self._weights
-        )
-        return problem.pipeline.lead_to(final.values)
+        final = key_posture(source.limits, np.append(wanted, np.zeros(3)), self._goals, box, self._weights)
+        return source.pipeline.lead_to(final.values)
 
     def _move_inner_boundaries(
         self, postures: Floats, dice: np.random.Generator, angle: float, time: float
     ) -> None:
         """By Eq. 1, in place. A channel whose string would change, or that would leave its range, stays."""
-        problem, channels = self._problem, self._problem.structured
-        structure = segment(postures[:, channels], problem.motion.frame_time)
+        source, channels = self._source, self._source.limits.freedom.structured
+        structure = segment(postures[:, channels], source.motion.frame_time)
         times, values = structure.times, structure.values
         lags = time * (0.9 * dice.standard_normal(3)[self._limbs] + 0.4 * dice.standard_normal(len(channels)))
         for k, string in enumerate(structure.strings):
@@ -99,13 +102,15 @@ class Stylist:
             room = _room(np.abs(np.diff(values[k])) * [symbol != "S" for symbol in string])
             spread = _INNER_SHARE * angle * self._shares[channels[k]]
             values[k][1:-1] += np.clip(spread * dice.standard_normal(len(room)), -room, room)
-        moved, limits = rescale(structure, values=values, times=times), problem.constraints
-        kept = problem.boundaries.kept(np.ascontiguousarray(moved.T))
-        kept &= ((moved >= limits.lower[channels]) & (moved <= limits.upper[channels])).all(axis=0)
+        moved, limits = rescale(structure, values=values, times=times), source.limits
+        kept = source.boundaries.kept(np.ascontiguousarray(moved.T))
+        kept &= ((moved >= limits.ranges.lower[channels]) & (moved <= limits.ranges.upper[channels])).all(
+            axis=0
+        )
         postures[:, channels[kept]] = moved[:, kept]
 
     def _report(self, motion: Motion) -> Report:
-        found = measure(self._problem, motion, self._goals, self._weights)
+        found = measure(self._source, motion, self._goals, self._weights)
         reached = found.on_target and not found.faults
         causes = () if reached else found.faults or ("distance",)
         return replace(
@@ -115,7 +120,7 @@ class Stylist:
             foot_slide_m=found.foot_slide,
             balance_margin_m=found.balance_margin,
             range_margin_deg=found.range_margin_deg,
-            structure_kept="structure" not in found.faults,
+            structure_kept=found.structure_kept,
             cost=found.cost,
             stopped_by=causes,
             reason=None if reached else f"The style is not kept within: {', '.join(causes)}.",

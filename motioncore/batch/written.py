@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from motioncore.body.motion import Motion
+from motioncore.body.motion import Motion, layout_of, with_frames
+from motioncore.formats import write_bvh
 from motioncore.formats.bvh_reader import read_bvh
-from motioncore.formats.bvh_writer import _depth_first, write_bvh
-from motioncore.formats.layout import layout_of
+from motioncore.skeleton.bvh_text import depth_first
 
 
 @lru_cache(maxsize=1)
@@ -19,5 +19,7 @@ def bvh_of(motion: Motion) -> str:
 def as_written(motion: Motion) -> Motion:
     """Read back from its BVH onto the same body. Rounding can turn a rest into a slope, and so a string."""
     raw, layout = read_bvh(bvh_of(motion), "the variant").motion, layout_of(motion)
-    order = np.argsort(list(_depth_first(motion.skeleton)))
-    return motion._replace(layout.turn(raw.rotations[:, order]), layout.to_world(raw.translations[:, order]))
+    order = np.argsort(list(depth_first(motion.skeleton)))
+    return with_frames(
+        motion, layout.turn(raw.rotations[:, order]), layout.to_world(raw.translations[:, order])
+    )

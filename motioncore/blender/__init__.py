@@ -1,9 +1,9 @@
 """Rigs, actions, the mannequin and rendering: the only package that imports bpy."""
 
-from motioncore.blender.bone_maps import store_bone_map, stored_bone_map
-from motioncore.blender.mannequin import add_mannequin
-from motioncore.blender.reaching import add_reach, starting_posture
-from motioncore.blender.rig import Rig, Written
+from motioncore.blender.rigs.bone_maps import store_bone_map, stored_bone_map
+from motioncore.blender.rigs.mannequin import add_mannequin
+from motioncore.blender.rigs.reaching import add_reach, starting_posture
+from motioncore.blender.rigs.rig import Rig, Written
 
 __all__ = [
     "Rig",

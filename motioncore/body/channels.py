@@ -9,7 +9,11 @@ from functools import cache
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import FORWARD, RIGHT, UP
+from motioncore.skeleton.vectors import FORWARD, RIGHT, UP
+
+#: Patterns of channels.
+ARMS = ("*_clavicle", "*_shoulder", "*_elbow", "*_wrist", "*_hand")
+LEGS = ("*_hip", "*_knee", "*_ankle")
 
 _FREE = (-3600.0, 3600.0)
 

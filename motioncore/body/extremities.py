@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import FORWARD, UP, frame, length, unit
 from motioncore.body.names import read_name
 from motioncore.body.neutral import Poses
 from motioncore.body.roles import SIDES
-from motioncore.body.skeleton import Skeleton
+from motioncore.skeleton.tree import Skeleton
+from motioncore.skeleton.vectors import FORWARD, UP, frame, length, unit
 
 # In statures, after Drillis and Contini. How the foot's length divides is our estimate.
 _ANKLE_HEIGHT, _HAND_LENGTH = 0.042, 0.108

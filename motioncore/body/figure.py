@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from motioncore._arrays import checked
-from motioncore.body.skeleton import Skeleton
 from motioncore.errors import MotioncoreError
+from motioncore.skeleton.tree import Skeleton
 
 DEFAULT_STATURE = 1.75
 STATURES = (0.1, 20.0)

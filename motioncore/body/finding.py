@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import length, smooth
-from motioncore.body.motion import Motion
+from motioncore.body.body import anatomy_of
+from motioncore.body.parts import BIT, FEET
 from motioncore.body.reach import Reach
 from motioncore.body.roles import SIDES
 from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError, require_choice
+from motioncore.skeleton.vectors import length, smooth
+
+if TYPE_CHECKING:  # a motion's own methods call on this module
+    from motioncore.body.motion import Motion
 
 _SMOOTHING = 0.015  # seconds
 _AT_REST = 0.06  # of a movement's peak speed
@@ -54,32 +59,33 @@ def _bouts(speed: Floats, slowest: float) -> Iterator[tuple[int, int]]:
             yield ends[0], ends[1]
 
 
-def _measure(take: Motion, hand: str, first: int, last: int) -> Movement:
-    body = take.body
+def _measure(take: "Motion", hand: str, first: int, last: int) -> Movement:
+    body = anatomy_of(take)
     stance = Stance.of(take, first)
     resting = (_RESTING_WRIST if stance.seated else _HANGING_WRIST) * (1 if hand == "right" else -1, 1, 1)
     hanging = stance.centre + stance.axes @ (resting * body.stature)
-    wrist = take.positions[:, body._wrists[hand]]
+    wrist = take.positions[:, body.wrists[hand]]
     gain = length(wrist[last] - hanging) - length(wrist[first] - hanging)
     return Movement(hand, first, last, gain / body.stature, _footwork(take, slice(first, last + 1)))
 
 
-def _footwork(take: Motion, span: slice) -> str | None:
-    body, turned, places = take.body, take.world_rotations[span], take.positions[span]
-    lowest = np.min([sole.track(turned, places)[:, 2] for sole in body._supports(seated=False)], axis=0)
+def _footwork(take: "Motion", span: slice) -> str | None:
+    body, turned, places = anatomy_of(take), take.world_rotations[span], take.positions[span]
+    soles = [point for part, point in body.supports if BIT[part] & FEET]
+    lowest = np.min([sole.track(turned, places)[:, 2] for sole in soles], axis=0)
     if lowest.max() - max(lowest.min(), body.floor) > _JUMP * body.stature:
         return "a jump"
     ankles = places[:, [body.roles[f"{side}_ankle"] for side in SIDES], :2]
     return "a step" if np.linalg.norm(ankles - ankles[0], axis=-1).max() > _STEP * body.stature else None
 
 
-def find_movements(take: Motion, hands: tuple[str, ...] = SIDES) -> list[Movement]:
+def find_movements(take: "Motion", hands: tuple[str, ...] = SIDES) -> list[Movement]:
     """Every movement of the wrists, reach or not, those that gain most first."""
     if len(take) < 3:
         return []
     movements = []
     for hand in hands:
-        path = smooth(take.positions[:, take.body._wrists[hand]], _SMOOTHING / take.frame_time)
+        path = smooth(take.positions[:, anatomy_of(take).wrists[hand]], _SMOOTHING / take.frame_time)
         speed = np.linalg.norm(np.gradient(path, take.frame_time, axis=0), axis=-1)
         movements += [
             _measure(take, hand, *span) for span in _bouts(speed, _SLOWEST_PEAK * take.body.stature)
@@ -93,7 +99,7 @@ def outward(movements: list[Movement]) -> list[Movement]:
     ]
 
 
-def _usable(take: Motion, hand: str | None) -> list[Movement]:
+def _usable(take: "Motion", hand: str | None) -> list[Movement]:
     if hand is not None:
         require_choice("the hand", hand, SIDES)
     return [m for m in outward(find_movements(take, SIDES if hand is None else (hand,))) if not m.fault]
@@ -105,13 +111,13 @@ def _carries(larger: Movement, movement: Movement) -> bool:
     return abs(larger.gain) > movement.gain and overlap > (movement.last - movement.first) / 3
 
 
-def find_reaches(take: Motion, hand: str | None, effector: str) -> list[Reach]:
+def find_reaches(take: "Motion", hand: str | None, effector: str) -> list[Reach]:
     found = sorted(_usable(take, hand), key=lambda movement: movement.first)
     return [Reach(take, (m.first, m.last), m.hand, effector) for m in found]
 
 
 def choose_reach(
-    take: Motion, frames: tuple[int, int] | None, hand: str | None, effector: str, seated: bool | None
+    take: "Motion", frames: tuple[int, int] | None, hand: str | None, effector: str, seated: bool | None
 ) -> Reach:
     """The reach over the given frames, or else the take's largest."""
     if frames is None:

@@ -6,9 +6,9 @@ from itertools import combinations, product
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import length, unit
 from motioncore.body.names import read_name
-from motioncore.body.skeleton import Skeleton
+from motioncore.skeleton.tree import Skeleton
+from motioncore.skeleton.vectors import length, unit
 
 _STEPS = (1, 2, 3)  # joints along a long bone: it has up to two twist bones in line
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import UP, length
 from motioncore.body.channels import kind_of
 from motioncore.body.extremities import Foot
 from motioncore.body.neutral import Poses
 from motioncore.body.roles import SIDES
+from motioncore.skeleton.vectors import UP, length
 
 # Proximal and distal joint, fraction of the body's mass, centre as a fraction of the length.
 _LIMBS = (

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,15 +10,18 @@ from numpy.typing import ArrayLike
 from motioncore._arrays import Floats, checked, positive
 from motioncore._files import AnyPath
 from motioncore._kernels import kinematics
-from motioncore.body._vectors import smooth
-from motioncore.body.body import Body
+from motioncore.body.body import Body, anatomy_of
+from motioncore.body.finding import choose_reach, find_reaches
 from motioncore.body.neutral import Poses
+from motioncore.body.parts import FEET
+from motioncore.body.reach import Reach
 from motioncore.body.roles import find_roles
-from motioncore.body.skeleton import Skeleton
+from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
-
-if TYPE_CHECKING:
-    from motioncore.body.reach import Reach
+from motioncore.skeleton.bvh_text import DECIMALS, bvh_text, save_bvh
+from motioncore.skeleton.layout import Layout, usual_layout
+from motioncore.skeleton.tree import Skeleton
+from motioncore.skeleton.vectors import smooth
 
 
 class Motion:
@@ -59,8 +61,7 @@ class Motion:
         ):
             raise MotioncoreError("the rotations must be rotation matrices, without scale or mirroring")
         self._bones = dict(bones or {})
-        #: How the file that this came from was laid out; the formats package owns its meaning.
-        self._layout: Any = None
+        self._layout: Layout | None = None  # of the file that it came from
 
     @classmethod
     def at_rest(cls, skeleton: Skeleton, *, bones: Mapping[str, str] | None = None) -> "Motion":
@@ -81,7 +82,7 @@ class Motion:
     @cached_property
     def body(self) -> Body:
         """The skeleton as a human body. Raises if it is none."""
-        return Body(self.skeleton, Poses(find_roles(self.skeleton, self._bones), *self._thinned(512)._world))
+        return Body(self.skeleton, Poses(find_roles(self.skeleton, self._bones), *thinned(self, 512)._world))
 
     @cached_property
     def _world(self) -> tuple[Floats, Floats]:
@@ -103,19 +104,19 @@ class Motion:
     @cached_property
     def angles(self) -> Floats:
         """(frames, channels). The anatomical angles that `body.channels` names."""
-        angles = self.body._linkage.angles(self.rotations)
+        angles = anatomy_of(self).linkage.angles(self.rotations)
         angles.flags.writeable = False
         return angles
 
     @property
     def centre_of_mass(self) -> Floats:
         """(frames, 3)."""
-        return self.body._linkage.balance(*self._world)[0]
+        return anatomy_of(self).linkage.balance(*self._world, FEET)[0]
 
     @property
     def balance_margins(self) -> Floats:
         """(frames,). How far the centre of mass lies inside the base of support; negative outside."""
-        return self.body._linkage.balance(*self._world)[1]
+        return anatomy_of(self).linkage.balance(*self._world, FEET)[1]
 
     def cut(self, first: int, last: int) -> "Motion":
         """The frames from `first` to `last`, both included."""
@@ -125,7 +126,7 @@ class Motion:
             raise MotioncoreError(
                 f"frames {first}:{last} are not a range within the clip's 0:{len(self) - 1}"
             )
-        return self._replace(self.rotations[first : last + 1], self.translations[first : last + 1])
+        return with_frames(self, self.rotations[first : last + 1], self.translations[first : last + 1])
 
     def filtered(self, cutoff: float = 4.0) -> "Motion":
         """Without a capture's noise: a low-pass, without lag, that is 3 dB down at `cutoff` Hz."""
@@ -140,12 +141,12 @@ class Motion:
 
         left, _, right = np.linalg.svd(twiced(self.rotations))
         left[..., 2] *= np.linalg.det(left @ right)[..., None]  # the nearest rotation, never a mirror
-        return self._replace(left @ right, twiced(self.translations))
+        return with_frames(self, left @ right, twiced(self.translations))
 
     def with_angles(self, angles: ArrayLike) -> "Motion":
         """This motion with other anatomical angles. The root keeps its path, so the feet may slide."""
         angles = checked("the angles", angles, len(self), len(self.body.channels))
-        return self._with_postures(np.hstack([angles, np.zeros((len(self), 3))]))
+        return with_postures(self, np.hstack([angles, np.zeros((len(self), 3))]))
 
     def reach(
         self,
@@ -154,70 +155,97 @@ class Motion:
         effector: str = "wrist",
         *,
         seated: bool | None = None,
-    ) -> "Reach":
+    ) -> Reach:
         """One reach of this take. The frames (both included), hand and stance are found if not given."""
-        from motioncore.body.finding import choose_reach
-
         return choose_reach(self, frames, hand, effector, seated)
 
-    def reaches(self, hand: str | None = None, effector: str = "wrist") -> list["Reach"]:
+    def reaches(self, hand: str | None = None, effector: str = "wrist") -> list[Reach]:
         """Every outward reach that the take holds, in order of time."""
-        from motioncore.body.finding import find_reaches
-
         return find_reaches(self, hand, effector)
 
     def at(self, right: float, forward: float, up: float) -> Floats:
         """The point so many metres from the floor between the ankles, as the body first faces."""
-        from motioncore.body.stance import Stance
-
         return Stance.of(self).at(right, forward, up)
 
     def save(self, path: AnyPath) -> None:
         """Writes BVH. A motion that came from a file keeps its joints, units, axes and channel orders."""
-        from motioncore.formats import save
+        save_bvh(path, lambda: as_bvh(self))
 
-        save(self, path)
 
-    def _replace(self, rotations: Floats, translations: Floats, frame_time: float | None = None) -> "Motion":
-        """The same body with other frames, which the caller vouches for and hands over."""
-        rotations, translations = np.ascontiguousarray(rotations), np.ascontiguousarray(translations)
-        rotations.flags.writeable = translations.flags.writeable = False
-        motion = object.__new__(Motion)
-        motion.skeleton, motion.rotations, motion.translations = self.skeleton, rotations, translations
-        motion.frame_time = frame_time or self.frame_time
-        motion._bones, motion._layout = self._bones, self._layout
-        if "body" in self.__dict__:
-            motion.body = self.body
-        return motion
+# What the package's own code does with motions. None of these checks its arguments.
 
-    def _thinned(self, most: int) -> "Motion":
-        """Evenly spaced frames, no more than so many."""
-        step = len(self) // most + 1
-        return self if step == 1 else self._replace(self.rotations[::step], self.translations[::step])
 
-    def _held(self, frames: int, frame_time: float | None = None, index: int = 0) -> "Motion":
-        """One frame, repeated."""
-        rotations, translations = (
-            a[index, None].repeat(frames, 0) for a in (self.rotations, self.translations)
-        )
-        return self._replace(rotations, translations, frame_time)
+def with_frames(
+    motion: Motion, rotations: Floats, translations: Floats, frame_time: float | None = None
+) -> Motion:
+    """The same body with other frames, which the caller vouches for and hands over."""
+    rotations, translations = np.ascontiguousarray(rotations), np.ascontiguousarray(translations)
+    rotations.flags.writeable = translations.flags.writeable = False
+    other = object.__new__(Motion)
+    other.skeleton, other.rotations, other.translations = motion.skeleton, rotations, translations
+    other.frame_time = frame_time or motion.frame_time
+    other._bones, other._layout = motion._bones, motion._layout
+    if "body" in motion.__dict__:
+        other.body = motion.body
+    return other
 
-    def _frame(self, index: int) -> "Motion":
-        """One frame, as views."""
-        arrays = self.rotations, self.translations, *self._world, self.angles
-        return self._with_frames(*[array[index, None] for array in arrays])
 
-    def _with_postures(self, postures: Floats) -> "Motion":
-        """This motion with (frames, channels + 3) angles and shifts of the whole body in the world."""
-        postures = np.ascontiguousarray(postures)
-        return self._replace(
-            *self.body._linkage.posed(postures, self.rotations, self.translations, self.world_rotations)
-        )
+def thinned(motion: Motion, most: int) -> Motion:
+    """Evenly spaced frames, no more than so many."""
+    step = len(motion) // most + 1
+    return motion if step == 1 else with_frames(motion, motion.rotations[::step], motion.translations[::step])
 
-    def _with_frames(
-        self, rotations: Floats, translations: Floats, world: Floats, positions: Floats, angles: Floats
-    ) -> "Motion":
-        """The same as `_replace`, where a kernel has worked out the rest already and made it read-only."""
-        motion = self._replace(rotations, translations)
-        motion.__dict__.update(_world=(world, positions), angles=angles)
-        return motion
+
+def repeat_frame(motion: Motion, frames: int, frame_time: float | None = None, index: int = 0) -> Motion:
+    """One frame, repeated."""
+    rotations, translations = (
+        a[index, None].repeat(frames, 0) for a in (motion.rotations, motion.translations)
+    )
+    return with_frames(motion, rotations, translations, frame_time)
+
+
+def frame_of(motion: Motion, index: int) -> Motion:
+    """One frame, as views."""
+    arrays = motion.rotations, motion.translations, *motion._world, motion.angles
+    return with_solved_frames(motion, *[array[index, None] for array in arrays])
+
+
+def with_postures(motion: Motion, postures: Floats) -> Motion:
+    """This motion with (frames, channels + 3) angles and shifts of the whole body in the world."""
+    postures = np.ascontiguousarray(postures)
+    return with_frames(
+        motion,
+        *anatomy_of(motion).linkage.posed(
+            postures, motion.rotations, motion.translations, motion.world_rotations
+        ),
+    )
+
+
+def with_solved_frames(
+    motion: Motion, rotations: Floats, translations: Floats, world: Floats, positions: Floats, angles: Floats
+) -> Motion:
+    """The same as `with_frames`, where a kernel has worked out the rest already and made it read-only."""
+    other = with_frames(motion, rotations, translations)
+    other.__dict__.update(_world=(world, positions), angles=angles)
+    return other
+
+
+def given_bones(motion: Motion) -> Mapping[str, str]:
+    """The roles that were given, not guessed."""
+    return motion._bones
+
+
+def layout_of(motion: Motion) -> Layout:
+    """That of the motion's file, or else the usual one."""
+    return motion._layout or usual_layout(motion.skeleton)
+
+
+def with_layout(motion: Motion, layout: Layout) -> Motion:
+    other = with_frames(motion, motion.rotations, motion.translations)
+    other._layout = layout
+    return other
+
+
+def as_bvh(motion: Motion, decimals: int = DECIMALS) -> str:
+    frames = motion.rotations, motion.translations, motion.frame_time
+    return bvh_text(motion.skeleton, *frames, motion._layout, decimals)

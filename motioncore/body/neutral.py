@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import UP, frame, length, nearest_axis, swing, unit
 from motioncore.body.names import read_name
 from motioncore.body.roles import ARM, LEG, SIDES
-from motioncore.body.skeleton import Skeleton
+from motioncore.skeleton.tree import Skeleton
+from motioncore.skeleton.vectors import UP, frame, length, nearest_axis, swing, unit
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,15 @@
 """One outward movement of one hand."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from motioncore._arrays import Floats
-from motioncore.body.motion import Motion
+from motioncore.body.body import anatomy_of
 from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
+
+if TYPE_CHECKING:  # a motion's own methods call on this module
+    from motioncore.body.motion import Motion
 
 
 class Reach:
@@ -20,13 +24,13 @@ class Reach:
 
     def __init__(
         self,
-        take: Motion,
+        take: "Motion",
         frames: tuple[int, int],
         hand: str,
         effector: str = "wrist",
         seated: bool | None = None,
     ) -> None:
-        self._point = take.body._effector(hand, effector)
+        self._point = anatomy_of(take).effector(hand, effector)
         self.motion = take.cut(*frames)
         if len(self.motion) < 3:
             raise MotioncoreError(
@@ -51,8 +55,8 @@ class Reach:
     @property
     def orientation(self) -> Floats:
         """The hand's final rotation. Its Y column runs along the fingers, Z out of the back of the hand."""
-        body = self.motion.body
-        return self.motion.world_rotations[-1, body.roles[body._hand_role(self.hand)]] @ body._hand_axes(
+        body = anatomy_of(self.motion)
+        return self.motion.world_rotations[-1, body.roles[body.hand_role(self.hand)]] @ body.hand_axes(
             self.hand
         )
 
@@ -68,3 +72,7 @@ class Reach:
     def at(self, right: float, forward: float, up: float) -> Floats:
         """The point so many metres from the floor between the ankles, as the body first faces."""
         return self._stance.at(right, forward, up)
+
+
+def stance_of(reach: Reach) -> Stance:
+    return reach._stance

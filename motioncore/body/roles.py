@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from itertools import combinations
 
-from motioncore.body._vectors import length
 from motioncore.body.limb_shapes import find_limbs
 from motioncore.body.names import PARTS, read_name
-from motioncore.body.skeleton import Skeleton
 from motioncore.errors import MotioncoreError
+from motioncore.skeleton.tree import Skeleton
+from motioncore.skeleton.vectors import length
 
 SIDES = ("left", "right")
+OTHER_SIDE = {"left": "right", "right": "left"}
 ARM, LEG = ("shoulder", "elbow", "wrist"), ("hip", "knee", "ankle")
 #: The roles that a bone map may give. The spine and the neck follow from them.
 MAPPABLE = (

@@ -1,14 +1,19 @@
 """Where a body stands or sits, and which way it faces."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from motioncore._arrays import Floats, checked
-from motioncore.body._vectors import UP, frame, length
-from motioncore.body.motion import Motion
+from motioncore.body.body import anatomy_of
+from motioncore.body.parts import FEET
 from motioncore.body.roles import SIDES
 from motioncore.errors import MotioncoreError
+from motioncore.skeleton.vectors import UP, frame, length
+
+if TYPE_CHECKING:  # a motion's own methods call on this module
+    from motioncore.body.motion import Motion
 
 _LEVEL_THIGH = 0.6  # the sine of the steepest thigh that lies on a seat
 _STANDING_THIGH = 0.92  # and of one that cannot even perch
@@ -23,13 +28,13 @@ class Stance:
     seated: bool
 
     @classmethod
-    def of(cls, motion: Motion, index: int = 0, seated: bool | None = None) -> "Stance":
-        body, places, turned = motion.body, motion.positions[index], motion.world_rotations[index]
+    def of(cls, motion: "Motion", index: int = 0, seated: bool | None = None) -> "Stance":
+        body, places, turned = anatomy_of(motion), motion.positions[index], motion.world_rotations[index]
         hips, knees, ankles = (
             [places[body.roles[f"{s}_{part}"]] for s in SIDES] for part in ("hip", "knee", "ankle")
         )
         floor = min(
-            float(ankle[2] + (body._feet[side].sole @ turned[body.roles[f"{side}_ankle"], 2]).sum() / 6)
+            float(ankle[2] + (body.feet[side].sole @ turned[body.roles[f"{side}_ankle"], 2]).sum() / 6)
             for side, ankle in zip(SIDES, ankles, strict=True)
         )
         origin = 0.5 * (ankles[0] + ankles[1])
@@ -46,7 +51,7 @@ class Stance:
             )
             seated = (
                 seated
-                and body._linkage.balance(turned[None], places[None])[1][0]
+                and body.linkage.balance(turned[None], places[None], FEET)[1][0]
                 < -_BEHIND_THE_HEELS * body.stature
             )
         return cls(origin, frame(UP, hips[1] - hips[0]), 0.5 * (hips[0] + hips[1]), bool(seated))

@@ -6,12 +6,12 @@ import numpy as np
 
 from motioncore._arrays import Floats, Ints
 from motioncore._kernels import kinematics
-from motioncore.body._vectors import FORWARD, RIGHT, UP, length
-from motioncore.body.body import Body
+from motioncore.body.anatomy import Anatomy
 from motioncore.body.channels import kind_of
 from motioncore.body.masses import trunk_role_at
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
+from motioncore.skeleton.vectors import FORWARD, RIGHT, UP, length
 
 # A lean adult's, measured on our mannequin, in statures.
 # Across the trunk: fraction of the way from the hips to the shoulders, half-width, forward, radius.
@@ -55,7 +55,10 @@ class Volumes:
     def placed(self, motion: Motion) -> Floats:
         """(frames, rods, 2, 3). The rods' ends in the world."""
         ends = kinematics.carried(
-            *motion._world, self.joints.repeat(2).astype(np.intc), self.ends.reshape(-1, 3)
+            motion.world_rotations,
+            motion.positions,
+            self.joints.repeat(2).astype(np.intc),
+            self.ends.reshape(-1, 3),
         )
         return ends.reshape(len(motion), -1, 2, 3)
 
@@ -64,13 +67,13 @@ class Volumes:
         return kinematics.rod_distances(self.placed(motion), self.pairs)
 
 
-def find_volumes(body: Body) -> Volumes:
-    reference, stature = body._reference, body.stature
+def find_volumes(body: Anatomy) -> Volumes:
+    reference, stature = body.reference, body.stature
     hips, shoulders = reference.middle("hip")[0], reference.middle("shoulder")[0]
     rods: list[tuple[int, Floats, float]] = []
 
     def towards(role: str, direction: Floats) -> Floats:
-        return stature * reference.turned(role)[0] @ body._frames[role] @ direction
+        return stature * reference.turned(role)[0] @ body.frames[role] @ direction
 
     def add(
         role: str, start: Floats, end: Floats, span: tuple[float, float], forward: float, radius: float
@@ -96,9 +99,9 @@ def find_volumes(body: Body) -> Volumes:
     solid += [along(side, *part) for side in SIDES for part in _LEGS]
     arms = []
     for side in SIDES:
-        hand = body._hand_role(side)
+        hand = body.hand_role(side)
         wrist = reference.at(hand)[0]
-        tip = body._effector(side, "fingertip").track(reference.rotations[0], reference.positions[0])
+        tip = body.effector(side, "fingertip").track(reference.rotations[0], reference.positions[0])
         straight = wrist - towards(hand, UP) * length(tip - wrist) / stature
         arms.append(
             [along(side, *part) for part in _ARMS] + [add(hand, wrist, straight, *part) for part in _HAND]

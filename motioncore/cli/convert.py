@@ -32,8 +32,8 @@ def convert(
     as_json: o.Json = False,
 ) -> int:
     """Write a motion file as BVH, in its own units and axes."""
+    from motioncore.body.motion import layout_of
     from motioncore.formats import load
-    from motioncore.formats.layout import layout_of
 
     motion = load(source, bone_map=bone_map, skeleton=skeleton, frame_rate=frame_rate)
     motion = motion if cutoff is None else motion.filtered(cutoff)

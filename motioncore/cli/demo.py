@@ -8,6 +8,7 @@ from typer import Option
 
 from motioncore.cli import options as o
 from motioncore.cli.output import DONE, NOT_REACHED, complain, hushed, print_json, print_table, progress_bar
+from motioncore.mom.report import labelled
 
 if TYPE_CHECKING:
     from motioncore._arrays import Floats
@@ -45,7 +46,7 @@ def demo(
         if find_spec("bpy"):
             try:
                 with hushed():
-                    from motioncore.blender.showcase import showcase
+                    from motioncore.blender.rendering.strips import showcase
 
                     drawing = showcase(cases, out / "demo.blend", progress)
                 files.append(out / "demo.blend")
@@ -94,15 +95,15 @@ def demo(
 
 
 def _adapt() -> dict[str, tuple["Floats", "Result"]]:
-    from motioncore.library.actor import Actor
-    from motioncore.library.postures import figure
-    from motioncore.mom.adapt import adapt
+    from motioncore.planning.actor import Actor
+    from motioncore.planning.adapt import adapt
+    from motioncore.planning.postures import figure
 
     start = figure()
     motion = Actor(start, look=False).reach(start.at(*_SOURCE_TARGET)).motion
     reach = motion.reach((0, len(motion) - 1), "right")
     targets = {name: reach.target + reach.at(*move) - reach.at(0, 0, 0) for name, move in _MOVES.items()}
     return {
-        name: (target, adapt(reach, target, weights=_WEIGHTS)._with(synthetic=True))
+        name: (target, labelled(adapt(reach, target, weights=_WEIGHTS), synthetic=True))
         for name, target in targets.items()
     }

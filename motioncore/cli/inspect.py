@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from motioncore.body.reach import stance_of
 from motioncore.cli import options as o
 from motioncore.cli.convert import Cutoff, SkeletonFile
 from motioncore.cli.output import DONE, print_json, print_table
@@ -30,10 +31,11 @@ def inspect(
     as_json: o.Json = False,
 ) -> int:
     """Show a take's units, roles and reaches, and the SMSR strings of its main reach."""
+    from motioncore.body.motion import layout_of
     from motioncore.body.roles import MAPPABLE
     from motioncore.formats import load
-    from motioncore.formats.bone_map import UNITS, BoneMap
-    from motioncore.formats.layout import layout_of
+    from motioncore.formats.bone_map import BoneMap
+    from motioncore.skeleton.layout import UNITS
     from motioncore.structure.smsr import segment
 
     take = load(file, bone_map=bone_map, skeleton=skeleton)
@@ -81,7 +83,7 @@ def _rounded(vector: Any) -> list[float]:
 
 
 def _describe(take: "Motion", reach: "Reach") -> dict[str, Any]:
-    from motioncore.formats.layout import layout_of
+    from motioncore.body.motion import layout_of
 
     return {
         "frames": reach.frames,
@@ -89,7 +91,7 @@ def _describe(take: "Motion", reach: "Reach") -> dict[str, Any]:
         "stance": "seated" if reach.seated else "standing",
         "duration_s": round(reach.motion.duration, 3),
         "target": _rounded(layout_of(take).to_file(reach.target)),
-        "at": _rounded((reach.target - reach._stance.origin) @ reach._stance.axes),
+        "at": _rounded((reach.target - stance_of(reach).origin) @ stance_of(reach).axes),
     }
 
 

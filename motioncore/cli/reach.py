@@ -5,10 +5,12 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from motioncore.body.motion import given_bones, repeat_frame, with_frames
 from motioncore.cli import options as o
 from motioncore.cli.output import finish
 from motioncore.cli.request_options import with_request_options
 from motioncore.errors import MotioncoreError
+from motioncore.mom.report import measured_on
 
 
 @with_request_options
@@ -36,10 +38,10 @@ def reach(
     **shared: Any,
 ) -> int:
     """Adapt a recorded reach to a new target, or predict one from a library, and write it as BVH."""
+    from motioncore.body.motion import layout_of
     from motioncore.cli.request import Request
     from motioncore.formats import load as load_motion
     from motioncore.formats.bone_map import BoneMap
-    from motioncore.formats.layout import layout_of
 
     request = Request(target=target, clip=clip, **shared)
     if out.suffix.lower() != ".bvh":
@@ -50,18 +52,18 @@ def reach(
     start = load_motion(body, bone_map=body_map or (None if clip else request.bone_map)) if body else None
     if source is None:
         from motioncore.body.stance import Stance
-        from motioncore.library.postures import figure, relax
+        from motioncore.planning.postures import figure, relax
 
         start = start or figure(seated=bool(request.seated))
         start = relax(start, seated=True) if request.seated and not Stance.of(start).seated else start
     elif start:
-        start = start._held(1, source.motion.frame_time)
+        start = repeat_frame(start, 1, source.motion.frame_time)
     layout = layout_of(start or source.motion)  # type: ignore[union-attr]
     result = request.solve(source, start, layout.to_world)
     result.motion.save(out)
 
     # The report is of the frames that the file holds, after its rounding.
     motion = result.motion
-    written = load_motion(out, bone_map=BoneMap(motion._bones, layout.metres, layout.up))
-    report = result._measured_on(motion._replace(written.rotations, written.translations))
+    written = load_motion(out, bone_map=BoneMap(given_bones(motion), layout.metres, layout.up))
+    report = measured_on(result, with_frames(motion, written.rotations, written.translations))
     return finish(report, as_json, out=out, frames=len(motion), frame_time=motion.frame_time)

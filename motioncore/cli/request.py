@@ -7,18 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from motioncore._arrays import Floats, checked
-from motioncore.body._vectors import cross, length, unit
 from motioncore.body.motion import Motion
 from motioncore.body.reach import Reach
+from motioncore.body.roles import OTHER_SIDE
 from motioncore.body.stance import Stance
 from motioncore.cli import options
 from motioncore.cli.options import Triple
 from motioncore.errors import MotioncoreError
 from motioncore.formats import load
-from motioncore.mom.adapt import adapt
 from motioncore.mom.obstacles import Obstacle
-from motioncore.mom.report import Result
-from motioncore.mom.transfer import OTHER_SIDE, transfer
+from motioncore.mom.report import Result, labelled
+from motioncore.planning.actions import step_for
+from motioncore.planning.adapt import adapt
+from motioncore.skeleton.vectors import cross, length, unit
+from motioncore.takes.transfer import transfer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,8 +131,7 @@ class Request:
             )
             return _placed(result, stance, target)
 
-        from motioncore.library.actions import Step
-        from motioncore.library.actor import Actor
+        from motioncore.planning.actor import Actor
 
         def points(option: str, texts: Sequence[str] | None) -> list[Floats]:
             return [
@@ -141,8 +142,8 @@ class Request:
         shared = {"hold": self.hold, "duration": self.duration, "technique": self.technique, "clip": self.use}
         shared |= {"method": self.method}
         other = {OTHER_SIDE[hand]: place("--other-hand", self.other_hand)} if self.other_hand else {}
-        steps = [Step._of(hand, target, orientation, via=points("--via", self.via), **other, **shared)]
-        steps += [Step._of(hand, point, orientation, **shared) for point in points("--then", self.then)]
+        steps = [step_for(hand, target, orientation, via=points("--via", self.via), **other, **shared)]
+        steps += [step_for(hand, point, orientation, **shared) for point in points("--then", self.then)]
         actor = Actor(
             start,
             source or self.library,
@@ -177,4 +178,4 @@ def _placed(result: Result, stance: Stance, target: Floats) -> Result:
         return result
     right, forward, up = (target - stance.origin) @ stance.axes
     note = f"The target was read as {right:.2f} m right, {forward:.2f} m forward and {up:.2f} m up."
-    return result._with(notes=(note, *result.report.notes))
+    return labelled(result, notes=(note, *result.report.notes))

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from motioncore.body.body import anatomy_of
 from motioncore.cli import options as o
 from motioncore.cli.output import finish
 from motioncore.cli.request_options import with_request_options
@@ -108,7 +109,8 @@ class _Job:
 
     def run(self) -> tuple["Report", dict[str, Any]]:
         """The report and facts of the first action that misses, or else of the first."""
-        from motioncore.blender import Rig, add_mannequin, files
+        from motioncore.blender import Rig, add_mannequin
+        from motioncore.blender.rigs import files
 
         scene = files.open_scene(self.file) if self.file else files.new_scene()
         if not self.file:
@@ -145,7 +147,7 @@ class _Reach:
     @classmethod
     def solve(cls, rig: "Rig", request: "Request") -> "_Reach":
         from motioncore._arrays import checked
-        from motioncore.library.postures import relax
+        from motioncore.planning.postures import relax
 
         source = request.source()
         start = rig.rest() if source else relax(rig.rest(), seated=bool(request.seated))
@@ -166,7 +168,7 @@ class _Reach:
         )
         facts = {
             "action": written.action.name,
-            "effector_bone": motion.skeleton.names[motion.body._effector(hand, request.effector).joint],
+            "effector_bone": motion.skeleton.names[anatomy_of(motion).effector(hand, request.effector).joint],
             "target": rig.to_world(target).tolist(),
             "frame_range": written.frames,
             "frames": len(motion),
@@ -176,7 +178,7 @@ class _Reach:
 
     def draw(self, rig: "Rig", path: Path) -> None:
         from motioncore._files import replacing
-        from motioncore.blender.showcase import film_strip
+        from motioncore.blender.rendering.strips import film_strip
         from motioncore.pictures.sheet import contact_sheet
 
         pictures = film_strip(rig, self.motion, self.target, self.written.frames)

@@ -27,12 +27,13 @@ def study(
     A target that somebody cannot reach is a finding: the exit status is still 0.
     """
     from motioncore.ergonomics import Study
+    from motioncore.ergonomics.design import workload
 
     plan = Study.load(file)
     _require_folder(out)
     if workers is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        workers = max(min(cores, sum(plan._work.values()) // _WORTH_A_WORKER), 1)
+        workers = max(min(cores, sum(workload(plan).values()) // _WORTH_A_WORKER), 1)
     with progress_bar("Reaching") as progress:
         results = plan.run(workers=workers, progress=progress)
     written = results.save(out)

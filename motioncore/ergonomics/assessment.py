@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from motioncore._arrays import Floats, Ints, positive
+from motioncore.body.body import anatomy_of
+from motioncore.body.channels import LEGS
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
 from motioncore.ergonomics import reba, rula
@@ -14,8 +16,7 @@ from motioncore.ergonomics.posture import read_arm, read_stand
 from motioncore.ergonomics.statics import COMPRESSION_LIMIT, Statics
 from motioncore.ergonomics.task import Criteria, Task
 from motioncore.errors import MotioncoreError, require_choice
-from motioncore.mom.channel_tables import range_table
-from motioncore.mom.constraints import LEGS
+from motioncore.mom.ranges import range_table
 
 _LEVELS = {"rula": rula.LEVELS, "reba": reba.LEVELS}
 _SIDED = ("rula", "reba", "shoulder_moment_nm")
@@ -88,8 +89,8 @@ class Assessment:
             self.measures[name] = np.maximum(*(self.measures[f"{name}_{side}"] for side in SIDES))
         moment, self._from_load["back"], compression = statics.low_back(criteria.back_lever_m)
 
-        body = motion.body
-        joints = body._adaptable & ~body._where("pelvis", *(LEGS if task.seated else ()))
+        body = anatomy_of(motion)
+        joints = body.adaptable & ~body.where("pelvis", *(LEGS if task.seated else ()))
         lower, upper = range_table(body, ranges)[:, joints]
         self._channels = np.array(body.channels)[joints]
         self._room = np.degrees(

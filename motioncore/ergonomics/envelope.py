@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from motioncore._arrays import Floats, Ints
+from motioncore.body.motion import repeat_frame
 from motioncore.body.roles import SIDES
 from motioncore.body.stance import Stance
 from motioncore.ergonomics._checks import whole
@@ -68,13 +69,13 @@ def reach_envelopes(
     `detail` is an even number of steps from top to bottom; the work grows with its square.
     """
     station = replace(workstation or Workstation(), targets=(), obstacles=())
-    sounding = Sounding(Reacher(person, station, task or Task(), criteria or Criteria(), library))
+    search = EnvelopeSearch(Reacher(person, station, task or Task(), criteria or Criteria(), library))
     rays, radii = sphere(detail)[0], []
     for ray in rays:
-        radii.append(sounding.radii(ray))
+        radii.append(search.radii(ray))
         if progress:
             progress(len(radii), len(rays))
-    return sounding.envelopes(detail, radii)
+    return search.envelopes(detail, radii)
 
 
 def sphere(detail: int) -> tuple[Floats, Ints]:
@@ -94,7 +95,7 @@ def sphere(detail: int) -> tuple[Floats, Ints]:
     return rays, np.vstack([lower.reshape(-1, 3), upper.reshape(-1, 3)])
 
 
-class Sounding:
+class EnvelopeSearch:
     """Finds how far a person reaches along rays. Its points are metres right, forward and up."""
 
     def __init__(self, reacher: Reacher) -> None:
@@ -144,7 +145,7 @@ class Sounding:
     def _is_comfortable(self, attempt: Attempt) -> bool:
         if not attempt.result.report.reached:
             return False
-        arrival, criteria = attempt.result.motion._held(1, index=-1), self._reacher.criteria
+        arrival, criteria = repeat_frame(attempt.result.motion, 1, index=-1), self._reacher.criteria
         stand = read_stand(arrival, np.ones(1, dtype=bool), attempt.task.seated)
         return bool(
             abs(stand.trunk[0]) <= COMFORTABLE_TRUNK

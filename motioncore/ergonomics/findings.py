@@ -10,7 +10,7 @@ from motioncore.ergonomics.assessment import level_of
 from motioncore.ergonomics.statics import COMPRESSION_LIMIT
 
 if TYPE_CHECKING:
-    from motioncore.ergonomics.results import Results
+    from motioncore.ergonomics.tally import Tally
 
 #: Why a reach fails, as it follows "because".
 BECAUSE = {
@@ -39,7 +39,7 @@ _LOOK_AND_ACT = {"reba": (4, 8), "rula": (5, 7)}
 _Finding = tuple[str, str, str]
 
 
-def list_findings(results: "Results") -> list[dict[str, str]]:
+def list_findings(results: "Tally") -> list[dict[str, str]]:
     found = [*_reach(results), *_posture(results), *_back(results), *_lifts(results), *_places(results)]
     found.sort(key=lambda finding: _LEVELS.index(finding[0]))
     return [{"level": level, "title": title, "text": text} for level, title, text in found]
@@ -58,7 +58,7 @@ def percent(share: float) -> str:
     return f"{min(max(share, 0.01), 0.99) if 0 < share < 1 else share:.0%}"
 
 
-def _groups(results: "Results") -> dict[str | None, list[int]]:
+def _groups(results: "Tally") -> dict[str | None, list[int]]:
     """The targets' numbers by grid, with the named targets first under None."""
     groups: dict[str | None, list[int]] = {None: []}
     for index, target in enumerate(results.targets):
@@ -66,7 +66,7 @@ def _groups(results: "Results") -> dict[str | None, list[int]]:
     return groups
 
 
-def chief_targets(results: "Results") -> list[int]:
+def chief_targets(results: "Tally") -> list[int]:
     """The named targets; a grid only maps the space around them, unless it is all there is."""
     return _groups(results)[None] or list(range(len(results.targets)))
 
@@ -76,17 +76,17 @@ def _listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
-def _names(results: "Results", indices: Sequence[int]) -> str:
+def _names(results: "Tally", indices: Sequence[int]) -> str:
     return _listed([f"“{results.targets[index]['name']}”" for index in indices])
 
 
-def _who(results: "Results", index: int) -> str:
+def _who(results: "Tally", index: int) -> str:
     person = results.study._everyone[index]
     stature = f"{person.stature:.2f} m"
     return person.name if stature in person.name else f"{person.name} ({stature}, {person.mass:.0f} kg)"
 
 
-def _missed(results: "Results", index: int) -> _Finding:
+def _missed(results: "Tally", index: int) -> _Finding:
     target, column, study = results.targets[index], results._outcomes[:, index], results.study
     reached = column["reached"]
     text = ""
@@ -107,7 +107,7 @@ def _shortfall(outcome: np.void) -> str:
     return reason[0].lower() + reason[1:].rstrip(".").replace("target: ", "target, as ", 1)
 
 
-def _reach(results: "Results") -> Iterator[_Finding]:
+def _reach(results: "Tally") -> Iterator[_Finding]:
     reached = results._outcomes["reached"]
     for grid, indices in _groups(results).items():
         missed = sorted((k for k in indices if not reached[:, k].all()), key=lambda k: reached[:, k].sum())
@@ -129,7 +129,7 @@ def _reach(results: "Results") -> Iterator[_Finding]:
             yield "fine", "Everyone reaches every named target", text
 
 
-def _peaks(results: "Results", measure: str) -> tuple[list[tuple[float, int]], Any]:
+def _peaks(results: "Tally", measure: str) -> tuple[list[tuple[float, int]], Any]:
     """The chief targets' worst values with their numbers, the highest first, and who has the highest."""
     values = np.where(results._outcomes["reached"], results._outcomes[measure], 0)
     peaks = sorted(
@@ -139,7 +139,7 @@ def _peaks(results: "Results", measure: str) -> tuple[list[tuple[float, int]], A
     return peaks, peaks and int(values[:, peaks[0][1]].argmax())
 
 
-def _posture(results: "Results") -> Iterator[_Finding]:
+def _posture(results: "Tally") -> Iterator[_Finding]:
     for method, (look, act) in _LOOK_AND_ACT.items():
         peaks, who = _peaks(results, method)
         if not peaks:
@@ -159,7 +159,7 @@ def _posture(results: "Results") -> Iterator[_Finding]:
         yield "act" if score >= act else "look", f"{scope} at {_names(results, [index])}: {rating}", text
 
 
-def _back(results: "Results") -> Iterator[_Finding]:
+def _back(results: "Tally") -> Iterator[_Finding]:
     peaks, who = _peaks(results, "compression_n")
     if not peaks:
         return
@@ -185,7 +185,7 @@ def _back(results: "Results") -> Iterator[_Finding]:
         yield "fine", f"Low-back compression stays within {COMPRESSION_LIMIT:.0f} N{where}", text
 
 
-def _lifts(results: "Results") -> Iterator[_Finding]:
+def _lifts(results: "Tally") -> Iterator[_Finding]:
     for lift in results.lifts:
         name, index, fault = lift["name"], lift["index"], LIFT_FAULTS[lift["weakest"]]
         if index is None:
@@ -200,7 +200,7 @@ def _lifts(results: "Results") -> Iterator[_Finding]:
         yield level, f"The lift “{name}” has a lifting index of {index:.2f}", text
 
 
-def _places(results: "Results") -> Iterator[_Finding]:
+def _places(results: "Tally") -> Iterator[_Finding]:
     for place in results.places:
         if not place["reached"]:
             yield "act", f"No place that anybody reaches was found for “{place['name']}”", "Move the region."

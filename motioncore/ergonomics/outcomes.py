@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from motioncore.body.motion import with_solved_frames
 from motioncore.body.roles import SIDES
 from motioncore.ergonomics.reacher import Reacher
 from motioncore.ergonomics.task import Task
@@ -88,7 +89,7 @@ def _columns(reacher: Reacher, task: Task, results: Sequence[Result]) -> dict[st
     """The reaches are assessed end to end as one motion, since each frame's measures are its own."""
     motions, reports = [result.motion for result in results], [result.report for result in results]
     frames = zip(*((m.rotations, m.translations, *m._world, m.angles) for m in motions), strict=True)
-    assessment = reacher.assess(motions[0]._with_frames(*map(np.concatenate, frames)), task)
+    assessment = reacher.assess(with_solved_frames(motions[0], *map(np.concatenate, frames)), task)
     ends = np.cumsum([len(motion) for motion in motions])
     worst = {name: assessment._worst_frames(name, np.append(0, ends[:-1])) for name in assessment.measures}
     columns: dict[str, Any] = {name: values[worst[name]] for name, values in assessment.measures.items()}

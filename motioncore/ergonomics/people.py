@@ -9,13 +9,14 @@ from statistics import NormalDist
 import numpy as np
 
 from motioncore._arrays import Floats, checked, positive, within
-from motioncore.body.body import Body
+from motioncore.body.anatomy import Anatomy
+from motioncore.body.body import anatomy_of
 from motioncore.body.figure import figure_skeleton
 from motioncore.body.motion import Motion
 from motioncore.ergonomics._checks import require_name, whole
 from motioncore.errors import MotioncoreError, require_choice
-from motioncore.library.postures import figure
-from motioncore.mom.channel_tables import by_channel, range_table
+from motioncore.mom.ranges import by_channel, range_table
+from motioncore.planning.postures import figure
 
 SEXES = ("female", "male")
 _NOUNS = {"female": "woman", "male": "man"}
@@ -169,6 +170,6 @@ def _ordinal(number: float) -> str:
 
 
 @cache
-def _any_body() -> Body:
+def _any_body() -> Anatomy:
     """The mannequin has the same channels and ranges at every stature."""
-    return Motion.at_rest(figure_skeleton()).body
+    return anatomy_of(Motion.at_rest(figure_skeleton()))

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from motioncore._arrays import Flags, Floats
-from motioncore.body._vectors import unit
+from motioncore.body.body import anatomy_of
 from motioncore.body.masses import trunk_role_at
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
+from motioncore.skeleton.vectors import unit
 
 _LIFTED_FOOT = 0.04  # statures between the ankles' heights
 
@@ -46,8 +47,8 @@ class Stand:
 
 def trunk_line(motion: Motion) -> tuple[Floats, Floats]:
     """(frames, 3) each: between the hips, and between the shoulders as if these did not shrug."""
-    body = motion.body
-    reference, chest = body._reference, trunk_role_at(body._reference, 1.0)
+    body = anatomy_of(motion)
+    reference, chest = body.reference, trunk_role_at(body.reference, 1.0)
     top = reference.turned(chest)[0].T @ (reference.middle("shoulder") - reference.at(chest))[0]
     joint = body.roles[chest]
     hips = motion.positions[:, [body.roles[f"{side}_hip"] for side in SIDES]].mean(axis=1)
@@ -55,7 +56,7 @@ def trunk_line(motion: Motion) -> tuple[Floats, Floats]:
 
 
 def read_stand(motion: Motion, balanced: Flags, seated: bool) -> Stand:
-    body = motion.body
+    body = anatomy_of(motion)
     hips, shoulders = trunk_line(motion)
     line = unit(shoulders - hips)
     right = unit(_axes(motion, "pelvis")[:, :, 0] * (1, 1, 0))
@@ -74,12 +75,12 @@ def read_stand(motion: Motion, balanced: Flags, seated: bool) -> Stand:
 
 
 def read_arm(motion: Motion, side: str) -> Arm:
-    body, outward = motion.body, 1 if side == "right" else -1
-    chest, upper = _axes(motion, trunk_role_at(body._reference, 1.0)), _axes(motion, f"{side}_shoulder")
+    body, outward = anatomy_of(motion), 1 if side == "right" else -1
+    chest, upper = _axes(motion, trunk_role_at(body.reference, 1.0)), _axes(motion, f"{side}_shoulder")
     turned = np.swapaxes(chest, 1, 2) @ upper
     sideways, forward, up = -turned[:, :, 2].T
     elevation = 90 + _arcsine(up)
-    shoulder, wrist = (motion.positions[:, j] for j in (body.roles[f"{side}_shoulder"], body._wrists[side]))
+    shoulder, wrist = (motion.positions[:, j] for j in (body.roles[f"{side}_shoulder"], body.wrists[side]))
     out = outward * chest[:, :, 0] / body.stature
 
     def hand(angle: str) -> Floats:
@@ -103,11 +104,11 @@ def read_arm(motion: Motion, side: str) -> Arm:
 
 def _axes(motion: Motion, role: str) -> Floats:
     """(frames, 3, 3). A segment's right, forward and up, as columns."""
-    return motion.world_rotations[:, motion.body.roles[role]] @ motion.body._frames[role]
+    return motion.world_rotations[:, motion.body.roles[role]] @ anatomy_of(motion).frames[role]
 
 
 def _total(motion: Motion, *patterns: str) -> Floats:
-    return np.degrees(motion.angles @ motion.body._where(*patterns))
+    return np.degrees(motion.angles @ anatomy_of(motion).where(*patterns))
 
 
 def _arcsine(values: Floats) -> Floats:

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body.motion import Motion
+from motioncore.body.motion import Motion, repeat_frame
 from motioncore.body.stance import Stance
 from motioncore.ergonomics.assessment import Assessment
 from motioncore.ergonomics.people import Person
 from motioncore.ergonomics.task import Criteria, Task
 from motioncore.ergonomics.workstation import Target, Workstation
 from motioncore.errors import MotioncoreError
-from motioncore.library.actions import Step
-from motioncore.library.actor import Actor
 from motioncore.library.library import Library
 from motioncore.mom.report import Result
+from motioncore.planning.actions import Step, step_for
+from motioncore.planning.actor import Actor
 
 _SEAT_BELOW_HIPS = 0.05  # statures
 _MOST_ACTORS = 8
@@ -50,7 +50,7 @@ class Reacher:
         attempts = []
         for hand in hands:
             half = np.array([task.grip_width / 2, 0, 0])
-            step = Step(point - half, point + half) if hand == "both" else Step._of(hand, point)
+            step = Step(point - half, point + half) if hand == "both" else step_for(hand, point)
             result = self._actor(task._loads(hand)).perform([step])
             attempts.append(Attempt(result, task if hand == task.hand else replace(task, hand=hand)))
             if result.report.reached:
@@ -102,4 +102,4 @@ class Reacher:
             raise MotioncoreError(
                 f"{self.person.name} cannot put both hands where they are to start. {result.report.reason}"
             )
-        return result.motion._held(1, index=-1)
+        return repeat_frame(result.motion, 1, index=-1)

@@ -6,13 +6,15 @@ from functools import lru_cache
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import unit
-from motioncore.body.body import Body
+from motioncore.body.anatomy import Anatomy
+from motioncore.body.body import anatomy_of
 from motioncore.body.extremities import Point
 from motioncore.body.masses import _TRUNK, distribute_mass, trunk_role_at
 from motioncore.body.motion import Motion
+from motioncore.body.parts import bearing_parts
 from motioncore.body.roles import SIDES
 from motioncore.ergonomics.posture import trunk_line
+from motioncore.skeleton.vectors import unit
 
 GRAVITY = 9.80665
 COMPRESSION_LIMIT = 3400.0  #: newtons: NIOSH's limit for the low back
@@ -22,9 +24,9 @@ _DISC = 0.2  # L5/S1, as a fraction of the way from the hips to the shoulders. O
 class _Segments:
     """A body's masses as shares of the whole, and which of them each joint of interest carries."""
 
-    def __init__(self, body: Body) -> None:
-        reference, skeleton = body._reference, body.skeleton
-        self.masses, self.moments = distribute_mass(reference, body._frames, body._feet, body.stature)
+    def __init__(self, body: Anatomy) -> None:
+        reference, skeleton = body.reference, body.skeleton
+        self.masses, self.moments = distribute_mass(reference, body.frames, body.feet, body.stature)
         hips = reference.middle("hip")[0]
 
         def on_trunk(role: str, fraction: float) -> Point:
@@ -50,11 +52,11 @@ class Statics:
 
     def __init__(self, motion: Motion, mass: float, loads: Mapping[str, float]) -> None:
         self._motion, self._mass, self._loads = motion, mass, loads
-        self._parts = parts = _segments(motion.body)
+        self._parts = parts = _segments(anatomy_of(motion))
         self._world = rotations, positions = motion.world_rotations, motion.positions
         #: (frames, joints, 3). Each joint's share of the mass, times where its centre is.
         self._first = parts.masses[:, None] * positions + (rotations @ parts.moments[:, :, None])[..., 0]
-        self._palms = {side: motion.body._effector(side, "palm").track(*self._world) for side in SIDES}
+        self._palms = {side: anatomy_of(motion).effector(side, "palm").track(*self._world) for side in SIDES}
 
     def shoulder(self, side: str) -> tuple[Floats, Floats]:
         """Newton metres, and the load's part of them."""
@@ -83,7 +85,7 @@ class Statics:
     def balance_margins(self, seated: bool) -> Floats:
         """Metres by which the centre of the body and its loads lies inside the base of support."""
         shares = (self._loads["left"] / self._mass, self._loads["right"] / self._mass)
-        return self._motion.body._linkage_for(seated, shares).balance(*self._world)[1]
+        return anatomy_of(self._motion).linkage_for(shares).balance(*self._world, bearing_parts(seated))[1]
 
     def _moments(self, own: Floats, held: Floats) -> tuple[Floats, Floats]:
         """Gravity is vertical, so only the level part of each mass's lever counts."""

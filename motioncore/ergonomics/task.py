@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 from motioncore._arrays import within
-from motioncore.body.body import EFFECTORS
+from motioncore.body.anatomy import EFFECTORS
 from motioncore.ergonomics._checks import whole
 from motioncore.errors import require_choice
 

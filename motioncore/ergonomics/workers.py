@@ -9,60 +9,67 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from motioncore._arrays import Floats
-from motioncore.ergonomics.envelope import Sounding
+from motioncore.ergonomics.assessment import Assessment
+from motioncore.ergonomics.design import Design
+from motioncore.ergonomics.envelope import EnvelopeSearch
 from motioncore.ergonomics.outcomes import Outcomes, record
 from motioncore.ergonomics.people import Person
 from motioncore.ergonomics.reacher import Reacher
 from motioncore.ergonomics.workstation import Target
 from motioncore.errors import MotioncoreError
 from motioncore.library.library import Library
-
-if TYPE_CHECKING:
-    from motioncore.ergonomics.study import Study
+from motioncore.mom.report import Result
 
 _KEPT_PEOPLE = 6  # a panel's worth: making a person ready costs some tens of reaches
 _JOBS_AHEAD = 8  # for each worker
 
 
-class Bench:
+class Participants:
     """The people of a study, made ready to reach as they are needed."""
 
-    def __init__(self, study: "Study") -> None:
+    def __init__(self, study: Design) -> None:
         self._study = study
         self._library = None if study.library is None else Library(study.library)
         self.reacher = lru_cache(_KEPT_PEOPLE)(self._reacher)
-        self.sounding = lru_cache(_KEPT_PEOPLE)(self._sounding)
+        self.search = lru_cache(_KEPT_PEOPLE)(self._search)
 
     def reach(self, person: Person, targets: Sequence[Target]) -> Outcomes:
         return record(self.reacher(person), targets)
 
-    def sound(self, person: Person, rays: Floats) -> list[tuple[float, float]]:
-        return [self.sounding(person).radii(ray) for ray in rays]
+    def radii(self, person: Person, rays: Floats) -> list[tuple[float, float]]:
+        return [self.search(person).radii(ray) for ray in rays]
 
     def _reacher(self, person: Person) -> Reacher:
         study = self._study
         return Reacher(person, study.workstation, study.task, study.criteria, self._library)
 
-    def _sounding(self, person: Person) -> Sounding:
+    def _search(self, person: Person) -> EnvelopeSearch:
         study = self._study
         free = replace(study.workstation, targets=(), obstacles=())
-        return Sounding(Reacher(person, free, study.task, study.criteria, self._library))
+        return EnvelopeSearch(Reacher(person, free, study.task, study.criteria, self._library))
 
 
-#: Calls a method of `Bench` with each tuple of arguments, and yields what it returns, in order.
+def replay(study: Design, person: Person, target: Target) -> tuple[Result, Assessment]:
+    reacher = Participants(study).reacher(person)
+    attempt = reacher.reach(target)
+    motion, report = attempt.result.motion, attempt.result.report
+    return Result(study.workstation._placed(motion), report), reacher.assess(motion, attempt.task)
+
+
+#: Calls a method of `Participants` with each tuple of arguments, and yields what it returns, in order.
 Mapper = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]
 
 
 @contextmanager
-def mapper(bench: Bench, workers: int) -> Iterator[Mapper]:
+def mapper(participants: Participants, workers: int) -> Iterator[Mapper]:
     if workers == 1:
-        yield lambda method, jobs: (method(bench, *job) for job in jobs)
+        yield lambda method, jobs: (method(participants, *job) for job in jobs)
         return
     # Spawned, not forked: the caller may have threads, such as a progress bar's.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _begin, (bench._study,))
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _begin, (participants._study,))
 
     def in_order(method: Callable[..., Any], jobs: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
         pending: deque[Future[Any]] = deque()
@@ -84,14 +91,14 @@ def mapper(bench: Bench, workers: int) -> Iterator[Mapper]:
         pool.shutdown(cancel_futures=True)
 
 
-_bench: Bench
+_participants: Participants
 
 
-def _begin(study: "Study") -> None:
-    global _bench
+def _begin(study: Design) -> None:
+    global _participants
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to act on
-    _bench = Bench(study)
+    _participants = Participants(study)
 
 
 def _call(method: Callable[..., Any], job: tuple[Any, ...]) -> Any:
-    return method(_bench, *job)
+    return method(_participants, *job)

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from motioncore import _limits
 from motioncore._arrays import Floats, checked, within
-from motioncore.body._vectors import UP, length, rotation
 from motioncore.body.motion import Motion
 from motioncore.ergonomics._checks import require_distinct, require_name, whole
 from motioncore.ergonomics.task import Task
 from motioncore.errors import MotioncoreError
 from motioncore.mom.obstacles import Obstacle
+from motioncore.skeleton.vectors import UP, length, rotation
 
 _FURTHEST = 10.0  # metres from the person: beyond this the units must be wrong
 _OBSTACLE_SIZES = (0.005, 200.0)  # metres, for the same reason

@@ -7,14 +7,14 @@ from typing import TypeVar
 
 from motioncore import _limits
 from motioncore._arrays import positive
-from motioncore._files import AnyPath, read_text, replacing
-from motioncore.body.motion import Motion
+from motioncore._files import AnyPath, read_text
+from motioncore.body.motion import Motion, as_bvh, with_frames
 from motioncore.errors import MotioncoreError, at
 from motioncore.formats._tree import at_rest
 from motioncore.formats.bone_map import BoneMap, as_bone_map
 from motioncore.formats.bvh_reader import read_bvh
-from motioncore.formats.bvh_writer import write_bvh
-from motioncore.formats.layout import FRAME_RATES, FileMotion, to_motion
+from motioncore.formats.conversion import FRAME_RATES, FileMotion, to_motion
+from motioncore.skeleton.bvh_text import DECIMALS
 
 __all__ = ["MOTION_SUFFIXES", "load", "save", "write_bvh"]
 
@@ -46,17 +46,18 @@ def load(
     found = _read(path, skeleton)
     if rate:
         raw = found.motion
-        found = replace(found, motion=raw._replace(raw.rotations, raw.translations, 1 / rate))
+        found = replace(found, motion=with_frames(raw, raw.rotations, raw.translations, 1 / rate))
     with at(path):
         return to_motion(found, hints)
 
 
 def save(motion: Motion, path: AnyPath) -> None:
-    if Path(path).suffix.lower() != ".bvh":
-        raise MotioncoreError(f"cannot write {path}: a motion is saved as .bvh")
-    text = write_bvh(motion)
-    with replacing(path) as scratch:
-        scratch.write_bytes(text.encode())
+    motion.save(path)
+
+
+def write_bvh(motion: Motion, decimals: int = DECIMALS) -> str:
+    """`decimals` are those of a degree and of a centimetre. Under six, trailing zeros are dropped too."""
+    return as_bvh(motion, decimals)
 
 
 def _read(path: Path, skeleton: AnyPath | None) -> FileMotion:

@@ -7,7 +7,7 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.errors import MotioncoreError
-from motioncore.formats.bone_map import UNITS
+from motioncore.skeleton.layout import UNITS
 
 LENGTHS = {name: UNITS[name] for name in ("m", "cm", "mm", "in", "ft")}
 TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6}

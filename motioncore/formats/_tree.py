@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 from motioncore import _limits
 from motioncore._arrays import Floats
-from motioncore.body.motion import Motion
-from motioncore.body.skeleton import Skeleton
+from motioncore.body.motion import Motion, with_frames
 from motioncore.errors import at
-from motioncore.formats.layout import FileMotion, usual_channels
+from motioncore.formats.conversion import FileMotion
+from motioncore.skeleton.layout import usual_channels
+from motioncore.skeleton.tree import Skeleton
 
 
 @dataclass
@@ -37,7 +38,7 @@ class Tree:
 
 def moving(skeleton: Skeleton, rotations: Floats, translations: Floats, frame_time: float) -> Motion:
     """Takes a reader's own arrays over: to check and copy them would take as long as to read them."""
-    return Motion.at_rest(skeleton)._replace(rotations, translations, frame_time)
+    return with_frames(Motion.at_rest(skeleton), rotations, translations, frame_time)
 
 
 def posed(

@@ -12,7 +12,7 @@ from motioncore.errors import MotioncoreError
 from motioncore.formats._text import numbers, statements, table, warn, without_comments
 from motioncore.formats._tree import posed
 from motioncore.formats.asf_reader import AcclaimSkeleton, fixed_axis_rotations
-from motioncore.formats.layout import FRAME_RATES, FileMotion
+from motioncore.formats.conversion import FRAME_RATES, FileMotion
 
 USUAL_RATE = 120.0
 _KEYWORDS = (":degrees", ":radians", ":fully-specified", ":samples-per-second")

@@ -10,12 +10,12 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore._kernels import kinematics
-from motioncore.body._vectors import unit
-from motioncore.body.skeleton import Skeleton
 from motioncore.errors import MotioncoreError
 from motioncore.formats._text import numbers, statements, unexpected, without_comments
 from motioncore.formats._tree import Tree
-from motioncore.formats.bone_map import UNITS
+from motioncore.skeleton.layout import UNITS
+from motioncore.skeleton.tree import Skeleton
+from motioncore.skeleton.vectors import unit
 
 _FREEDOMS = ("tx", "ty", "tz", "rx", "ry", "rz")
 _Statement: TypeAlias = tuple[int, str, str]

@@ -11,10 +11,9 @@ from motioncore._files import AnyPath, read_text, replacing
 from motioncore.body.roles import MAPPABLE
 from motioncore.errors import MotioncoreError, at, require_choice
 from motioncore.formats._toml import lower_keys, plain_toml, take_version
+from motioncore.skeleton.layout import UNITS
 
 VERSION = 1
-#: Metres in each unit. Acclaim's is the inch divided by the 0.45 that CMU's and HDM05's files state.
-UNITS = {"m": 1.0, "dm": 0.1, "acclaim": 0.0254 / 0.45, "in": 0.0254, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
 UP_AXES = ("x", "y", "z", "-x", "-y", "-z")
 
 

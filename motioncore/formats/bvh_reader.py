@@ -13,7 +13,8 @@ from motioncore.body.motion import Motion
 from motioncore.errors import MotioncoreError
 from motioncore.formats._text import check_frame_count, lines, number, numbers, statements, table, unexpected
 from motioncore.formats._tree import Tree, moving
-from motioncore.formats.layout import FRAME_RATES, FileMotion
+from motioncore.formats.conversion import FRAME_RATES, FileMotion
+from motioncore.skeleton.layout import channel_columns, rotation_order
 
 _Channels: TypeAlias = tuple[tuple[str, ...], ...]
 _CHANNELS = {f"{axis}{kind}".lower(): axis + kind for axis in "XYZ" for kind in ("position", "rotation")}
@@ -88,22 +89,6 @@ def _read_channels(text: str, line: int) -> tuple[str, ...]:
             f"line {line}: CHANNELS must give a count and then that many different channels"
         )
     return tuple(_CHANNELS[word] for word in words)
-
-
-def rotation_order(channels: tuple[str, ...]) -> list[int]:
-    """The axes that a joint turns about, in order, followed by any that it lacks."""
-    axes = ["XYZ".index(channel[0]) for channel in channels if channel.endswith("rotation")]
-    return axes + [axis for axis in (2, 0, 1) if axis not in axes]
-
-
-def channel_columns(channels: _Channels) -> list[int]:
-    """Where each channel of a row goes in a table of (joints, 3 positions + 3 angles in their order)."""
-    return [
-        6 * joint + (axis if channel.endswith("position") else 3 + rotation_order(own).index(axis))
-        for joint, own in enumerate(channels)
-        for channel in own
-        for axis in ["XYZ".index(channel[0])]
-    ]
 
 
 def _are_shifts(tree: Tree, slots: Ints, places: Floats) -> Flags:

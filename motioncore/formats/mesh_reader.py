@@ -15,9 +15,9 @@ from motioncore._arrays import Floats, Ints, finite
 from motioncore._files import as_text, read_bytes
 from motioncore.errors import MotioncoreError, at, require_choice
 from motioncore.formats._text import lines
-from motioncore.formats.bone_map import UNITS, BoneMap
-from motioncore.formats.layout import Layout
+from motioncore.formats.bone_map import BoneMap
 from motioncore.formats.text_meshes import check_mesh, read_obj, read_stl
+from motioncore.skeleton.layout import UNITS, Layout
 
 MESH_SUFFIXES = (".stl", ".obj", ".ply", ".glb", ".gltf")
 _STL_HEADER = 84

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import rotation, unit
-from motioncore.body.skeleton import Skeleton
 from motioncore.errors import MotioncoreError
 from motioncore.formats._text import numbers, statements, unexpected, without_comments
 from motioncore.formats._tree import Tree
-from motioncore.formats.bone_map import UNITS
+from motioncore.skeleton.layout import UNITS
+from motioncore.skeleton.tree import Skeleton
+from motioncore.skeleton.vectors import rotation, unit
 
 POSITIONS = ("xpos", "ypos", "zpos")
 #: What a joint may state that has no bearing on where it is.

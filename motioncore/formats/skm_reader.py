@@ -7,12 +7,12 @@ import numpy as np
 
 from motioncore import _limits
 from motioncore._arrays import Floats
-from motioncore.body._vectors import rotation, rotation_vector
 from motioncore.errors import MotioncoreError
 from motioncore.formats._text import check_frame_count, statements, table, unexpected, warn, without_comments
 from motioncore.formats._tree import posed
-from motioncore.formats.layout import FRAME_RATES, FileMotion
+from motioncore.formats.conversion import FRAME_RATES, FileMotion
 from motioncore.formats.sk_reader import POSITIONS, SmartBodySkeleton, stated_metres
+from motioncore.skeleton.vectors import rotation, rotation_vector
 
 _WIDTHS = {"quat": 3} | dict.fromkeys(POSITIONS, 1)  # a Quat is stored as a rotation vector, in radians
 _KEY = re.compile(r"(\S+)\s+fr\s", re.IGNORECASE)

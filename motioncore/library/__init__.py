@@ -1,1 +1,1 @@
-"""Libraries of reaches, and the prediction of new reaches from them."""
+"""The store of reaches: its index, cutting takes for it, and fetching public ones."""

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from motioncore.body.body import anatomy_of
 from motioncore.body.finding import find_movements, outward
-from motioncore.body.motion import Motion
-from motioncore.body.reach import Reach
+from motioncore.body.motion import Motion, layout_of
+from motioncore.body.reach import Reach, stance_of
 from motioncore.body.roles import MAPPABLE, SIDES
-from motioncore.formats.layout import layout_of
 from motioncore.structure.smsr import segment
 
 LOW = 0.42  #: statures: under this height a target calls for a stoop or a squat
@@ -33,7 +33,7 @@ def cut_reaches(take: Motion) -> tuple[list[Reach], list[str]]:
 def describe(reach: Reach) -> dict[str, Any]:
     """The fields of an index entry that the motion itself decides."""
     motion = reach.motion
-    target = reach._stance.relative(reach._point.track(motion.world_rotations[-1], motion.positions[-1]))
+    target = stance_of(reach).relative(reach.target)
     return {
         "hand": reach.hand,
         "stance": "seated" if reach.seated else "standing",
@@ -48,7 +48,7 @@ def describe(reach: Reach) -> dict[str, Any]:
 
 def describe_body(motion: Motion) -> dict[str, Any]:
     """What reads a clip's file the same way again, whatever a later release would guess."""
-    layout, body = layout_of(motion), motion.body
+    layout, body = layout_of(motion), anatomy_of(motion)
     return {
         "units": layout.metres,
         "up": layout.up,
@@ -61,16 +61,16 @@ def describe_body(motion: Motion) -> dict[str, Any]:
 
 def _turn(reach: Reach, bearing: float) -> float:
     """The bearing, taken the way round that the trunk turned."""
-    angles, body = reach.motion.angles, reach.motion.body
-    twist = (angles[-1] - angles[0])[body._where("pelvis.twist", "spine*.twist")].sum()
+    angles, body = reach.motion.angles, anatomy_of(reach.motion)
+    twist = (angles[-1] - angles[0])[body.where("pelvis.twist", "spine*.twist")].sum()
     long_way = abs(bearing) > math.radians(110) and bearing * twist < 0 and abs(twist) > math.radians(20)
     return bearing - math.copysign(2 * math.pi, bearing) if long_way else bearing
 
 
 def _bend(motion: Motion) -> str:
-    body = motion.body
+    body = anatomy_of(motion)
     shoulders = motion.positions[:, [body.roles[f"{side}_shoulder"] for side in SIDES], 2].mean(axis=1)
     if shoulders[0] - shoulders[-1] < _LOWERED * body.stature:
         return ""
-    knees = np.mean(motion.angles[-1, body._where("*_knee.flexion")])
+    knees = np.mean(motion.angles[-1, body.where("*_knee.flexion")])
     return "squat" if knees >= _SQUAT_KNEES else "stoop" if knees <= _STOOP_KNEES else ""

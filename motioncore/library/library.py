@@ -16,10 +16,8 @@ from typing import Any
 from motioncore._files import SCRATCH_PREFIX, AnyPath, replacing
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError
-from motioncore.formats import MOTION_SUFFIXES, load
+from motioncore.formats import MOTION_SUFFIXES, load, write_bvh
 from motioncore.formats.bone_map import BoneMap, as_bone_map
-from motioncore.formats.bvh_writer import write_bvh
-from motioncore.library.choice import Atlas
 from motioncore.library.cutting import cut_reaches, describe, describe_body
 from motioncore.library.index import INDEX, Clip, write_index
 from motioncore.library.reading import read_clip, read_library
@@ -68,18 +66,9 @@ class Library:
         inside = package / "motion_library"  # in a wheel; a checkout has it beside the package
         return Library(inside if (inside / INDEX).is_file() else package.parent / "motion_library")
 
-    @classmethod
-    def _of(cls, reach: Reach) -> "Library":
-        """A library of one reach, in memory alone."""
-        library = object.__new__(cls)
-        library.folder, library._reaches = Path("the source"), {"as given": reach}
-        library._open((Clip("as given", "", "", "", False, body="", **describe(reach)),), {})
-        return library
-
     def _open(self, clips: tuple[Clip, ...], bodies: dict[str, Any]) -> None:
         self.clips, self._bodies = clips, bodies
         self._by_name = {clip.name: clip for clip in clips}
-        self._atlases: dict[str, Atlas] = {}
 
     def __len__(self) -> int:
         return len(self.clips)
@@ -87,25 +76,10 @@ class Library:
     def __repr__(self) -> str:
         return f"<Library of {len(self)} clips in {self.folder}>"
 
-    def _clip(self, name: str) -> Clip:
-        if name not in self._by_name:
-            near = get_close_matches(str(name), self._by_name, 3, 0.3)
-            hint = f"; the nearest names are {', '.join(near)}" if near else ""
-            raise MotioncoreError(f"{self.folder} has no clip called {name!r}{hint}")
-        return self._by_name[name]
-
-    def _atlas(self, stance: str) -> Atlas:
-        if stance not in self._atlases:
-            clips = [clip for clip in self.clips if clip.stance == stance]
-            if not clips:
-                raise MotioncoreError(f"the body is {stance}, and {self.folder} has no {stance} reach")
-            self._atlases[stance] = Atlas(clips)
-        return self._atlases[stance]
-
     def reach(self, name: str) -> Reach:
         """The clip of this name, on its own skeleton."""
         if (reach := self._reaches.get(name)) is None:
-            clip = self._clip(name)
+            clip = clip_named(self, name)
             if len(self._reaches) >= _MOST_KEPT:
                 self._reaches.clear()
             reach = self._reaches[name] = read_clip(self.folder, clip, self._bodies[clip.body])
@@ -208,6 +182,37 @@ class Library:
                 write_index(self.folder, clips, bodies)
             self._open(clips, bodies)
         return added
+
+
+def as_library(source: Library | Reach | AnyPath | None) -> Library:
+    """One reach makes a library in memory alone, and None stands for the bundled one."""
+    if not isinstance(source, Reach):
+        return (
+            source
+            if isinstance(source, Library)
+            else Library.bundled()
+            if source is None
+            else Library(source)
+        )
+    library = object.__new__(Library)
+    library.folder, library._reaches = Path("the source"), {"as given": source}
+    library._open((Clip("as given", "", "", "", False, body="", **describe(source)),), {})
+    return library
+
+
+def clip_named(library: Library, name: str) -> Clip:
+    if name not in library._by_name:
+        near = get_close_matches(str(name), library._by_name, 3, 0.3)
+        hint = f"; the nearest names are {', '.join(near)}" if near else ""
+        raise MotioncoreError(f"{library.folder} has no clip called {name!r}{hint}")
+    return library._by_name[name]
+
+
+def store_synthetic(
+    library: Library, cuts: Iterable[tuple[Reach, str, str]], terms: str, decimals: int
+) -> None:
+    """Each reach comes with its name and its origin."""
+    library._store(cuts, terms, True, Added(), decimals)
 
 
 def _digest_of(clip: Clip) -> str:

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from motioncore._arrays import Flags, Floats, Ints, checked
 from motioncore.body.figure import DEFAULT_STATURE, figure_skeleton
-from motioncore.body.skeleton import Skeleton
 from motioncore.mannequin.limbs import limb_parts
 from motioncore.mannequin.part import DRAWN_STATURE, Part
 from motioncore.mannequin.trunk import trunk_parts
+from motioncore.skeleton.tree import Skeleton
 
 
 @dataclass(frozen=True, eq=False)

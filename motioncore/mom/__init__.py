@@ -1,1 +1,1 @@
-"""Motion modification: a recorded reach, adapted to a new target (Park et al. 2005, section 3)."""
+"""Motion modification (Park et al. 2005, section 3): lands any plan, and verifies it."""

@@ -1,16 +1,18 @@
-"""Names what kept a hand from its target, from the multipliers of the final posture."""
+"""Names what kept a hand from its target, from the multipliers of its key posture."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import length
+from motioncore.body.body import anatomy_of
 from motioncore.body.roles import ARM, LEG, SIDES
-from motioncore.mom.constraints import Goal, Posture
-from motioncore.mom.problem import Problem
+from motioncore.mom.goals import Goal, at_the_end
 from motioncore.mom.report import MISS_M
+from motioncore.mom.solving import Posture, key_posture
+from motioncore.mom.source import Source
 from motioncore.mom.verify import Measures
+from motioncore.skeleton.vectors import length
 
 # A multiplier times one of these is what a modest easing of its limit would gain.
 _EASED_ANGLE, _EASED_LENGTH = np.radians(10), 0.05
@@ -34,7 +36,7 @@ _FAULTS = {
 
 
 def blame(
-    problem: Problem, goals: Sequence[Goal], weights: Floats, measures: Measures, repaired: Sequence[str]
+    source: Source, goals: Sequence[Goal], weights: Floats, measures: Measures, repaired: Sequence[str]
 ) -> tuple[tuple[str, ...], str]:
     """The causes, the strongest first, and a sentence. `repaired` are faults that earlier attempts had."""
     if "obstacle" in measures.faults:
@@ -42,28 +44,32 @@ def blame(
             "obstacle",
         ), f"The body is inside an obstacle ({measures.nearest}); move it or the starting posture."
     if measures.on_target:
-        causes = ["range" if fault == "feet" else fault for fault in measures.faults]
+        causes = ["range" if fault == "contact" else fault for fault in measures.faults]
         phrases = (_FAULTS.get(cause, _PHRASES[cause]) for cause in causes)
         return tuple(causes), f"The hand gets to the target, but {'; '.join(phrases)}."
     if measures.miss <= MISS_M < measures.via_miss:
         return (
             "via",
         ), f"The hand gets to the target, but passes {100 * measures.via_miss:.1f} cm from a via point."
-    box = problem.box.copy()
-    box[1, problem.structured] += 1e-9  # a channel of S segments has no room, and so would show no pressure
-    posture = problem.constraints.final_posture(problem.recorded[-1], goals, box, weights)
-    channels = _held_channels(problem, posture)
+    limits, by_structure = source.limits, at_the_end(goals, len(source.motion))
+    goals = [goal for goal in goals if goal.frame == measures.worst_frame]
+    box = source.box.copy() if by_structure else limits.box
+    box[1, limits.freedom.structured] += (
+        1e-9  # a channel of S segments has no room, and so would show no pressure
+    )
+    posture = key_posture(limits, source.postures[measures.worst_frame], goals, box, weights)
+    channels = _held_channels(source, posture, by_structure)
     gains = {cause: sum(held.values()) for cause, held in channels.items()}
     gains["floor"], gains["body"], gains["obstacle"], gains["balance"] = posture.pressure[-4:] * _EASED_LENGTH
     strongest = max(gains.values())
     causes = [cause for cause in sorted(gains, key=lambda c: -gains[c]) if gains[cause] > 0.2 * strongest]
-    causes += ["range" if fault == "feet" else fault for fault in sorted(repaired)]
+    causes += ["range" if fault == "contact" else fault for fault in sorted(repaired)]
     if measures.miss <= MISS_M:
         causes.insert(0, "orientation")
-    elif any(goal.target[2] < problem.constraints.stance.origin[2] for goal in goals):
+    elif any(goal.target[2] < source.limits.stance.origin[2] for goal in goals):
         causes = ["floor"]
     elif (not causes and measures.clearance is None) or any(
-        _beyond_any_stretch(problem, goal) for goal in goals
+        _beyond_any_stretch(source, goal) for goal in goals
     ):
         causes = ["distance"]
     elif measures.clearance is not None and measures.clearance < 2 * _EASED_LENGTH:
@@ -81,13 +87,14 @@ def blame(
     return tuple(causes), f"Stopped {short} from the target: {'; '.join(map(phrase, causes))}."
 
 
-def _held_channels(problem: Problem, posture: Posture) -> dict[str, dict[str, float]]:
+def _held_channels(source: Source, posture: Posture, by_structure: bool) -> dict[str, dict[str, float]]:
     """The channels that press on a bound, under the constraint that set that bound."""
-    limits, pressure = problem.constraints, posture.pressure[:-4]
-    box = problem.box
+    limits, pressure = source.limits, posture.pressure[:-4]
+    box = source.box if by_structure else limits.box
     unranged, unlimited = np.full((2, 2, len(pressure)), [[-np.inf], [np.inf]])
-    unranged[:, problem.structured] = problem.boundaries.box(problem.budgets, ranged=False)
-    unlimited[:, problem.structured] = problem.boundaries.box(1e6 * problem.budgets, ranged=False)
+    if by_structure:
+        unranged[:, limits.freedom.structured] = source.boundaries.box(source.budgets, ranged=False)
+        unlimited[:, limits.freedom.structured] = source.boundaries.box(1e6 * source.budgets, ranged=False)
     held: dict[str, dict[str, float]] = {"range": {}, "structure": {}, "smoothness": {}}
     for channel in np.flatnonzero(np.abs(pressure) > 1e-3):
         end = int(pressure[channel] > 0)
@@ -101,13 +108,13 @@ def _held_channels(problem: Problem, posture: Posture) -> dict[str, dict[str, fl
     return held
 
 
-def _beyond_any_stretch(problem: Problem, goal: Goal) -> bool:
+def _beyond_any_stretch(source: Source, goal: Goal) -> bool:
     """Whether the target is further from an ankle, or a seated hip, than the straight body is long."""
-    motion, body = problem.motion, problem.motion.body
-    places = motion.positions[-1]
+    motion, body = source.motion, anatomy_of(source.motion)
+    places = motion.positions[goal.frame]
     arm = [places[body.roles[f"{goal.hand}_{part}"]] for part in ARM]
-    arm.append(body._effector(goal.hand, goal.effector).track(motion.world_rotations[-1], places))
-    leg = LEG[:1] if problem.constraints.stance.seated else LEG[::-1]
+    arm.append(body.effector(goal.hand, goal.effector).track(motion.world_rotations[goal.frame], places))
+    leg = LEG[:1] if source.limits.anchors.seated else LEG[::-1]
     for side in SIDES:
         chain = np.array([*(places[body.roles[f"{side}_{part}"]] for part in leg), *arm])
         if length(goal.target - chain[0]) > np.linalg.norm(np.diff(chain, axis=0), axis=1).sum():

@@ -45,7 +45,7 @@ class Obstacle:
         cls, path: AnyPath, units: str | float = "m", up: str = "z", name: str | None = None
     ) -> "Obstacle":
         """Reads STL, OBJ, PLY or glTF. `units` and `up` are the file's, as in a bone map; glTF has Y up."""
-        from motioncore.formats.mesh_reader import read_mesh
+        from motioncore.formats.mesh_reader import read_mesh  # few runs read a mesh
 
         return cls(Path(path).stem if name is None else name, *read_mesh(Path(path), units, up))
 

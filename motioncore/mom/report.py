@@ -55,12 +55,6 @@ class Report:
     synthetic: bool = False
     arrivals: tuple[int, ...] = ()
 
-    def _with(self, labels: Mapping[str, Any]) -> "Report":
-        """As `dataclasses.replace`, at a tenth of its cost."""
-        other = object.__new__(Report)
-        other.__dict__.update(self.__dict__, **labels)
-        return other
-
     def as_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""
         return asdict(self)
@@ -96,18 +90,40 @@ class Result:
     #: Measures other frames of the same body as these were measured, such as those read back from a file.
     _measure: Callable[[Motion], Report] | None = field(default=None, repr=False, compare=False)
 
-    def _measured_on(self, motion: Motion) -> Report:
-        assert self._measure is not None
-        return self._measure(motion)
-
-    def _with(self, **labels: Any) -> "Result":
-        """This result with more said in its report."""
-        return Result(
-            self.motion,
-            self.report._with(labels),
-            activations=self.activations,
-            _measure=lambda motion: self._measured_on(motion)._with(labels),
-        )
-
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_measure": None}
+
+
+# What the package's own code does with results.
+
+
+def verified(motion: Motion, report: Report, measure: Callable[[Motion], Report], **more: Any) -> Result:
+    """A result that can be measured again."""
+    return Result(motion, report, _measure=measure, **more)
+
+
+def is_measurable(result: Result) -> bool:
+    return result._measure is not None
+
+
+def measured_on(result: Result, motion: Motion) -> Report:
+    """The result's report for other frames of the same body, such as those read back from a file."""
+    assert result._measure is not None
+    return result._measure(motion)
+
+
+def labelled(result: Result, **labels: Any) -> Result:
+    """The result with more said in its report."""
+    return Result(
+        result.motion,
+        _relabelled(result.report, labels),
+        activations=result.activations,
+        _measure=lambda motion: _relabelled(measured_on(result, motion), labels),
+    )
+
+
+def _relabelled(report: Report, labels: Mapping[str, Any]) -> Report:
+    """As `dataclasses.replace`, at a tenth of its cost."""
+    other = object.__new__(type(report))
+    other.__dict__.update(report.__dict__, **labels)
+    return other

@@ -1,4 +1,4 @@
-"""Measures a motion against a problem. Nothing here trusts what the solver believes."""
+"""Measures a motion against a source's limits. Nothing here trusts what the solver believes."""
 
 import math
 from collections.abc import Sequence
@@ -8,19 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.body._vectors import length
+from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion
-from motioncore.mom.constraints import Goal
-from motioncore.mom.problem import Problem
+from motioncore.mom.goals import Goal, at_the_end, hand_rotations, resting_path, track
 from motioncore.mom.report import MISS_M, ORIENTATION_MISS_DEG
+from motioncore.mom.source import Source
+from motioncore.skeleton.vectors import length
 
-# In the order of the gauge's bits.
-_FAULTS = ("feet", "balance", "range", "floor", "smoothness", "structure", "body", "obstacle")
-FAULTS_COLUMN, GAVE_UP_COLUMN = 5, 7  #: of the gauge's figures
+# In the order of the verifier's bits.
+_FAULTS = ("contact", "balance", "range", "floor", "smoothness", "structure", "body", "obstacle")
+STRUCTURE_BIT = 1 << _FAULTS.index("structure")
+FAULTS_COLUMN, REPAIRED_COLUMN, GAVE_UP_COLUMN = 5, 6, 7  #: of the verifier's figures
 
 
 class Measures(NamedTuple):
     miss: float
+    worst_frame: int  #: of the goal with that miss
     via_miss: float
     orientation_miss_deg: float | None
     foot_slide: float
@@ -29,6 +32,7 @@ class Measures(NamedTuple):
     clearance: float | None
     nearest: str | None  #: the obstacle that is pressed on, or else the nearest on arrival
     cost: float
+    structure_kept: bool
     faults: tuple[str, ...]  #: the constraints that some frame breaks
     repaired: tuple[str, ...]  #: those that earlier attempts broke
 
@@ -41,58 +45,69 @@ class Measures(NamedTuple):
 
 
 def measure(
-    problem: Problem,
+    source: Source,
     motion: Motion,
     goals: Sequence[Goal],
     weights: Floats,
     figures: Sequence[float] | None = None,
 ) -> Measures:
-    """`figures` are the gauge's, if it has just measured these frames."""
-    slide, margin, room, clearance, owner, faults, repaired, _ = figures or problem.gauge.check(
+    """`figures` are the verifier's, if it has just measured these frames."""
+    slide, margin, room, clearance, owner, faults, repaired, _ = figures or source.verifier.check(
         motion.rotations, motion.translations
     )
     miss = via_miss = 0.0
-    twist = None
+    twist, worst = None, -1
     for goal in goals:
-        miss = max(_miss(motion, goal, -1, goal.target), miss)
+        own = _miss(motion, goal, goal.frame, goal.target)
+        if goal.stay:
+            path = resting_path(source.motion, goal, *goal.stay)[0]
+            gaps = track(motion, goal)[goal.stay[0] : goal.stay[1] + 1] - path
+            own = math.sqrt((gaps * gaps).sum(axis=1).max())
+        if own >= miss:
+            miss, worst = own, goal.frame
         for passing in goal.passes:
             via_miss = max(_miss(motion, goal, *passing), via_miss)
-        if goal.orientation is not None:
-            twist = max(orientation_miss(motion, goal.hand, goal.orientation), twist or 0.0)
-    change = motion.angles[-1] - problem.recorded[-1, :-3]
+        if goal.orientation is not None and goal.insists:
+            twist = max(_orientation_miss(motion, goal, goal.orientation), twist or 0.0)
+    cost = 0.0
+    for frame in {goal.frame for goal in goals} or {-1}:
+        change = motion.angles[frame] - source.postures[frame, :-3]
+        cost += float((weights * change).dot(change))
+    # Only the paper's case is held to its strings. Elsewhere they are reported.
+    excused = 0 if at_the_end(goals, len(motion)) else STRUCTURE_BIT
     return Measures(
         miss,
+        worst,
         via_miss,
         twist,
         slide,
         margin,
         round(math.degrees(room), 4) + 0.0,
-        clearance if problem.constraints.scenery else None,
-        problem.constraints.obstacle_name(int(owner)),
-        float((weights * change).dot(change)),
-        _named(faults),
-        _named(repaired),
+        clearance if source.limits.clearance.scenery else None,
+        source.limits.clearance.obstacle_name(int(owner)),
+        cost,
+        not int(faults) & STRUCTURE_BIT,
+        faults_named(int(faults) & ~excused),
+        faults_named(int(repaired)),
     )
 
 
+def is_legal(source: Source) -> bool:
+    """Whether a source keeps its own limits."""
+    return not source.verifier.check(source.motion.rotations, source.motion.translations)[FAULTS_COLUMN]
+
+
 @cache
-def _named(bits: float) -> tuple[str, ...]:
-    return tuple(name for bit, name in enumerate(_FAULTS) if int(bits) >> bit & 1)
-
-
-def track(motion: Motion, goal: Goal) -> Floats:
-    """(frames, 3). The path of a goal's effector."""
-    return motion.body._effector(goal.hand, goal.effector).track(motion.world_rotations, motion.positions)
+def faults_named(bits: int) -> tuple[str, ...]:
+    return tuple(name for bit, name in enumerate(_FAULTS) if bits >> bit & 1)
 
 
 def _miss(motion: Motion, goal: Goal, frame: int, place: Floats) -> float:
-    point = motion.body._effector(goal.hand, goal.effector)
-    rotations, positions = motion._world
-    return length(point.track(rotations[frame], positions[frame]) - place)
+    point = anatomy_of(motion).effector(goal.hand, goal.effector)
+    return length(point.track(motion.world_rotations[frame], motion.positions[frame]) - place)
 
 
-def orientation_miss(motion: Motion, hand: str, orientation: Floats) -> float:
-    """Degrees, in the last frame."""
-    body = motion.body
-    turned = motion.world_rotations[-1, body.roles[body._hand_role(hand)]] @ body._hand_axes(hand)
+def _orientation_miss(motion: Motion, goal: Goal, orientation: Floats) -> float:
+    """Degrees."""
+    turned = hand_rotations(motion, goal.hand)[goal.frame]
     return math.degrees(math.acos(min(max((np.sum(orientation * turned) - 1) / 2, -1.0), 1.0)))

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from motioncore._files import replacing
+from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion
 from motioncore.errors import require_choice
 from motioncore.library.index import Clip
@@ -30,9 +31,9 @@ def save_plot(figure: Figure, path: Path) -> None:
 
 def plot_segments(motion: Motion, title: str) -> Figure:
     """The channels that move most, each with its segments in colour and its string."""
-    body, structure = motion.body, segment(motion)
+    body, structure = anatomy_of(motion), segment(motion)
     degrees, times = np.degrees(structure.angles), np.arange(len(motion)) * motion.frame_time
-    chosen = sorted(np.argsort(-np.ptp(degrees, axis=0) * body._adaptable)[:_MOST_CHANNELS])
+    chosen = sorted(np.argsort(-np.ptp(degrees, axis=0) * body.adaptable)[:_MOST_CHANNELS])
     figure = Figure(figsize=(12, 8.5), layout="constrained")
     grid = figure.subplots(math.ceil(len(chosen) / _COLUMNS), _COLUMNS, sharex=True, squeeze=False)
     for axes, channel in zip(grid.flat, chosen, strict=False):

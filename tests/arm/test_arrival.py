@@ -30,8 +30,7 @@ def test_the_default_arrives_with_one_speed_peak(start):
     reaches = simulate_many(grid(Arm.of()), start=np.radians(STARTS[start]))
     assert len(reaches) >= 50
     assert reaches[0].times == pytest.approx(np.arange(401) * 0.005)
-    assert np.mean(misses(reaches) < 0.01) >= 0.9
-    assert misses(reaches).max() < 0.025
+    assert misses(reaches).max() < 0.00465  # the manual's 0.46 cm
     peaks = [len(find_peaks(m.speeds, height=0.03 * m.speeds.max())[0]) for m in reaches]
     assert peaks == [m.speed_peaks for m in reaches]
     assert np.mean(np.equal(peaks, 1)) >= 0.9

@@ -12,7 +12,7 @@ from tests.support import data
 bpy = pytest.importorskip("bpy")
 
 from motioncore.blender import Rig, add_mannequin, add_reach, files  # noqa: E402
-from motioncore.blender._actions import curves_of  # noqa: E402
+from motioncore.blender.rigs.actions import curves_of  # noqa: E402
 from tests.blender import scenes  # noqa: E402
 from tests.blender.scenes import assert_reaches, heads, span  # noqa: E402
 

@@ -12,8 +12,8 @@ bpy = pytest.importorskip("bpy")
 from bpy_extras.object_utils import world_to_camera_view  # noqa: E402
 from mathutils import Vector  # noqa: E402
 
-from motioncore.blender.render import gl_works, render_still  # noqa: E402
-from motioncore.blender.stage import add_stage, add_target, frame_camera  # noqa: E402
+from motioncore.blender.rendering.stage import add_stage, add_target, frame_camera  # noqa: E402
+from motioncore.blender.rendering.stills import gl_works, render_still  # noqa: E402
 
 POINTS = np.random.default_rng(0).uniform((-1, -0.4, 0), (1, 0.4, 2), (30, 3))
 
@@ -108,7 +108,7 @@ def test_rendering_leaves_the_scene_as_it_was(scene, engine, file_format):
 def test_without_a_driver_it_falls_back_to_cycles(tmp_path):
     script = """
 import os, bpy
-from motioncore.blender.render import gl_works, render_still
+from motioncore.blender.rendering.stills import gl_works, render_still
 assert not gl_works()
 assert render_still(1, (8, 8)).size == (8, 8)
 os._exit(0)

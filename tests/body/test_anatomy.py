@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import motioncore as mc
+from motioncore.body.body import anatomy_of
 from motioncore.body.figure import figure_skeleton
 from tests.support import data, reference
 
@@ -69,7 +70,7 @@ def test_the_same_posture_has_the_same_angles_on_any_rest_pose():
         other, above @ source.rotations @ np.swapaxes(rest, 1, 2), translations, source.frame_time
     )
     assert np.abs(same.positions - source.positions).max() < 1e-9
-    legs = source.body._where("*_ankle")  # a foot's zero comes from the frames in which it lies flat
+    legs = anatomy_of(source).where("*_ankle")  # a foot's zero comes from the frames in which it lies flat
     assert np.degrees(np.abs(same.angles - source.angles)[:, ~legs].max()) < 0.01
 
 
@@ -90,7 +91,7 @@ def test_recorded_angles_are_smooth_and_hinges_stay_hinges(name):
     assert np.degrees(np.abs(np.diff(motion.angles, axis=0)).max()) < 15
     assert (
         np.degrees(
-            np.abs(motion.angles[:, motion.body._where("*_knee.abduction", "*_elbow.abduction")]).max()
+            np.abs(motion.angles[:, anatomy_of(motion).where("*_knee.abduction", "*_elbow.abduction")]).max()
         )
         < 2
     )

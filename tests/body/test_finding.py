@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import motioncore as mc
+from motioncore.body.motion import repeat_frame
 from tests.support import data
+from tests.support.docs import assert_stated
 
 START = mc.figure()
 
@@ -14,9 +16,9 @@ def test_finds_the_outward_reach_of_every_recording():
         assert found.hand == row.hand and not found.seated, name
         assert abs(found.frames[0] - row.start) * frame_time < 0.15, name
         late.append(abs(found.frames[1] - row.arrive) * frame_time)
-    print(f"arrival within 0.15 s in {np.count_nonzero(np.array(late) <= 0.15)} of {len(late)}")
     assert max(late) < 0.3
-    assert np.count_nonzero(np.array(late) <= 0.15) >= 32
+    near = np.count_nonzero(np.array(late) <= 0.15)
+    assert_stated(f"(`tests/body/test_finding.py`) | {near} of {len(late)}", "docs/performance.md")
 
 
 @pytest.mark.parametrize("seated", [False, True])
@@ -46,7 +48,7 @@ def test_given_frames_still_find_the_hand():
 def test_a_walk_or_a_still_body_has_no_reach():
     assert mc.load(data.shared("bvh/bvhtoolbox_walk.bvh")).reaches() == []
     with pytest.raises(mc.MotioncoreError, match="found no reach"):
-        START._held(40).reach()
+        repeat_frame(START, 40).reach()
 
 
 @pytest.mark.parametrize(
@@ -63,4 +65,4 @@ def test_a_walk_or_a_still_body_has_no_reach():
 )
 def test_bad_choices_are_named(arguments, cause):
     with pytest.raises(mc.MotioncoreError, match=cause):
-        START._held(40).reach(**arguments)
+        repeat_frame(START, 40).reach(**arguments)

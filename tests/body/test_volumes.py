@@ -4,7 +4,7 @@ import pytest
 import motioncore as mc
 from motioncore.body.volumes import find_volumes
 from motioncore.mannequin import mannequin_mesh
-from motioncore.mom.constraints import GIVE
+from motioncore.mom.clearance import GIVE
 
 SKIN = mannequin_mesh(2.0)
 

@@ -7,6 +7,7 @@ import trimesh
 from PIL import Image
 
 import motioncore as mc
+from motioncore.body.motion import repeat_frame
 from tests.support import checks, data
 
 NAME = "garza/garza_Right30MediumMid01.bvh"
@@ -234,7 +235,7 @@ def test_convert_gives_the_published_conversion(run, tmp_path):
 
 def test_library_add_list_and_use(run, take, tmp_path):
     folder = tmp_path / "library"
-    mc.figure()._held(9).save(tmp_path / "still.bvh")
+    repeat_frame(mc.figure(), 9).save(tmp_path / "still.bvh")
     assert run("library", "add", folder, tmp_path / "still.bvh")[0] == 2
     status, text, _ = run("library", "add", folder, take, tmp_path / "still.bvh", "--synthetic")
     assert status == 0 and "Added take" in text and "no reach" in text

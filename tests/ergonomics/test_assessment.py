@@ -5,8 +5,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import motioncore as mc
+from motioncore.body.motion import repeat_frame, with_frames
 from motioncore.ergonomics import Assessment, Task
-from motioncore.library.postures import degrees_to_angles
+from motioncore.planning.postures import degrees_to_angles
 from tests.support import data
 
 G, STATURE, MASS = 9.80665, 1.8, 80.0
@@ -16,7 +17,7 @@ REBA = ("trunk", "neck", "legs", "table_a", "upper_arm", "lower_arm", "wrist", "
 
 def posed(*tables):
     """A frame for each table of degrees, from the anatomical neutral pose."""
-    figure = mc.figure(STATURE)._held(len(tables))
+    figure = repeat_frame(mc.figure(STATURE), len(tables))
     return figure.with_angles([degrees_to_angles(figure.body, table) for table in tables])
 
 
@@ -27,7 +28,7 @@ def forward(side, degrees):
     joint = figure.body.roles[f"{side}_shoulder"]
     rotations = figure.rotations.copy()
     rotations[0, joint] = Rotation.from_rotvec([-turn, 0, 0]).as_matrix() @ rotations[0, joint]
-    angles = np.degrees(figure._replace(rotations, figure.translations).angles[0])
+    angles = np.degrees(with_frames(figure, rotations, figure.translations).angles[0])
     return {
         name: angle
         for name, angle in zip(figure.body.channels, angles, strict=True)

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import motioncore as mc
-from motioncore.formats.layout import layout_of
+from motioncore.body.motion import layout_of
 from tests.formats.samples import NAMES, bvh, put, refusal
 
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import motioncore as mc
-from motioncore.formats.layout import layout_of
+from motioncore.body.motion import layout_of
 from tests.formats.samples import MOVES, NAMES, TURNS, UP_TURNS, bvh, line_of, put, refusal, z_up
 from tests.support.data import judge, shared
 

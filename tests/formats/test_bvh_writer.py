@@ -10,8 +10,8 @@ from scipy.spatial.transform import Rotation
 
 import motioncore as mc
 from motioncore.body.figure import figure_skeleton
+from motioncore.body.motion import layout_of, with_frames
 from motioncore.formats import write_bvh
-from motioncore.formats.layout import layout_of
 from tests.formats.samples import MOVES, NAMES, TURNS, UP_TURNS, bvh, put, z_up
 from tests.support.data import judge, take
 
@@ -76,7 +76,7 @@ def test_channels_are_added_where_the_motion_needs_them(tmp_path):
     rotations, translations = source.rotations.copy(), source.translations.copy()
     rotations[:, NAMES.index("LeftLeg")] = Rotation.from_rotvec([0.3, 0.2, 0.1]).as_matrix()
     translations[:, 0, 0] += 0.5
-    changed = source._replace(rotations, translations)
+    changed = with_frames(source, rotations, translations)
     changed.save(tmp_path / "b.bvh")
     assert_allclose(z_up(judge().read_bvh(tmp_path / "b.bvh").positions), changed.positions, atol=1e-6)
 

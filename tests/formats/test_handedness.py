@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import motioncore as mc
-from motioncore.formats.layout import layout_of
+from motioncore.body.motion import layout_of
 from tests.support import data
 
 

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 import motioncore as mc
+from motioncore.body.body import anatomy_of
 from motioncore.ergonomics import box
 from tests.support import checks, data, reference
+from tests.support.docs import assert_stated
 
 START = mc.figure()
 ACTOR = mc.Actor(START)
@@ -14,7 +16,7 @@ GARZA = data.clip_names("garza")
 
 
 def knees(result):
-    return np.degrees(result.motion.angles[-1, START.body._where("*_knee.flexion")]).mean()
+    return np.degrees(result.motion.angles[-1, anatomy_of(START).where("*_knee.flexion")]).mean()
 
 
 def assert_legal(result, start=START):
@@ -34,8 +36,8 @@ def garza(tmp_path_factory):
     return library
 
 
-@pytest.mark.parametrize(("bundled", "limit"), [(False, 3.4), (True, 5.5)])
-def test_predicts_what_the_person_did(garza, run, tmp_path, bundled, limit):
+@pytest.mark.parametrize(("bundled", "row"), [(False, "the other 25"), (True, "the bundled library")])
+def test_predicts_what_the_person_did(garza, run, tmp_path, bundled, row):
     """Each recording is left out in turn; the command sees only its first posture and its end point."""
     from motioncore.library.index import write_index
 
@@ -62,8 +64,8 @@ def test_predicts_what_the_person_did(garza, run, tmp_path, bundled, limit):
         figures = judge.predicted(data.clip(name), judge.read_bvh(tmp_path / "out.bvh"))
         assert status == 0 and report["synthetic"] == bundled and figures["miss_cm"] <= 0.1, name
         errors.append(figures["joint_error_cm"])
-    print(f"mean joint error {np.mean(errors):.2f} cm")
-    assert len(errors) == 26 and np.mean(errors) <= limit
+    assert len(errors) == 26
+    assert_stated(f"`Actor` on {row} | {np.mean(errors):.2f} |", "docs/performance.md")
 
 
 @cache

@@ -3,8 +3,9 @@ import pytest
 from scipy.spatial import ConvexHull
 
 import motioncore as mc
-from motioncore.library.build import build
+from motioncore.body.body import anatomy_of
 from motioncore.mannequin import mannequin_mesh
+from motioncore.synthetic.build import build
 from tests.support import checks, reference
 
 LIBRARY = mc.Library.bundled()
@@ -45,8 +46,8 @@ def test_every_clip_is_legal():
             or reference.balance_margins(motion.body, motion.rotations[::4], motion.translations[::4]).min()
             > 0.02
         )
-        free = motion.body._adaptable
-        lower, upper = motion.body._limits[:, free] + np.radians(
+        free = anatomy_of(motion).adaptable
+        lower, upper = anatomy_of(motion).normal_ranges[:, free] + np.radians(
             [[-1.5], [1.5]]
         )  # a foot's zero is found anew
         assert ((lower <= motion.angles[:, free]) & (motion.angles[:, free] <= upper)).all(), clip.name

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import motioncore as mc
+from motioncore.body.motion import repeat_frame
 from tests.support import data
 
 START = mc.figure()
@@ -29,7 +30,7 @@ def takes(tmp_path_factory):
     save_take(folder / "inner" / "=low [b] é.BVH", (-0.3, 0.4, 0.2), "left")
     save_take(folder / "stepping.bvh", (0.3, 0.4, 1.4), travel=(0, -0.4, 0))
     save_take(folder / "jumping.bvh", (0.3, 0.4, 1.4), travel=(0, 0, 0.3))
-    START._held(30).save(folder / "still.bvh")
+    repeat_frame(START, 30).save(folder / "still.bvh")
     (folder / "broken.bvh").write_text("HIERARCHY\n")
     (folder / "notes.txt").write_text("not a take")
     return folder

@@ -11,6 +11,8 @@ from scipy.spatial.transform import Rotation
 
 import motioncore as mc
 from motioncore._kernels.boundaries import Boundaries
+from motioncore.body.body import anatomy_of
+from motioncore.body.motion import repeat_frame
 from tests.support import checks, data
 
 
@@ -23,7 +25,9 @@ def source(hand="right", effector="wrist", seated=False):
 
 
 def change(result, reach, pattern):
-    return np.abs(result.motion.angles[-1] - reach.motion.angles[-1])[reach.motion.body._where(pattern)].sum()
+    return np.abs(result.motion.angles[-1] - reach.motion.angles[-1])[
+        anatomy_of(reach.motion).where(pattern)
+    ].sum()
 
 
 @pytest.mark.parametrize("hand", ["left", "right"])
@@ -55,7 +59,7 @@ def test_an_orientation_that_cannot_be_had_is_named():
 
 
 def test_orientation_runs_along_the_fingers_and_out_of_the_back_of_the_hand():
-    rest = mc.Motion.at_rest(mc.figure().skeleton)._held(3)  # an A-pose, palms down
+    rest = repeat_frame(mc.Motion.at_rest(mc.figure().skeleton), 3)  # an A-pose, palms down
     for hand, outward in (("left", 1), ("right", -1)):
         _, fingers, back = rest.reach((0, 2), hand).orientation.T
         assert fingers == pytest.approx(np.array([outward, 0, -1]) / 2**0.5)
@@ -105,7 +109,7 @@ def test_a_refusal_names_its_cause_and_gets_nearer(place, cause):
 
 
 def test_a_still_source_has_no_structure_to_scale():
-    reach = mc.figure()._held(20).reach((0, 19), "right")
+    reach = repeat_frame(mc.figure(), 20).reach((0, 19), "right")
     report = mc.adapt(reach, reach.at(0.3, 0.5, 1.4)).report
     assert not report.reached and "structure" in report.stopped_by
 
@@ -114,7 +118,7 @@ def test_the_papers_feet_keep_the_legs_strings_and_let_one_foot_go():
     reach = data.reach("garza/garza_ForwardFloor01.bvh")
     result = mc.adapt(reach, reach.target + np.array([0.3, 0, 0]), feet="paper")
     slide = np.linalg.norm(result.motion.positions - reach.motion.positions, axis=-1).max(axis=0)
-    roles, legs = reach.motion.body.roles, reach.motion.body._where("*_hip", "*_knee", "*_ankle")
+    roles, legs = reach.motion.body.roles, anatomy_of(reach.motion).where("*_hip", "*_knee", "*_ankle")
     assert result.report.reached and slide[roles["left_ankle"]] < 1e-4 < 0.002 < slide[roles["right_ankle"]]
     assert result.report.foot_slide_m >= slide[roles["right_ankle"]]
     assert np.array_equal(

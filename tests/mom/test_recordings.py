@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 import motioncore as mc
-from motioncore.mom.adapt import analyse
+from motioncore.body.body import anatomy_of
+from motioncore.mom.report import labelled
+from motioncore.planning.adapt import analyse
 from tests.support import checks, data, reference
+from tests.support.docs import assert_stated
 
 NAMES = data.clip_names()
 
@@ -46,7 +49,7 @@ def test_reached_is_sound_and_refused_is_still_legal(name, tmp_path):
         assert_sound(
             name,
             target if report.reached else checks.wrist(result.motion)[-1],
-            result if report.reached else result._with(miss_m=0.0),
+            result if report.reached else labelled(result, miss_m=0.0),
             tmp_path,
         )
         assert report.miss_m < 0.25  # nearer than the recording's 30 cm
@@ -56,8 +59,7 @@ def test_reached_is_sound_and_refused_is_still_legal(name, tmp_path):
 
 def test_most_targets_are_reached():
     reached = [result.report.reached for name in NAMES for _, result in results(name)]
-    print(f"reached {sum(reached)} of {len(reached)}")
-    assert len(reached) == 210 and sum(reached) >= 0.7 * 210
+    assert_stated(f"{sum(reached)} of {len(reached)}", "README.md", "docs/performance.md")
 
 
 def test_as_good_as_slsqp():
@@ -69,9 +71,8 @@ def test_as_good_as_slsqp():
     solved = [(report, cost) for report, cost in pairs if cost is not None]
     ratios = [report.cost / cost for report, cost in solved if report.reached]
     print(f"SLSQP reaches {len(solved)}, we {len(ratios)} of those; cost ratio at most {max(ratios):.5f}")
-    assert len(solved) > 150
-    assert len(ratios) >= 0.98 * len(solved)
-    assert max(ratios) <= 1.01
+    assert_stated(f"{len(ratios)} of {len(solved)}, at a cost at most 0.002% above", "docs/performance.md")
+    assert len(ratios) == len(solved) and max(ratios) <= 1.00002
 
 
 @pytest.mark.parametrize("name", data.clip_names("garza"))
@@ -93,7 +94,7 @@ def test_the_legs_are_where_slsqp_puts_them_in_every_frame(name):
     theirs = reference.slsqp_planted(analyse(reach), result.motion.angles[-1])
     assert (
         np.degrees(
-            np.abs(result.motion.angles - reach.motion.angles)[:, reach.motion.body._where("*_hip")]
+            np.abs(result.motion.angles - reach.motion.angles)[:, anatomy_of(reach.motion).where("*_hip")]
         ).max()
         > 1
     )

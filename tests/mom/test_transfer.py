@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import motioncore as mc
+from motioncore.body.reach import stance_of
 from tests.support import checks, data
 
 FLOOR, HIGH = "garza/garza_Left30Floor01.bvh", "hdm05/HDM_bk_grabHighR_009_120.bvh"
@@ -12,7 +13,7 @@ def directions(reach, side):
     """Of the limbs' bones in the last frame, as the body first faces."""
     places, roles = reach.motion.positions[-1], reach.motion.body.roles
     bones = np.array([places[roles[f"{side}_{b}"]] - places[roles[f"{side}_{a}"]] for a, b in BONES])
-    return bones @ reach._stance.axes / np.linalg.norm(bones, axis=1, keepdims=True)
+    return bones @ stance_of(reach).axes / np.linalg.norm(bones, axis=1, keepdims=True)
 
 
 @pytest.mark.parametrize("name", [FLOOR, HIGH])

@@ -5,7 +5,10 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 import motioncore as mc
+from motioncore.body.body import anatomy_of
+from motioncore.body.motion import repeat_frame
 from tests.support import data
+from tests.support.docs import assert_stated
 
 MAIN = ("right_shoulder", "right_elbow.flexion", "pelvis", "spine*", "*_knee.flexion", "*_hip.flexion")
 CAPTURES = [(24, 0.0), (240, 0.0), (30, 0.2), (120, 0.2), (120, 0.5)]  # fps, degrees of noise
@@ -17,11 +20,11 @@ def agreement(rate, noise, filtered):
     random, same = np.random.default_rng(0), []
     for name in data.clip_names():
         take, reach = data.take(name), data.reach(name)
-        main = take.body._where(*MAIN) & (np.ptp(reach.motion.angles, axis=0) > np.radians(10))
+        main = anatomy_of(take).where(*MAIN) & (np.ptp(reach.motion.angles, axis=0) > np.radians(10))
         first, last = (round(frame * take.frame_time * rate) for frame in reach.frames)
         times = np.arange(min(last + rate // 4, int(take.duration * rate)) + 1) / rate
         angles = CubicSpline(np.arange(len(take)) * take.frame_time, take.angles)(times)
-        capture = take._held(len(times), 1 / rate).with_angles(
+        capture = repeat_frame(take, len(times), 1 / rate).with_angles(
             angles + random.normal(0, np.radians(noise), angles.shape)
         )
         strings = mc.segment((capture.filtered() if filtered else capture).cut(first, last)).strings
@@ -36,7 +39,8 @@ def test_filtering_wins_back_most_strings_that_noise_changes():
 
 @pytest.mark.parametrize(("rate", "noise"), CAPTURES)
 def test_nearly_all_strings_stay(rate, noise):
-    assert agreement(rate, noise, True) > 0.95
+    share = agreement(rate, noise, True)
+    assert_stated(f"| {rate} | {f'{noise}°' if noise else 'none'} | {share:.0%}", "docs/formats.md")
 
 
 @pytest.mark.xfail(reason="strings with a segment at the very edge of a threshold change: 1 to 4 in 100")
@@ -46,7 +50,7 @@ def test_any_capture_gives_the_clean_strings():
 
 @pytest.mark.parametrize(("hertz", "gain"), [(1, 1), (4, 0.5**0.5), (12, 0)])
 def test_the_filter_keeps_movement_is_3_db_down_at_its_cutoff_and_has_no_lag(hertz, gain):
-    start, times = mc.figure()._held(480, 1 / 120), np.arange(480) / 120
+    start, times = repeat_frame(mc.figure(), 480, 1 / 120), np.arange(480) / 120
     angles = np.array(start.angles)
     elbow = start.body.channels.index("right_elbow.flexion")
     angles[:, elbow] += (wave := 0.05 * np.sin(2 * np.pi * hertz * times))

@@ -36,9 +36,19 @@ def clip_names(prefix=""):
 
 @cache
 def judge():
+    return _tool("judge")
+
+
+@cache
+def take_judge():
+    judge()
+    return _tool("judge_take")
+
+
+def _tool(name):
     shared("reaches/reaches.tsv")
-    spec = importlib.util.spec_from_file_location("judge", SHARED / "tools" / "judge.py")
-    module = sys.modules["judge"] = importlib.util.module_from_spec(spec)
+    spec = importlib.util.spec_from_file_location(name, SHARED / "tools" / f"{name}.py")
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
 

@@ -10,13 +10,13 @@ from scipy.spatial.transform import Rotation
 
 DEGREE = np.radians(1)
 _FIELDS = (
-    "parents joints swings before after signs zeros masses moments sole_joints soles contact "
+    "parents joints swings before after signs zeros masses moments sole_joints soles parts contact "
     "sole_count carrier"
 )
 
 
 def constants(body):
-    arguments = body._linkage.__reduce__()[1]
+    arguments = body._anatomy.linkage.__reduce__()[1]
     return SimpleNamespace(**dict(zip(_FIELDS.split(), map(np.array, arguments), strict=True)))
 
 
@@ -84,7 +84,7 @@ def centre_of_mass(c, world, places):
 
 def support(c, world, places):
     """Qhull's edges of one frame's base of support: inside, edges @ (x, y, 1) is negative."""
-    points = places[c.sole_joints] + np.einsum("pab,pb->pa", world[c.sole_joints], c.soles)
+    points = (places[c.sole_joints] + np.einsum("pab,pb->pa", world[c.sole_joints], c.soles))[: c.sole_count]
     return ConvexHull(points[points[:, 2] <= points[:, 2].min() + c.contact, :2]).equations
 
 
@@ -107,14 +107,14 @@ def slsqp(problem, reach, target):
 
 def slsqp_planted(problem, final):
     """(frames, channels). From Eq. 7's angles for a final posture, the legs by SLSQP in every frame."""
-    limits, postures = problem.constraints, problem.pipeline.lead_to(np.append(final, np.zeros(3)))
-    box = np.array([limits.lower, limits.upper]) * problem.following
+    limits, postures = problem.limits, problem.pipeline.lead_to(np.append(final, np.zeros(3)))
+    box = np.array([limits.ranges.lower, limits.ranges.upper]) * problem.limits.freedom.following
     return np.array([nearest_posture(problem, f, wanted[:-3], box)[0] for f, wanted in enumerate(postures)])
 
 
 def nearest_posture(problem, frame, wanted, box, hand=None):
     """The angles nearest the wanted ones that keep a frame's limits, and their cost: None if they do not."""
-    motion, limits, c = problem.motion, problem.constraints, constants(problem.motion.body)
+    motion, limits, c = problem.motion, problem.limits, constants(problem.motion.body)
     free, pinned = np.flatnonzero(box[1] > box[0]), 15 if hand else 12
     turned, placed = motion.world_rotations[frame], motion.positions[frame]
     edges = support(c, turned, placed)
@@ -127,17 +127,19 @@ def nearest_posture(problem, frame, wanted, box, hand=None):
         )
         places += xs[:, None, -3:]
         rows = [hand[0].track(world, places) - hand[1]] if hand else []
-        for ankle in limits.ankles:
+        for ankle in limits.clearance.model.ankles:
             rows += [
                 places[:, ankle] - placed[ankle],
                 Rotation.from_matrix(world[:, ankle] @ turned[ankle].T).as_rotvec(),
             ]
         rows.append(
-            -centre_of_mass(c, world, places)[:, :2] @ edges[:, :2].T - edges[:, 2] - limits.margins[frame]
+            -centre_of_mass(c, world, places)[:, :2] @ edges[:, :2].T
+            - edges[:, 2]
+            - limits.balance.margins[frame]
         )
         rows.append(
-            np.column_stack([point.track(world, places)[:, 2] for point in limits.lifted])
-            - limits.clearances[frame]
+            np.column_stack([point.track(world, places)[:, 2] for point in limits.clearance.model.lifted])
+            - limits.clearance.heights
         )
         return np.hstack(rows)
 

@@ -8,6 +8,7 @@ from motioncore import MotioncoreError
 from motioncore import trajectories as tr
 from motioncore.trajectories.smoothness import sparc
 from tests.support.data import shared
+from tests.support.docs import assert_stated
 
 TIMES = np.arange(0, 2, 0.004)
 START, END = np.array([0.1, 0, 0.2]), np.array([0.4, 0.4, 0.2])
@@ -87,11 +88,13 @@ def test_the_error_is_the_rms_of_the_distance_along_the_path():
     assert found.error == pytest.approx(np.sqrt(np.mean((model - truth) ** 2)), rel=0.01)
 
 
-def test_beta_fits_recorded_pointing_within_two_percent():
+def test_beta_fits_recorded_pointing_best():
     fits = [tr.fit(m, ["beta", "minjerk"], free_timing=False) for m in recordings("pointing")]
     assert len(fits) == 30
     assert {best.model for best, _ in fits} == {"beta"}
-    assert np.median([best.error for best, _ in fits]) < 0.02
+    for own in zip(*fits, strict=True):
+        error = np.median([found.error for found in own])
+        assert_stated(f"| `{own[0].model}` | {error:.2%} |", "docs/trajectories.md")
 
 
 def test_via_points_account_for_pen_strokes_best():

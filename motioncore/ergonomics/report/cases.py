@@ -8,7 +8,8 @@ from motioncore.body.motion import Motion
 from motioncore.ergonomics.assessment import Assessment
 from motioncore.ergonomics.findings import chief_targets
 from motioncore.ergonomics.people import Person
-from motioncore.ergonomics.results import Results
+from motioncore.ergonomics.tally import Tally
+from motioncore.ergonomics.workers import replay
 from motioncore.ergonomics.workstation import Target
 from motioncore.mom.report import Report
 
@@ -32,7 +33,7 @@ class Case:
     frame: int  #: the one to show
 
 
-def worst_cases(results: Results) -> list[Case]:
+def worst_cases(results: Tally) -> list[Case]:
     """The worst completed reach by each measure, and the worst failure at the targets that most fail."""
     study, chief = results.study, chief_targets(results)
     if not chief:
@@ -50,7 +51,7 @@ def worst_cases(results: Results) -> list[Case]:
     cases = []
     for (row, column), measures in picks.items():
         person, target = study._everyone[row], study.workstation.targets[chief[column]]
-        result, assessment = study.replay(person, target)
+        result, assessment = replay(study, person, target)
         frame = assessment.peak(measures[0]).frame if measures else len(result.motion) - 1
         why = ", ".join(_WORST_BY[measure] for measure in measures) or "not reached"
         cases.append(Case(why, person, target, result.motion, result.report, assessment, frame))

@@ -13,14 +13,14 @@ from motioncore._files import replacing
 from motioncore.ergonomics.envelope import Envelope
 from motioncore.ergonomics.report.cases import Case, worst_cases
 from motioncore.ergonomics.report.page import render_page
-from motioncore.ergonomics.results import COLUMNS, Results
+from motioncore.ergonomics.tally import COLUMNS, Tally
 from motioncore.formats.tables import write_table
 
 _COLOURS = {"comfortable": (0, 158, 115, 150), "maximal": (0, 114, 178, 70)}
 _Y_UP = np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])  # as glTF has it
 
 
-def write_all(results: Results, folder: Path) -> list[Path]:
+def write_all(results: Tally, folder: Path) -> list[Path]:
     """Every file is written every time, so that none is left over from an earlier study."""
     paths = [
         folder / name

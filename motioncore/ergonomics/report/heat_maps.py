@@ -8,8 +8,8 @@ import numpy as np
 
 from motioncore.ergonomics import reba, rula
 from motioncore.ergonomics.findings import percent
-from motioncore.ergonomics.results import Results
 from motioncore.ergonomics.statics import COMPRESSION_LIMIT
+from motioncore.ergonomics.tally import Tally
 
 _BANDS, _MOST_CASES, _MOST_SLICES = 4, 8, 6
 # The highest value of each colour, from "heat0", the best, to "heat4".
@@ -41,7 +41,7 @@ def colour(measure: str, value: float) -> str:
     return f"heat{np.searchsorted(_EDGES[measure], value)}"
 
 
-def people_by_targets(results: Results, shown: Sequence[int], measure: str) -> HeatMap:
+def people_by_targets(results: Tally, shown: Sequence[int], measure: str) -> HeatMap:
     """A column for each design case, and one for each quarter of the population by stature."""
     study = results.study
     everyone, cases = study._everyone, len(study.people)

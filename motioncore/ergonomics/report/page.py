@@ -10,19 +10,19 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from motioncore import __version__
 from motioncore.body.motion import Motion
 from motioncore.ergonomics import envelope, placement
+from motioncore.ergonomics.design import Design
 from motioncore.ergonomics.findings import BECAUSE, LIFT_FAULTS, NO_MOTION, chief_targets, percent
 from motioncore.ergonomics.people import Person
 from motioncore.ergonomics.report import drawings, heat_maps, pictures
 from motioncore.ergonomics.report.cases import Case
-from motioncore.ergonomics.results import Results
 from motioncore.ergonomics.statics import COMPRESSION_LIMIT
-from motioncore.ergonomics.study import Study
-from motioncore.ergonomics.workers import Bench
+from motioncore.ergonomics.tally import Tally
+from motioncore.ergonomics.workers import Participants
 
 _MOST_TARGETS, _MOST_MARKS = 40, 20
 
 
-def render_page(results: Results, cases: Sequence[Case]) -> str:
+def render_page(results: Tally, cases: Sequence[Case]) -> str:
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -68,7 +68,7 @@ def render_page(results: Results, cases: Sequence[Case]) -> str:
     )
 
 
-def _shown(results: Results) -> list[int]:
+def _shown(results: Tally) -> list[int]:
     """The chief targets in their own order; of too many, the least reached and then the worst scored."""
 
     def gravity(index: int) -> tuple[int, int]:
@@ -78,11 +78,11 @@ def _shown(results: Results) -> list[int]:
     return sorted(sorted(chief_targets(results), key=gravity)[:_MOST_TARGETS])
 
 
-def _start(study: Study, person: Person) -> Motion:
-    return study.workstation._placed(Bench(study).reacher(person).start)
+def _start(study: Design, person: Person) -> Motion:
+    return study.workstation._placed(Participants(study).reacher(person).start)
 
 
-def _envelopes(results: Results, person: Person) -> dict[str, Any]:
+def _envelopes(results: Tally, person: Person) -> dict[str, Any]:
     study, own = results.study, [each for each in results.envelopes if each.person == person.name]
     sections = drawings.sections(study.workstation, own, results.envelopes, _start(study, person))
     return {"person": person, "volumes": {each.kind: each.volume for each in own}, "sections": sections}

@@ -11,8 +11,8 @@ from PIL import Image
 from motioncore._arrays import Floats, Ints
 from motioncore.body.motion import Motion
 from motioncore.body.stance import Stance
+from motioncore.ergonomics.design import Design
 from motioncore.ergonomics.people import Person
-from motioncore.ergonomics.study import Study
 from motioncore.ergonomics.workstation import Workstation, box
 from motioncore.mannequin.mesh import mannequin_mesh
 from motioncore.pictures.figure import _JOINT, _WOOD, _floor, _lighting, _paint, _View
@@ -32,7 +32,7 @@ class Picture:
     marks: list[list[float]]  #: each point's percent from the left and from the top
 
 
-def draw(study: Study, person: Person, motion: Motion, frame: int, points: Floats) -> Picture:
+def draw(study: Design, person: Person, motion: Motion, frame: int, points: Floats) -> Picture:
     """`motion` and `points` are in the workstation's axes."""
     station, mesh = study.workstation, mannequin_mesh(person.stature)
     skin = station._local(mesh.posed(motion.world_rotations[frame], motion.positions[frame]))

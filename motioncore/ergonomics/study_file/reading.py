@@ -1,4 +1,4 @@
-"""Turns a study file into a `Study`."""
+"""Turns a study file into a study's `Design`."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -13,9 +13,9 @@ from msgspec.structs import asdict
 from motioncore import _limits
 from motioncore._arrays import Floats, checked, finite, within
 from motioncore._files import AnyPath, named_file, read_text
+from motioncore.ergonomics.design import MOST_REACHES, Design
 from motioncore.ergonomics.niosh import Lift
 from motioncore.ergonomics.people import _MASSES, Person, Sizes, sample_people
-from motioncore.ergonomics.study import _MOST_REACHES, Study
 from motioncore.ergonomics.study_file import schema, tables
 from motioncore.ergonomics.task import Criteria, Task
 from motioncore.ergonomics.workstation import Region, Target, Workstation, box, grid
@@ -31,7 +31,7 @@ _SEXES = dict.fromkeys(("f", "w", "woman", "women"), "female") | dict.fromkeys((
 _WORDS = ("hand", "effector", "coupling", "units", "up")  # keys whose values may come in any letter case
 
 
-def read_study(path: AnyPath) -> Study:
+def read_study(path: AnyPath) -> Design:
     path = Path(path)
     text = read_text(path, _limits.TOML_BYTES)
     with at(path):
@@ -86,7 +86,7 @@ class _Reader:
                 within("the mean mass", sizes.mass[0], *_MASSES, "kg")
                 self._sizes[sex] = Sizes.from_moments((mean, deviation), sizes.mass, sizes.correlation)
 
-    def study(self) -> Study:
+    def study(self) -> Design:
         file = self._file
         self._check_size()
         people = _each("people", file.people, self._person)
@@ -107,7 +107,7 @@ class _Reader:
         with at("envelopes"):
             outlined = self._outlined(people, population)
         places = {target.name: target.position for target in targets}
-        return Study(
+        return Design(
             replace(station, targets=targets, obstacles=obstacles),
             people,
             task,
@@ -140,7 +140,7 @@ class _Reader:
                 else len(self._table(sample.table, tables.PEOPLE, 2))
             )
         _limits.at_most(_limits.PEOPLE, people := len(file.people) + drawn, "people", "split the study")
-        _limits.at_most(_MOST_REACHES, people * targets, "reaches of people for targets", "split the study")
+        _limits.at_most(MOST_REACHES, people * targets, "reaches of people for targets", "split the study")
 
     def _table(self, name: str, kinds: dict[str, str], required: int) -> list[tuple[int, dict[str, Any]]]:
         if (name, required) not in self._tables:

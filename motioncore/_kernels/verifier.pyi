@@ -1,0 +1,17 @@
+from motioncore._arrays import Floats, Ints
+from motioncore._kernels.boundaries import Boundaries
+from motioncore._kernels.limits import FrameLimits
+
+class Verifier:
+    def __init__(
+        self,
+        limits: FrameLimits,
+        boundaries: Boundaries,
+        structured: Ints,
+        watched: Ints,
+        stride: int,
+        allowed_turns: Floats,
+        allowed_slide: float,
+        give: float,
+    ) -> None: ...
+    def check(self, rotations: Floats, translations: Floats) -> list[float]: ...

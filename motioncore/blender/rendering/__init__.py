@@ -1,0 +1,1 @@
+"""Stage, cameras and films: what batches and previews need."""

@@ -1,0 +1,1 @@
+"""Armatures, actions and the scene's objects: what the add-on needs."""

@@ -1,0 +1,166 @@
+"""Keys in bulk, and how an action is given to an object, from Blender 4.2 to 5."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from math import dist
+from typing import Any
+
+import bpy
+import numpy as np
+
+from motioncore._arrays import Floats, Ints
+from motioncore.blender.rigs.bones import CHANNELS
+from motioncore.blender.rigs.posing import Channels
+from motioncore.blender.rigs.rotations import rotation_channel
+
+_SLOTTED = bpy.app.version >= (4, 4)
+_ALIGNED = 3  # the handle type, as foreach_set takes it
+_CONSTANT = 1e-6
+
+
+def curves_of(action: Any) -> Iterator[Any]:
+    if not _SLOTTED:
+        yield from action.fcurves
+        return
+    for layer in action.layers:
+        for strip in layer.strips:
+            for bag in strip.channelbags:
+                yield from bag.fcurves
+
+
+def bag_of(action: Any, armature: Any) -> Any:
+    """What holds the curves and their groups: the action itself before slots came."""
+    if not _SLOTTED:
+        return action
+    slot = action.slots[0] if action.slots else action.slots.new("OBJECT", armature.name)
+    layer = action.layers[0] if action.layers else action.layers.new("Layer")
+    strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
+    return strip.channelbag(slot, ensure=True)
+
+
+def fill(action: Any, armature: Any, channels: Channels, times: Floats, kept: Ints | None = None) -> None:
+    """Makes the action hold these channels alone, with keys at all the times or only the `kept` ones."""
+    bag = bag_of(action, armature)
+    stale = {(curve.data_path, curve.array_index): curve for curve in bag.fcurves}
+    table = np.concatenate(list(channels.values()), axis=1).T
+    points = np.empty((*table.shape, 2), dtype=np.float32)
+    points[..., 0], points[..., 1] = times, table
+    moving = (np.ptp(table, axis=1) > _CONSTANT).tolist()
+    firsts = points[:, 0].tolist()
+    keys = points if kept is None else np.ascontiguousarray(points[:, kept])
+    handles = None if kept is None else _handles(table, times, kept)
+    row = 0
+    for (bone, name), values in channels.items():
+        path = f'pose.bones["{bpy.utils.escape_identifier(bone)}"].{name}' if bone else name
+        for index in range(values.shape[1]):
+            curve = stale.pop((path, index), None)
+            if curve is None:
+                curve = bag.fcurves.new(path, index=index)
+                group = bone or "Object Transforms"
+                curve.group = bag.groups.get(group) or bag.groups.new(group)
+            if moving[row]:
+                set_keys(curve, keys[row], None if handles is None else handles[:, row])
+            elif (
+                len(curve.keyframe_points) != 1 or dist(curve.keyframe_points[0].co, firsts[row]) > _CONSTANT
+            ):
+                set_keys(curve, points[row, :1], None)
+            row += 1
+    for curve in stale.values():
+        bag.fcurves.remove(curve)
+    action.update_tag()
+
+
+def _handles(table: Floats, times: Floats, kept: Ints) -> Floats:
+    """(2, curves, keys, 2). A third of the way to each neighbour along the tangent: a Hermite cubic."""
+    gaps, slopes = np.diff(times[kept]) / 3, np.gradient(table, times, axis=1, edge_order=2)[:, kept]
+    steps = np.array([-np.append(gaps[0], gaps), np.append(gaps, gaps[-1])])[:, None]
+    handles = np.empty((2, *slopes.shape, 2), dtype=np.float32)
+    handles[..., 0], handles[..., 1] = times[kept] + steps, table[:, kept] + steps * slopes
+    return handles
+
+
+def set_keys(curve: Any, keys: Floats, handles: Floats | None) -> None:
+    points = curve.keyframe_points
+    points.clear()
+    points.add(len(keys))
+    points.foreach_set("co", keys.ravel())
+    if handles is not None:
+        for side, places in zip(("handle_left", "handle_right"), handles, strict=True):
+            points.foreach_set(f"{side}_type", [_ALIGNED] * len(keys))
+            points.foreach_set(side, places.ravel())
+    curve.update()
+
+
+def held_object(armature: Any, frames: int) -> Channels:
+    """Keys that hold the object still, if its present animation would move it."""
+    data = armature.animation_data
+    actions = {data.action, *(strip.action for strip in playing_strips(armature))} if data else set()
+    if not any(curve.data_path in CHANNELS for action in actions - {None} for curve in curves_of(action)):
+        return {}
+    names = ("location", rotation_channel(armature.rotation_mode), "scale")
+    return {("", name): np.tile(getattr(armature, name)[:], (frames, 1)) for name in names}
+
+
+def playing_strips(armature: Any) -> list[Any]:
+    data = armature.animation_data
+    tracks = data.nla_tracks if data and data.use_nla else ()
+    return [strip for track in tracks if not track.mute for strip in track.strips]
+
+
+def change(undo: ExitStack, owner: Any, **settings: Any) -> None:
+    """Changes settings until `undo` closes."""
+    for name, value in settings.items():
+        undo.callback(setattr, owner, name, getattr(owner, name))
+        setattr(owner, name, value)
+
+
+def animation_of(undo: ExitStack, armature: Any) -> Any:
+    if armature.animation_data is None:
+        armature.animation_data_create()
+        undo.callback(armature.animation_data_clear)
+    return armature.animation_data
+
+
+def assign(undo: ExitStack, armature: Any, action: Any) -> None:
+    """Makes an action, or None, the active one. One that it replaces stays in the file."""
+    data = animation_of(undo, armature)
+    if data.action == action:
+        return
+    if data.action and data.action.users == 1 and not data.action.library:
+        change(undo, data.action, use_fake_user=True)
+    if _SLOTTED and data.action:
+        undo.callback(setattr, data, "action_slot", data.action_slot)
+    change(undo, data, action=action, action_blend_type="REPLACE", action_influence=1.0)
+    if _SLOTTED and action and data.action_slot is None and data.action_suitable_slots:
+        data.action_slot = data.action_suitable_slots[0]  # without a slot nothing plays
+
+
+def add_strip(undo: ExitStack, armature: Any, action: Any, first: float, last: float, blend: float) -> Any:
+    """A strip on a new top track, which has blended in by `first` and holds its last pose."""
+    data = animation_of(undo, armature)
+    change(undo, data, use_nla=True)
+    if below := data.action:  # the active action plays over every track, so it is pushed down
+        strip = _new_strip(undo, data, below, *below.frame_range)
+        strip.blend_type, strip.extrapolation = data.action_blend_type, data.action_extrapolation
+        if _SLOTTED and data.action_slot:
+            strip.action_slot = data.action_slot
+        if data.action_influence < 1:
+            strip.use_animated_influence, strip.influence = True, data.action_influence
+            strip.keyframe_insert("influence", frame=strip.frame_start)
+        assign(undo, armature, None)
+    strip = _new_strip(undo, data, action, first - blend, last)
+    strip.blend_type, strip.extrapolation, strip.blend_in = "REPLACE", "HOLD_FORWARD", blend
+    return strip
+
+
+def _new_strip(undo: ExitStack, data: Any, action: Any, first: float, last: float) -> Any:
+    track = data.nla_tracks.new()
+    undo.callback(data.nla_tracks.remove, track)
+    track.name = action.name
+    strip = track.strips.new(action.name, int(first), action)
+    strip.use_sync_length = False
+    strip.action_frame_start, strip.action_frame_end = first, max(last, first + 1)
+    strip.frame_start_ui = first
+    if _SLOTTED and strip.action_slot is None and action.slots:
+        strip.action_slot = action.slots[0]
+    return strip

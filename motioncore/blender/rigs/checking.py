@@ -1,0 +1,80 @@
+"""Compares what Blender plays with what was meant: for the report, and to choose which keys can go."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from motioncore._arrays import Floats, Ints
+from motioncore.body.motion import Motion
+from motioncore.mom.report import FOOT_SLIDE_M, MISS_M, ORIENTATION_MISS_DEG, Report, Result, measured_on
+
+_FAITHFUL = 0.003  # statures that a joint may stray, as it does under Blender's IK solver
+
+
+def _strays(played: Motion, meant: Motion) -> Floats:
+    """(frames, joints). Metres, at each joint or the tip of its bone."""
+    shifts = played.positions - meant.positions
+    strays = np.linalg.norm(shifts, axis=-1)
+    for joint, tip in meant.skeleton.tips.items():
+        swung = (played.world_rotations[:, joint] - meant.world_rotations[:, joint]) @ tip
+        strays[:, joint] = np.maximum(strays[:, joint], np.linalg.norm(shifts[:, joint] + swung, axis=-1))
+    return strays
+
+
+def reduce_keys(play: Callable[[Ints | None], Motion], result: Result, tolerance: float) -> Motion:
+    """Adds whole poses as keys until no joint strays too far. `play` writes those frames and evaluates."""
+    full, body = play(None), result.motion.body
+    allowed = np.full(len(body.skeleton), tolerance)
+    for side in ("left", "right"):
+        ankle = body.roles[f"{side}_ankle"]
+        allowed[[ankle, *body.skeleton.descendants(ankle)]] = min(tolerance, FOOT_SLIDE_M / 2)
+    kept = {0, len(full) - 1, *result.report.arrivals}
+    while True:
+        played = play(np.array(sorted(kept)))
+        excess = (_strays(played, full) / allowed).max(axis=1)
+        worst = [a + 1 + int(excess[a + 1 : b].argmax()) for a, b in pairwise(sorted(kept)) if b > a + 1]
+        if not (needed := {frame for frame in worst if excess[frame] > 1}):
+            return played
+        kept |= needed
+
+
+def verify(result: Result, played: Motion, armature: Any, tolerance: float) -> Report:
+    """The result's report, measured again on the frames that Blender plays."""
+    meant, report = result.report, measured_on(result, played)
+    strays = _strays(played, result.motion).max(axis=0)
+    roles = list(played.body.roles.values())
+    slack = tolerance + _FAITHFUL * played.body.stature
+    defeated = (
+        strays[roles].max() > slack
+        or report.miss_m > (MISS_M if meant.reached else meant.miss_m + MISS_M)
+        or report.foot_slide_m > max(FOOT_SLIDE_M, meant.foot_slide_m + MISS_M)
+        or (report.orientation_miss_deg or 0) > (meant.orientation_miss_deg or 0) + ORIENTATION_MISS_DEG
+    )
+    if defeated:
+        joint = int(np.argmax(strays >= min(slack, 0.5 * strays.max())))  # the first, where it begins
+        name = played.skeleton.names[joint]
+        reason = (
+            f"The rig does not follow its keys: {name!r} strays {1e3 * strays[joint]:.1f} mm and the hand "
+            f"misses by {1e3 * report.miss_m:.1f} mm. {_suspects(armature, played, joint)}"
+        )
+        return replace(report, reached=False, stopped_by=("rig", *meant.stopped_by), reason=reason)
+    if meant.reached and not report.reached:
+        note = f"As Blender plays it, joints lie up to {1e3 * strays.max():.2f} mm from the solved motion."
+        return replace(report, reached=True, stopped_by=(), reason=None, notes=(*report.notes, note))
+    return report
+
+
+def _suspects(armature: Any, played: Motion, joint: int) -> str:
+    if armature.data.pose_position == "REST":
+        return "The armature is set to Rest Position."
+    skeleton, drivers = played.skeleton, armature.animation_data.drivers
+    for other in (*skeleton.lineage(joint)[::-1], *skeleton.descendants(joint)):
+        bone = armature.pose.bones[skeleton.names[other]]
+        if constraint := next((c for c in bone.constraints if c.enabled and c.influence > 0), None):
+            return f"Look at the constraint {constraint.name!r} on {bone.name!r}."
+        if any(driver.data_path.startswith(bone.path_from_id() + ".") for driver in drivers):
+            return f"Look at the driver on {bone.name!r}."
+    return "Look for a scaled bone, a solo NLA track, or a parent or constraint that moves the object."

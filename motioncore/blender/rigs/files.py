@@ -1,0 +1,162 @@
+"""Opens and saves rig files. Both act on Blender's whole session, so they are for scripts, not add-ons."""
+
+import base64
+import json
+import struct
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import bpy
+from mathutils import Matrix
+
+from motioncore._files import replacing, require_file
+from motioncore.blender.rigs.actions import assign
+from motioncore.errors import MotioncoreError, require_choice
+
+READABLE = (".blend", ".glb", ".gltf", ".vrm", ".fbx")
+WRITABLE = (".blend", ".glb", ".gltf", ".fbx")
+
+
+def new_scene() -> Any:
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    return bpy.context.scene
+
+
+def open_scene(path: Path) -> Any:
+    """Replaces the session with a file's. No script in it runs. Imported armatures come at rest."""
+    suffix = path.suffix.lower()
+    require_file(path)
+    require_choice(f"the suffix of {path}", suffix, READABLE)
+    if suffix != ".blend":
+        new_scene()
+    try:
+        if suffix == ".blend":
+            bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), load_ui=False, use_scripts=False)
+        elif suffix == ".fbx":
+            bpy.ops.import_scene.fbx(filepath=str(path.resolve()))
+        else:
+            bpy.ops.import_scene.gltf(filepath=str(path.resolve()), disable_bone_shape=True)
+    except RuntimeError as error:
+        raise MotioncoreError(f"cannot read {path}: {_cause(error)}") from None
+    if bpy.context.object and bpy.context.object.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    if suffix != ".blend":
+        for armature in _armatures():
+            _put_at_rest(armature)
+    return bpy.context.scene
+
+
+def _cause(error: Exception) -> str:
+    """Operators put a whole traceback in their message."""
+    lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
+    return lines[-1].removeprefix("Error: ") if lines else "Blender gives no reason"
+
+
+def _armatures() -> list[Any]:
+    return [item for item in bpy.context.scene.objects if item.type == "ARMATURE"]
+
+
+def _put_at_rest(armature: Any) -> None:
+    if armature.animation_data:
+        play(armature, None)
+        for track in armature.animation_data.nla_tracks:
+            track.mute = True
+    for bone in armature.pose.bones:
+        bone.matrix_basis = Matrix()
+
+
+def play(armature: Any, action: Any) -> None:
+    """Makes an action the active one."""
+    assign(ExitStack(), armature, action)
+
+
+def find_armature(name: str | None) -> Any:
+    """The scene's armature of this name, or else the only one that there is or that has a skin."""
+    armatures = _armatures()
+    if not armatures:
+        raise MotioncoreError("the file has no armature")
+    names = [armature.name for armature in armatures]
+    if name is not None:
+        require_choice("the armature", name, names)
+        return armatures[names.index(name)]
+    skinned = [armature for armature in armatures if skins_of(armature)]
+    generated = [armature for armature in armatures if "rig_id" in armature.data]  # and not its metarig
+    for group in (armatures, skinned, generated):
+        if len(group) == 1:
+            return group[0]
+    raise MotioncoreError(f"the file has several armatures; choose with --armature: {', '.join(names)}")
+
+
+def skins_of(armature: Any) -> list[Any]:
+    meshes = (item for item in bpy.context.scene.objects if item.type == "MESH")
+    return [m for m in meshes if any(d.type == "ARMATURE" and d.object == armature for d in m.modifiers)]
+
+
+def save_scene(path: Path, armature: Any = None, actions: Sequence[Any] = ()) -> None:
+    """Writes the session. For glTF and FBX, every action but the armature's `actions` is deleted first."""
+    suffix = path.suffix.lower()
+    require_choice(f"the suffix of {path}", suffix, WRITABLE)
+    with replacing(path) as scratch:
+        # Exporters add their suffix to a name that has it in other letters.
+        written = scratch.with_name("scene" + suffix.replace("gltf", "glb"))
+        try:
+            if suffix == ".blend":
+                _save_blend(written)
+            else:
+                _keep_only(armature, actions)
+                (_export_fbx if suffix == ".fbx" else _export_glb)(written, len(actions) > 1)
+        except RuntimeError as error:
+            raise MotioncoreError(f"cannot write {path}: {_cause(error)}") from None
+        if suffix == ".gltf":
+            scratch.write_text(_as_text(written.read_bytes()))
+        else:
+            written.replace(scratch)
+
+
+def _save_blend(path: Path) -> None:
+    if bpy.data.filepath:  # relative paths would count from the scratch folder
+        bpy.ops.file.make_paths_absolute()
+    bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True, relative_remap=False)
+
+
+def _keep_only(armature: Any, actions: Sequence[Any]) -> None:
+    for action in set(bpy.data.actions) - set(actions):
+        bpy.data.actions.remove(action)
+    if armature and (data := armature.animation_data):
+        for track in data.nla_tracks[:]:
+            data.nla_tracks.remove(track)
+
+
+def _export_fbx(path: Path, several: bool) -> None:
+    bpy.ops.export_scene.fbx(
+        filepath=str(path),
+        use_visible=True,
+        add_leaf_bones=False,
+        path_mode="COPY",
+        embed_textures=True,
+        bake_anim_simplify_factor=0,
+        bake_anim_use_nla_strips=False,
+        bake_anim_use_all_actions=several,
+    )
+
+
+def _export_glb(path: Path, several: bool) -> None:
+    bpy.ops.export_scene.gltf(
+        filepath=str(path),
+        export_format="GLB",
+        use_visible=True,
+        use_active_scene=True,
+        export_animation_mode="ACTIONS",
+        export_anim_single_armature=several,
+    )
+
+
+def _as_text(glb: bytes) -> str:
+    """A GLB as one .gltf with its buffer inside, so that there is no second file to replace."""
+    (size,) = struct.unpack_from("<I", glb, 12)
+    document, buffer = json.loads(glb[20 : 20 + size]), glb[28 + size :]
+    for entry in document.get("buffers", ()):
+        entry["uri"] = "data:application/octet-stream;base64," + base64.b64encode(buffer).decode()
+    return json.dumps(document)

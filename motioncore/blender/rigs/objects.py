@@ -1,0 +1,103 @@
+"""Objects of the scene as targets and obstacles, and meshes as objects."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import bpy
+import numpy as np
+
+from motioncore._arrays import Floats, Ints
+from motioncore.blender.rigs.bones import go_to, metres_per_unit, nearest_rotation, visiting
+from motioncore.blender.rigs.rig import Rig
+from motioncore.errors import MotioncoreError
+from motioncore.mom.obstacles import Obstacle
+
+_SURFACES = ("MESH", "CURVE", "SURFACE", "META", "FONT")
+
+
+def matrix_of(thing: Any) -> Floats:
+    """(4, 4). In the world, as Blender shows it now."""
+    if bpy.context.scene not in thing.users_scene:
+        raise MotioncoreError(f"{thing.name!r} is not in this scene")
+    return np.array(thing.evaluated_get(bpy.context.evaluated_depsgraph_get()).matrix_world)
+
+
+def rotation_of(matrix: Floats) -> Floats:
+    return nearest_rotation(matrix[:3, :3])
+
+
+def is_animated(thing: Any, apart_from: Any = None) -> bool:
+    """Whether it, or anything that carries it, can move as the frame changes."""
+    waiting, seen = [thing], {None, apart_from}
+    while waiting:
+        if (each := waiting.pop()) in seen:
+            continue
+        seen.add(each)
+        data = each.animation_data
+        if each.rigid_body or (data and (data.action or data.nla_tracks or data.drivers)):
+            return True
+        if getattr(each.data, "use_path", False) and each.data.animation_data:
+            return True
+        waiting += [each.parent, *(getattr(constraint, "target", None) for constraint in each.constraints)]
+    return False
+
+
+def track_of(thing: Any, frames: range, armature: Any) -> Floats:
+    """(frames, 4, 4). The scene's frame and the armature's pose stay as they are."""
+    matrices = []
+    with visiting(armature):
+        for frame in frames:
+            go_to(frame)
+            matrices.append(matrix_of(thing))
+    return np.array(matrices)
+
+
+def obstacles_of(things: Iterable[Any], rig: Rig) -> list[Obstacle]:
+    """Their surfaces, with modifiers and instances. What the rig wears or carries is left out."""
+    graph = bpy.context.evaluated_depsgraph_get()
+    parts: dict[Any, list[Floats]] = {thing: [] for thing in things if not _is_worn(thing, rig.armature)}
+    for thing, own in parts.items():
+        shown = thing.evaluated_get(graph)
+        own.append(_triangles(shown, shown.matrix_world))
+    for instance in graph.object_instances if parts else ():
+        if instance.is_instance and instance.parent.original in parts:
+            parts[instance.parent.original].append(_triangles(instance.object, instance.matrix_world))
+    corners = {thing.name: np.concatenate(own) for thing, own in parts.items()}
+    return [
+        Obstacle(name, rig.from_world(points), np.arange(len(points)).reshape(-1, 3))
+        for name, points in corners.items()
+        if len(points)
+    ]
+
+
+def _is_worn(thing: Any, armature: Any) -> bool:
+    if any(modifier.type == "ARMATURE" and modifier.object == armature for modifier in thing.modifiers):
+        return True
+    return thing.parent is not None and (thing.parent == armature or _is_worn(thing.parent, armature))
+
+
+def _triangles(shown: Any, matrix: Any) -> Floats:
+    """(3 * triangles, 3). Corners in the world."""
+    mesh = shown.to_mesh() if shown.type in _SURFACES else None
+    if mesh is None:
+        return np.empty((0, 3))
+    points = np.empty(3 * len(mesh.vertices), np.float32)
+    corners = np.empty(3 * len(mesh.loop_triangles), np.int32)
+    mesh.vertices.foreach_get("co", points)
+    mesh.loop_triangles.foreach_get("vertices", corners)
+    shown.to_mesh_clear()
+    world = np.array(matrix)
+    return points.reshape(-1, 3)[corners] @ world[:3, :3].T + world[:3, 3]
+
+
+def add_shell(name: str, vertices: Floats, faces: Ints, colour: tuple[float, float, float, float]) -> Any:
+    """A see-through mesh in the scene. The vertices are in metres."""
+    mesh = bpy.data.meshes.new(name)
+    mesh.from_pydata((vertices / metres_per_unit()).tolist(), [], faces.tolist())
+    material = bpy.data.materials.new(name)
+    material.diffuse_color = colour
+    mesh.materials.append(material)
+    shell = bpy.data.objects.new(name, mesh)
+    shell.color, shell.show_wire, shell.hide_render = colour, True, True
+    bpy.context.scene.collection.objects.link(shell)
+    return shell

@@ -1,0 +1,134 @@
+"""The controls of a generated Rigify human. FK and IK are both keyed, so either may be switched on."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.blender.rigs.bones import Bones, evaluated, go_to
+from motioncore.blender.rigs.joints import Joints
+from motioncore.blender.rigs.rotations import turned
+from motioncore.body.roles import ARM, LEG, SIDES
+from motioncore.skeleton.vectors import length, unit
+
+#: A bone's turn away from rest (frames, 3, 3) and its head (frames, 3), in the armature's space.
+Pose = tuple[Floats, Floats]
+_MOST_STRETCH = 0.1  # of a limb's length: a larger gap has another cause, which the report should show
+_NAME = re.compile(r"(?:DEF-)?(.*?)([._-][LR])?(\.\d+)?")
+
+
+def is_generated(armature: Any, bones: Bones) -> bool:
+    """Whether controls move the DEF- bones. An exported rig keeps the names, but has no constraints."""
+    posed = armature.pose.bones
+    return "torso" in bones.index and any(
+        name.startswith("DEF-") and "ORG-" + name[4:] in bones.index and posed[name].constraints
+        for name in bones.names
+    )
+
+
+def related(bones: Bones, bone: int, pattern: str) -> int | None:
+    """The bone named after a DEF- bone: "{}_fk" finds hand_fk.L for DEF-hand.L."""
+    match = _NAME.fullmatch(bones.names[bone])
+    assert match is not None
+    base, side, number = match.groups("")
+    return bones.index.get(pattern.format(base) + side + number)
+
+
+@dataclass(frozen=True)
+class IkLimb:
+    joints: list[int]
+    rest: Floats  #: (3, 3). The heads of the joints.
+    swivel: int | None  #: the control that turns the elbow or knee
+    pole: int | None
+    tweak: int | None  #: the control that shifts the elbow or knee
+
+    def poses(self, turns: Floats, heads: Floats) -> dict[int, Pose]:
+        """The controls that put the elbow or knee where the joints have it."""
+        top, middle, end = (heads[:, joint] for joint in self.joints)
+        rest_normal = unit(np.cross(self.rest[1] - self.rest[0], self.rest[2] - self.rest[1]))
+        hinge = turned(turns[:, self.joints[0]], rest_normal)
+        normal = np.cross(unit(middle - top), unit(end - middle))
+        # A straight limb has no plane of its own, and IK cannot bend one backwards.
+        sine = (normal * hinge).sum(axis=-1, keepdims=True)
+        normal = np.where(sine > 0, normal, 0.0) + hinge * np.clip(0.03 - sine, 0, 0.03)
+        axes = _axes(end - top, normal)
+        turn = axes @ _axes(self.rest[2] - self.rest[0], rest_normal).T
+        pole = middle + axes[..., 2] * length(self.rest[2] - self.rest[0])
+        wanted = ((self.swivel, (turn, top)), (self.pole, (turn, pole)))
+        return {bone: pose for bone, pose in wanted if bone is not None}
+
+
+def _axes(along: Floats, normal: Floats) -> Floats:
+    along = unit(along)
+    outward = unit(np.cross(along, normal))
+    return np.stack([along, np.cross(outward, along), outward], axis=-1)
+
+
+class Controls:
+    """What to key.
+
+    Attributes:
+        followers: Each control that moves rigidly with a joint, and that joint.
+        neutral: The controls that are keyed at rest, because others do their work.
+        limbs: The IK limbs.
+    """
+
+    def __init__(self, anatomy: Joints) -> None:
+        bones, roles = anatomy.bones, anatomy.roles
+        self._bones = bones
+        followed: dict[int | None, int | None] = {
+            bones.index.get("neck"): roles.get("neck1"),
+            bones.index.get("head"): roles.get("head"),
+        }
+        neutral = [bones.index.get("hips"), bones.index.get("chest")]
+        for role, bone in roles.items():
+            kind = role.rpartition("_")[2]
+            patterns = ["{}_fk"]
+            if role.startswith(("pelvis", "spine")):
+                patterns.append("tweak_{}")
+            elif kind in ("wrist", "ankle", "toe"):
+                patterns.append("{}_ik")
+            if kind in ("clavicle", "toe"):
+                patterns.append("{}")
+            followed |= {related(bones, bone, pattern): bone for pattern in patterns}
+            if kind == "ankle":
+                neutral += [related(bones, bone, pattern) for pattern in ("{}_heel_ik", "{}_spin_ik")]
+        # The hips hang down from a pivot in the spine. With the torso on the joint under it, none must slide.
+        under_pivot = [b for b in bones.ancestors(roles["left_hip"]) if b in followed]
+        followed[bones.index["torso"]] = followed[under_pivot[-1]] if under_pivot else roles["pelvis"]
+        self.followers = {
+            control: anatomy.joint_of[bone]
+            for control, bone in followed.items()
+            if control is not None and bone is not None
+        }
+        chains = [[roles[f"{side}_{part}"] for part in limb] for side in SIDES for limb in (ARM, LEG)]
+        self.limbs = [
+            IkLimb(
+                [anatomy.joint_of[bone] for bone in chain],
+                bones.heads[chain],
+                related(bones, chain[0], "{}_ik"),
+                related(bones, chain[0], "{}_ik_target"),
+                related(bones, chain[1], "{}_tweak"),
+            )
+            for chain in chains
+        ]
+        self.neutral = [bone for bone in (*neutral, *(limb.tweak for limb in self.limbs)) if bone is not None]
+
+    def unstretched(self, armature: Any, times: Floats, heads: Floats) -> dict[tuple[str, str], Floats]:
+        """Locations for the elbow and knee tweaks, which bring those joints to their `heads`.
+
+        Blender's IK solver shortens a Rigify limb by a few percent as it bends it. That can only be
+        measured, so the other controls must be playing already. The scene's frame is changed.
+        """
+        limbs = [(limb, limb.tweak) for limb in self.limbs if limb.tweak is not None]
+        shifts = np.zeros((len(limbs), len(times), 3))
+        for frame, time in enumerate(times):
+            go_to(time)
+            matrices = self._bones.matrices(evaluated(armature))
+            for row, (limb, tweak) in enumerate(limbs):
+                gap = heads[frame, limb.joints[1]] - matrices[tweak, :3, 3]
+                if length(gap) < _MOST_STRETCH * length(limb.rest[2] - limb.rest[0]):
+                    shifts[row, frame] = np.linalg.pinv(matrices[tweak, :3, :3]) @ gap
+        return {(self._bones.names[tweak], "location"): shifts[row] for row, (_, tweak) in enumerate(limbs)}

@@ -1,0 +1,184 @@
+"""A skeleton understood as a human body."""
+
+from collections.abc import Mapping
+from fnmatch import fnmatchcase
+from functools import cached_property
+
+import numpy as np
+
+from motioncore._arrays import Flags, Floats
+from motioncore._kernels.linkage import Linkage
+from motioncore.body import extremities, neutral
+from motioncore.body.channels import ARMS, kind_of, list_channels
+from motioncore.body.extremities import Point
+from motioncore.body.masses import distribute_mass
+from motioncore.body.neutral import Poses
+from motioncore.body.parts import BIT
+from motioncore.body.roles import SIDES
+from motioncore.body.sites import find_sites
+from motioncore.errors import MotioncoreError, require_choice
+from motioncore.skeleton.tree import Skeleton
+from motioncore.skeleton.vectors import FORWARD, UP, cross, length, rotation
+
+EFFECTORS = ("wrist", "palm", "fingertip")
+#: Right, forward and up of a body that faces -Y: the heading at which the pelvis's twist is zero.
+FACING_FRONT = np.diag([-1.0, -1.0, 1.0])
+
+_ARM = {hand: [pattern.replace("*", hand) for pattern in ARMS] for hand in SIDES}
+_HIP_TO_SHOULDER_AND_LEG = 0.764  # statures: the shoulder joint's height over the ankle's
+CONTACT_HEIGHT = 0.035  # statures: a sole's point bears weight up to this far above the lowest
+
+
+def estimate_stature(poses: Poses) -> float:
+    """From the lengths of the legs and the trunk, in the poses' own unit."""
+    bones = [
+        (f"{side}_{a}", f"{side}_{b}") for side in SIDES for a, b in (("hip", "knee"), ("knee", "ankle"))
+    ]
+    leg = sum(length(poses.at(a)[0] - poses.at(b)[0]) for a, b in bones) / 2
+    return (leg + length(poses.middle("shoulder")[0] - poses.middle("hip")[0])) / _HIP_TO_SHOULDER_AND_LEG
+
+
+class Anatomy:
+    """All that the package knows of a body. `Body` is its public face, and describes the first attributes.
+
+    Attributes:
+        reference: The pose in which its frames were found.
+        frames: Each role's right, forward and up in the neutral pose, in its joint's own axes.
+        wrists: Each side's joint that lies in the wrist.
+        sites: The point of each part that a contact places.
+        supports: Each point that can bear weight, after its part; the soles' first.
+        adaptable: Which channels may be changed.
+    """
+
+    def __init__(self, skeleton: Skeleton, recorded: Poses) -> None:
+        self.skeleton = skeleton
+        self.reference = reference = neutral.reference_pose(skeleton, recorded)
+        self.roles: Mapping[str, int] = recorded.roles
+        self.stature = estimate_stature(reference)
+        if not 1e-3 < self.stature < 1e4:
+            raise MotioncoreError(f"the body would be {self.stature:g} m tall; check its units and its scale")
+        self.floor = extremities.find_floor(skeleton, recorded, self.stature)
+        self.frames = neutral.segment_frames(skeleton, reference, recorded)
+        self.feet = {
+            side: extremities.find_foot(
+                skeleton, recorded, side, self.frames[f"{side}_knee"] @ FORWARD, self.floor, self.stature
+            )
+            for side in SIDES
+        }
+        for side, foot in self.feet.items():
+            self.frames[f"{side}_ankle"] = foot.frame
+        self.wrists = {side: self.roles[reference.wrist(side)] for side in SIDES}
+        self.definitions = list_channels(self.roles)
+        self._matches: dict[tuple[str, ...], Flags] = {}
+        self.adaptable = np.array([channel.range is not None for channel in self.definitions])
+        self.channels = tuple(channel.name for channel in self.definitions)
+        self.ranges: Mapping[str, tuple[float, float]] = {
+            c.name: c.range for c in self.definitions if c.range
+        }
+        self._points = {side: self._hand_points(side) for side in SIDES}
+        self.sites, self.supports = find_sites(
+            self.reference, self.frames, self.feet, self._points, self.stature
+        )
+        self._first_rotations = recorded.rotations[0]
+        self._linkages: dict[tuple[float, float], Linkage] = {}
+        self.linkage = self.linkage_for((0.0, 0.0))
+
+    def hand_role(self, side: str) -> str:
+        """The role of the joint that carries the palm."""
+        return f"{side}_hand" if f"{side}_hand" in self.roles else f"{side}_wrist"
+
+    def effector(self, side: str, effector: str) -> Point:
+        require_choice("the hand", side, SIDES)
+        require_choice("the effector", effector, EFFECTORS)
+        return self._points[side][effector]
+
+    def _hand_points(self, side: str) -> dict[str, Point]:
+        role, reference = self.hand_role(side), self.reference
+        hand, axes = self.roles[role], self.frames[role]
+        tip = extremities.find_fingertip(self.skeleton, reference, hand, axes, self.stature)
+        span = length(tip.track(reference.rotations[0], reference.positions[0]) - reference.at(role)[0])
+        return {
+            "wrist": Point(self.wrists[side], np.zeros(3)),
+            "palm": Point(hand, -0.35 * span * axes @ UP),
+            "fingertip": tip,
+        }
+
+    def hand_axes(self, side: str) -> Floats:
+        """In the hand joint's axes: columns x, y along the fingers, z out of the back of the hand."""
+        right, _, up = self.frames[self.hand_role(side)].T
+        back = right if side == "right" else -right
+        return np.column_stack([cross(-up, back), -up, back])
+
+    def where(self, *patterns: str) -> Flags:
+        """Which channels match any of these names, roles or patterns."""
+        if patterns not in self._matches:
+            self._matches[patterns] = np.array(
+                [
+                    any(fnmatchcase(c.name, p) or fnmatchcase(c.role, p) for p in patterns)
+                    for c in self.definitions
+                ]
+            )
+        return self._matches[patterns]
+
+    def arm(self, hand: str) -> Flags:
+        """The channels from a clavicle to its hand."""
+        return self.where(*_ARM[hand])
+
+    @cached_property
+    def normal_ranges(self) -> Floats:
+        """(2, channels). The default ranges, without bound where an angle is never adapted."""
+        return np.array([channel.range or (-1e6, 1e6) for channel in self.definitions]).T.copy()
+
+    def linkage_for(self, loads: tuple[float, float]) -> Linkage:
+        """`loads` are in the left and the right palm, as fractions of the body's mass."""
+        if loads not in self._linkages:
+            self._linkages[loads] = self._link(loads)
+        return self._linkages[loads]
+
+    def _link(self, loads: tuple[float, float]) -> Linkage:
+        reference, skeleton = self.reference, self.skeleton
+        role_of = {joint: role for role, joint in self.roles.items()}
+        roles = [channel.role for channel in self.definitions[::3]]
+        before, after, signs, zeros = [], [], [], []
+        for slot, role in enumerate(roles):
+            joint, parent = self.roles[role], skeleton.parents[self.roles[role]]
+            if role == "pelvis":
+                outer = FACING_FRONT if parent < 0 else self._first_rotations[parent].T @ FACING_FRONT
+            else:
+                above = role_of[max(j for j in skeleton.lineage(joint)[:-1] if j in role_of)]
+                outer = reference.rotations[0, parent].T @ reference.turned(above)[0] @ self.frames[above]
+            first, second, third = (channel.axis for channel in self.definitions[3 * slot : 3 * slot + 3])
+            basis = np.column_stack([first, second, cross(first, second)])
+            centre = np.pi / 2 if kind_of(role) == "shoulder" else 0.0
+            before.append(outer @ basis)
+            after.append(basis.T @ rotation(centre * second) @ self.frames[role].T)
+            signs.append((1.0, 1.0, float(basis[:, 2] @ third)))
+            zeros.append((0.0, centre, 0.0))
+        masses, moments = distribute_mass(reference, self.frames, self.feet, self.stature)
+        for side, load in zip(SIDES, loads, strict=True):
+            palm = self._points[side]["palm"]
+            masses[palm.joint] += load
+            moments[palm.joint] += load * palm.offset
+        masses, moments = masses / masses.sum(), moments / masses.sum()
+        return Linkage(
+            skeleton.parents,
+            [self.roles[role] for role in roles],
+            [kind_of(role) == "shoulder" for role in roles],
+            before,
+            after,
+            signs,
+            zeros,
+            masses,
+            moments,
+            [point.joint for _, point in self.supports],
+            [point.offset for _, point in self.supports],
+            [BIT[part] for part, _ in self.supports],
+            CONTACT_HEIGHT * self.stature,
+            sum(len(foot.sole) for foot in self.feet.values()),
+            max(set(skeleton.lineage(self.roles["pelvis"])) & skeleton.movable, default=self.roles["pelvis"]),
+        )
+
+
+def size_of(body: Anatomy) -> float:
+    """1 for any adult, so that their limits are plain numbers; in proportion for dolls and giants."""
+    return body.stature / min(max(body.stature, 1.5), 2.1)

@@ -1,0 +1,96 @@
+"""Finds a file's units and axes, and brings its motion into ours."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from motioncore._arrays import Floats, finite
+from motioncore._kernels import file_frames
+from motioncore.body.anatomy import estimate_stature
+from motioncore.body.extremities import bone_ends
+from motioncore.body.figure import DEFAULT_STATURE
+from motioncore.body.motion import Motion, thinned, with_frames, with_layout
+from motioncore.body.neutral import Poses, reference_pose
+from motioncore.body.roles import SIDES, find_roles
+from motioncore.errors import MotioncoreError
+from motioncore.formats.bone_map import BoneMap
+from motioncore.skeleton.layout import UNITS, Layout
+from motioncore.skeleton.tree import Skeleton
+from motioncore.skeleton.vectors import nearest_axis, unit
+
+#: The frames a second that a file may have.
+FRAME_RATES = (0.1, 1e5)
+_HUMAN_STATURES = (1.25, 2.25)
+
+
+@dataclass(frozen=True)
+class FileMotion:
+    """What a reader gives: a motion in the file's own units and axes, and what the format knows of them."""
+
+    motion: Motion
+    channels: tuple[tuple[str, ...], ...]
+    metres: float | None = None
+
+
+def to_motion(found: FileMotion, hints: BoneMap) -> Motion:
+    """Uses `found` up: its arrays become the result's."""
+    raw, skeleton = found.motion, found.motion.skeleton
+    few = thinned(raw, 256)
+    poses = Poses(find_roles(skeleton, hints.bones), few.world_rotations, few.positions)
+    stated = UNITS[hints.units] if isinstance(hints.units, str) else hints.units or found.metres
+    metres = stated or _guess_units(estimate_stature(reference_pose(skeleton, poses)))
+    layout = Layout(metres, hints.up or _guess_up(poses), found.channels, _is_left_handed(skeleton, poses))
+    tips = {joint: layout.to_world(tip) for joint, tip in skeleton.tips.items()}
+    skeleton = Skeleton(
+        skeleton.names, skeleton.parents, layout.to_world(skeleton.offsets), tips, skeleton.movable
+    )
+    motion = with_frames(
+        Motion.at_rest(skeleton, bones=hints.bones), *_converted(raw, layout), raw.frame_time
+    )
+    motion = with_layout(motion, layout)
+    _ = motion.body  # found now, so that every cut shares the body that the whole take shows
+    return motion
+
+
+def _converted(raw: Motion, layout: Layout) -> tuple[Floats, Floats]:
+    """In place: fresh memory would cost more than the arithmetic."""
+    rotations, translations = raw.rotations, raw.translations
+    rotations.flags.writeable = translations.flags.writeable = True
+    file_frames.reorder(rotations.reshape(-1, 9), np.kron(layout.axes, layout.axes))
+    file_frames.reorder(translations.reshape(-1, 3), layout.metres * layout.axes)
+    finite("the joints' places", (translations.min(), translations.max()))
+    return rotations, translations
+
+
+def _guess_units(stature: float) -> float:
+    """The unit that makes the body most nearly an adult. Feet are too close to be told from decimetres."""
+    if not stature > 1e-9:
+        raise MotioncoreError("the skeleton has no size")
+    known = [metres for name, metres in UNITS.items() if name != "ft"]
+    metres = min(known, key=lambda metres: abs(math.log(stature * metres / 1.7)))
+    return (
+        metres if _HUMAN_STATURES[0] <= stature * metres <= _HUMAN_STATURES[1] else DEFAULT_STATURE / stature
+    )
+
+
+def _is_left_handed(skeleton: Skeleton, poses: Poses) -> bool:
+    """Whether toes and knees point behind a body whose left and right are as its names say."""
+    up = poses.middle("hip") - poses.middle("ankle")
+    forward = unit(np.cross(up, poses.across("hip")))
+    toes, knees = 0.0, poses.middle("knee") - poses.middle("ankle") - 0.5 * up
+    for side in SIDES:
+        ends = [
+            p.track(poses.rotations, poses.positions)
+            for p in bone_ends(skeleton, poses.roles[f"{side}_ankle"])
+        ]
+        toes = toes + np.mean(ends, axis=0) - poses.at(f"{side}_ankle")
+    toes, knees = (
+        np.median(np.sum(v * forward, axis=1)) / np.linalg.norm(up, axis=1).max() for v in (toes, knees)
+    )
+    return bool(toes < -0.04 and knees < 0.01) or bool(knees < -0.04 and toes < 0.01)
+
+
+def _guess_up(poses: Poses) -> str:
+    axis = nearest_axis(np.sum(poses.middle("shoulder") - poses.middle("ankle"), axis=0))
+    return ("-" if axis.sum() < 0 else "") + "xyz"[int(np.argmax(np.abs(axis)))]

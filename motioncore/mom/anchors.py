@@ -1,0 +1,122 @@
+"""A list of contacts as the kernels take it: in each frame, which parts are held, and where."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from motioncore._arrays import Floats, Ints, checked
+from motioncore.body.anatomy import Anatomy
+from motioncore.body.body import anatomy_of
+from motioncore.body.motion import Motion
+from motioncore.body.parts import BIT, CONTACT_PARTS, FEET, FOOT, bearing_parts
+from motioncore.errors import MotioncoreError, require_choice
+from motioncore.mom.contacts import Contact
+from motioncore.mom.swings import moved_joints
+from motioncore.skeleton.vectors import ease, running_max
+
+#: The columns of `Anchors.parts`, as in limits.pxd.
+BEARING, TOUCHING, HELD, PLACED, TURNED = range(5)
+
+
+@dataclass(frozen=True, eq=False)
+class Anchors:
+    """Get one from `Anchors.of`.
+
+    Attributes:
+        contacts: What it was made from.
+        parts: (frames, 5) sums of the bits of parts: those that bear weight, that touch, whose slide is a
+            fault, and that are pinned in place and in rotation. A limb stays pinned on its way to a contact.
+        placed, turned: The parts that are ever so pinned.
+        world, positions: The source's, with the joints of the parts where the contacts want them.
+        seated: Whether a seat holds the pelvis throughout as the source has it, and with it the legs.
+        rooted: Whether both feet are pinned throughout. If not, the body hangs from one as in the paper.
+        plain: Whether each part that bears weight does so throughout, where the source has it.
+        uptake: (frames, support points). The share of its weight that each has taken up, if that takes time.
+    """
+
+    contacts: tuple[Contact, ...]
+    parts: Ints
+    placed: int
+    turned: int
+    world: Floats
+    positions: Floats
+    seated: bool
+    rooted: bool
+    plain: bool
+    uptake: Floats | None = None
+
+    @classmethod
+    def of(cls, motion: Motion, contacts: Sequence[Contact]) -> "Anchors":
+        frames = len(motion)
+        spanned = [_spanned(contact, frames) for contact in contacts]
+        seats = [contact for contact in spanned if contact.part == "seat"]
+        seated = any(_is_plain(seat, frames) and seat.pinned for seat in seats)
+        parts = np.zeros((frames, 5), np.intc)
+        for contact in spanned:
+            bit, pinned = BIT[contact.part], contact.pinned and not (seated and contact.part == "seat")
+            turned = pinned and (contact.turn is not None or bool(bit & (FEET | BIT["seat"])))
+            flags = (contact.bears, True, contact.pinned, pinned, turned)
+            parts[contact.first : contact.last + 1] |= [bit * flag for flag in flags]
+        for limb in _LIMBS:  # where it has no contact at all, a limb is on its way to one
+            if (anywhere := np.bitwise_or.reduce(parts[:, PLACED:], axis=0) & limb).any():
+                parts[parts[:, TOUCHING] & limb == 0, PLACED:] |= anywhere
+        placed, turned_parts = np.bitwise_or.reduce(parts[:, PLACED:], axis=0).tolist()
+        if not placed & FEET:
+            raise MotioncoreError("the contacts must hold a foot")
+        world, positions = motion.world_rotations, motion.positions
+        moved = any(contact.place is not None or contact.turn is not None for contact in spanned)
+        if moved:
+            world, positions = moved_joints(motion, spanned)
+        rooted = all((parts[:, PLACED] & foot).all() for foot in FOOT.values())
+        plain = not moved and bool((parts[:, BEARING] == bearing_parts(seated)).all())
+        return cls(tuple(contacts), parts, placed, turned_parts, world, positions, seated, rooted, plain)
+
+    def taking_up_weight(self, body: Anatomy, frames: int) -> "Anchors":
+        """With weight going on to a part, and off it, over so many frames, so that the base never jumps."""
+        idle = self.parts[:, BEARING, None] & [BIT[part] for part, _ in body.supports] == 0
+        near_idle = sum(running_max(idle, reach) for reach in range(frames))
+        return replace(self, uptake=ease(1 - np.asarray(near_idle) / frames))
+
+    def with_limbs_loose(self) -> "Anchors":
+        """With all but the feet pinned only while they touch."""
+        parts = self.parts.copy()
+        parts[:, PLACED:] &= parts[:, TOUCHING, None] | FEET
+        return replace(self, parts=parts)
+
+    def with_limbs_as_in(self, motion: Motion) -> "Anchors":
+        """With those parts led between their contacts as this motion has them."""
+        world, positions = self.world.copy(), self.positions.copy()
+        for part, site in anatomy_of(motion).sites.items():
+            if BIT[part] & self.placed & ~FEET:
+                away = self.parts[:, TOUCHING] & BIT[part] == 0
+                world[away, site.joint] = motion.world_rotations[away, site.joint]
+                positions[away, site.joint] = motion.positions[away, site.joint]
+        return replace(self, world=world, positions=positions)
+
+    def repeated(self, motion: Motion) -> "Anchors":
+        """These plain anchors of one frame, for a motion that repeats it."""
+        parts = self.parts.repeat(len(motion), axis=0)
+        return replace(self, parts=parts, world=motion.world_rotations, positions=motion.positions)
+
+
+_LIMBS = (*FOOT.values(), *(bit for bit in BIT.values() if not bit & FEET))
+
+
+def _is_plain(contact: Contact, frames: int) -> bool:
+    return (contact.first, contact.last) == (0, frames - 1) and contact.place is contact.turn is None
+
+
+def _spanned(contact: Contact, frames: int) -> Contact:
+    """Checked, with both frames counted from the start."""
+    require_choice("a contact's part", contact.part, CONTACT_PARTS)
+    first, last = (frame + frames * (frame < 0) for frame in (contact.first, contact.last))
+    if not 0 <= first <= last < frames:
+        raise MotioncoreError(
+            f"the contact of the {contact.part} has frames {first}:{last}, not within 0:{frames - 1}"
+        )
+    for values, shape in ((contact.place, (3,)), (contact.turn, (3, 3))):
+        if values is not None:
+            each = (last - first + 1,) * (np.ndim(values) > len(shape))
+            checked(f"the place and the turn of the {contact.part}", values, *each, *shape)
+    return contact._replace(first=first, last=last)

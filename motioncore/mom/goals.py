@@ -1,0 +1,60 @@
+"""Where the hands should be."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from motioncore._arrays import Floats
+from motioncore.body.body import anatomy_of
+from motioncore.body.motion import Motion
+
+
+class Goal(NamedTuple):
+    """Where one hand should be in one frame.
+
+    Attributes:
+        orientation: As `Reach.orientation` gives it.
+        passes: Earlier frames, and where the hand should be in them.
+        frame: By default the last.
+        stay: The frames about it in which the hand rests there, moving only as it does in the source.
+        span: The frames outside which nothing changes for its sake. By default all.
+        insists: Whether the orientation must be met, or is only preferred.
+    """
+
+    hand: str
+    effector: str
+    target: Floats
+    orientation: Floats | None = None
+    passes: tuple[tuple[int, Floats], ...] = ()
+    frame: int = -1
+    stay: tuple[int, int] | None = None
+    span: tuple[int, int] | None = None
+    insists: bool = True
+
+
+def at_the_end(goals: Sequence[Goal], frames: int) -> bool:
+    """Whether they are the paper's case: the last frame alone, with all before it free to change."""
+    return all(g.frame in (-1, frames - 1) and g.stay is g.span is None for g in goals)
+
+
+def track(motion: Motion, goal: Goal) -> Floats:
+    """(frames, 3). The path of a goal's effector."""
+    return (
+        anatomy_of(motion).effector(goal.hand, goal.effector).track(motion.world_rotations, motion.positions)
+    )
+
+
+def hand_rotations(motion: Motion, hand: str) -> Floats:
+    """(frames, 3, 3), as `Reach.orientation` gives them."""
+    body = anatomy_of(motion)
+    return motion.world_rotations[:, body.roles[body.hand_role(hand)]] @ body.hand_axes(hand)
+
+
+def resting_path(source: Motion, goal: Goal, first: int, last: int) -> tuple[Floats, Floats | None]:
+    """The source's places in these frames, carried to the goal; and its rotations, if they must be met."""
+    own = track(source, goal)
+    around = own[first : last + 1] - own[goal.frame]
+    if goal.orientation is None or not goal.insists:
+        return goal.target + around, None
+    rotations = hand_rotations(source, goal.hand)
+    turn = goal.orientation @ rotations[goal.frame].T
+    return goal.target + around @ turn.T, turn @ rotations[first : last + 1]

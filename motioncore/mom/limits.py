@@ -1,0 +1,156 @@
+"""What every frame of a new motion must keep: its contacts, ranges, balance and clearance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from motioncore._arrays import Flags, Floats, Ints
+from motioncore._kernels.limits import Figure, FrameLimits
+from motioncore.body.anatomy import Anatomy
+from motioncore.body.body import anatomy_of
+from motioncore.body.channels import LEGS
+from motioncore.body.motion import Motion, repeat_frame
+from motioncore.body.parts import BIT
+from motioncore.body.roles import SIDES
+from motioncore.body.stance import Stance
+from motioncore.mom.anchors import Anchors
+from motioncore.mom.balance import Balance
+from motioncore.mom.clearance import Clearance
+from motioncore.mom.contacts import Contact, standing_or_seated
+from motioncore.mom.obstacles import Scenery
+from motioncore.mom.ranges import Ranges
+from motioncore.mom.swings import bent_toes
+
+
+class Freedom(NamedTuple):
+    """What the contacts leave to each channel."""
+
+    free: Flags  #: may change at all; a seat holds the pelvis, and with it the legs
+    legs: Flags  #: the legs' share of those
+    following: Flags  #: are decided by the contacts
+    structured: Ints  #: the other free ones, which keep the source's structure
+
+
+@lru_cache(maxsize=64)
+def _freedom(body: Anatomy, seated: bool, rooted: bool, placed: int) -> Freedom:
+    free = body.adaptable & ~body.where("pelvis", *LEGS) if seated else body.adaptable
+    # In the paper's linkage, rooted at one foot, the feet decide the pelvis.
+    following = body.where(*LEGS) if rooted else body.where("pelvis")
+    if placed & (BIT["seat"] | BIT["left_knee"] | BIT["right_knee"]):
+        following = following | body.where("pelvis")
+    for side in SIDES:
+        if placed & BIT[f"{side}_hand"]:
+            following = following | body.arm(side)
+    return Freedom(free, free & body.where(*LEGS), free & following, np.flatnonzero(free & ~following))
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """The limits around one motion, whose joints without angles every new one keeps.
+
+    Attributes:
+        levers: For each channel, how far the furthest joint that it turns can lie.
+    """
+
+    motion: Motion
+    body: Anatomy
+    stance: Stance
+    anchors: Anchors
+    freedom: Freedom
+    ranges: Ranges
+    balance: Balance
+    clearance: Clearance
+    levers: Floats
+
+    @classmethod
+    def around(
+        cls,
+        motion: Motion,
+        stance: Stance,
+        contacts: Sequence[Contact] | None = None,
+        *,
+        ranges: Floats | None = None,
+        margin: float | None = None,
+        clear: bool = False,
+        loads: tuple[float, float] = (0.0, 0.0),
+    ) -> "Limits":
+        """Each is widened just to hold the motion.
+
+        Args:
+            contacts: By default the feet as the motion has them, and a seat if the stance is seated.
+            ranges: (2, channels), as `range_table` gives.
+            clear: Whether the arms are kept out of the body.
+            loads: In the left and the right hand, as fractions of the body's mass.
+        """
+        body = anatomy_of(motion)
+        anchors = Anchors.of(motion, standing_or_seated(stance.seated) if contacts is None else contacts)
+        return cls(
+            motion if anchors.plain else bent_toes(motion, anchors.world),
+            body,
+            stance,
+            anchors,
+            _freedom(body, anchors.seated, anchors.rooted, anchors.placed),
+            Ranges.holding(body.normal_ranges if ranges is None else ranges, motion.angles),
+            Balance.holding(motion, anchors, margin, loads),
+            Clearance.holding(motion, stance.origin[2], clear),
+            _levers(motion),
+        )
+
+    @cached_property
+    def figure(self) -> Figure:
+        return self.clearance.model.figure(self.balance.linkage, self.clearance.volumes is not None)
+
+    @cached_property
+    def kernel(self) -> FrameLimits:
+        motion, anchors, scenery = self.motion, self.anchors, self.clearance.scenery
+        return FrameLimits(
+            self.figure,
+            motion.rotations,
+            motion.translations,
+            anchors.world,
+            anchors.positions,
+            anchors.parts,
+            self.ranges.lower,
+            self.ranges.upper,
+            self.balance.margins,
+            self.clearance.table(len(motion)),
+            scenery.mesh if scenery else None,
+            anchors.uptake,
+        )
+
+    @property
+    def box(self) -> Floats:
+        """(2, channels). The ranges of the free channels."""
+        return self.ranges.box(self.freedom.free)
+
+    def repeated(self, frames: int) -> "Limits":
+        """These limits of one posture, for so many frames of it."""
+        motion = repeat_frame(self.motion, frames)
+        balance = self.balance._replace(margins=self.balance.margins.repeat(frames))
+        return replace(self, motion=motion, anchors=self.anchors.repeated(motion), balance=balance)
+
+    def keeping(self, clearance: Clearance) -> "Limits":
+        return replace(self, clearance=clearance)
+
+    def among(self, scenery: Scenery | None) -> "Limits":
+        return self.keeping(self.clearance.among(scenery, self.anchors.seated))
+
+    def with_margins(self, margins: Floats) -> "Limits":
+        return replace(self, balance=self.balance._replace(margins=margins))
+
+    def notes(self) -> list[str]:
+        """In words, each limit that had to give for the source."""
+        return [*self.ranges.notes(self.body.channels), *self.balance.notes()]
+
+
+def _levers(motion: Motion) -> Floats:
+    parents, body = motion.skeleton.parents, anatomy_of(motion)
+    bones = np.sqrt((motion.translations[-1] ** 2).sum(axis=1)).tolist()
+    spans = [0.05 * body.stature] * len(parents)
+    for joint in reversed(range(len(parents))):
+        if (parent := parents[joint]) >= 0:
+            spans[parent] = max(spans[parent], spans[joint] + bones[joint])
+    return np.array([spans[body.roles[channel.role]] for channel in body.definitions[::3]]).repeat(3)

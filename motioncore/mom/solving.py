@@ -1,0 +1,150 @@
+"""The one solver, put to its three uses: a key posture, the contacts in every frame, and hands on paths."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from motioncore._arrays import Flags, Floats
+from motioncore._kernels.limits import FrameLimits
+from motioncore._kernels.solver import Solver
+from motioncore.body.anatomy import Anatomy
+from motioncore.body.body import anatomy_of
+from motioncore.body.channels import LEGS
+from motioncore.body.motion import Motion, with_postures
+from motioncore.body.parts import FEET
+from motioncore.mom.clearance import GIVE
+from motioncore.mom.goals import Goal
+from motioncore.mom.limits import Limits
+from motioncore.mom.model import model_of
+
+#: What a metre of miss costs against half of Eq. 6, at unit weights. It sets how hard a body
+#: strains after a target that it cannot have.
+STRENGTH = 60.0
+# Of that, for the hand's orientation. Where both cannot be had, its place comes first.
+_INSISTING, _PREFERRING = 0.5, 0.04
+_CAUGHT = 2.0  # the multiplier of an arm that does more than brush the body
+
+
+class Posture(NamedTuple):
+    """A key posture, and the multipliers of what holds it back."""
+
+    values: Floats  #: the angles, then the body's shift
+    pressure: Floats  #: on each angle's bounds, then on the floor, the body itself, obstacles and balance
+    broken: float  #: metres by which it breaks any of those, or misses a foot's place
+    miss: float
+
+
+def postures_of(angles: Floats) -> Floats:
+    """(frames, channels + 3). The angles, with no shift of the whole body."""
+    return np.hstack([angles, np.zeros((len(angles), 3))])
+
+
+def solver_for(limits: Limits, goals: Sequence[Goal] = (), strength: float = STRENGTH) -> Solver:
+    """This thread's."""
+    hands = tuple(
+        [
+            (g.hand, g.effector, 0.0 if g.orientation is None else _INSISTING if g.insists else _PREFERRING)
+            for g in goals
+        ]
+    )
+    anchors = limits.anchors
+    return limits.clearance.model.solver(limits.figure, anchors.placed, anchors.turned, hands, strength)
+
+
+def pins_of(body: Anatomy, goals: Sequence[Goal]) -> tuple[Floats, Floats | None]:
+    """What a solver holds the hands to: (hands, 3) places, and any (hands, 3, 3) rotations."""
+    turns = [g.orientation @ body.hand_axes(g.hand).T for g in goals if g.orientation is not None]
+    return np.array([goal.target for goal in goals]).reshape(-1, 3), np.array(turns) if turns else None
+
+
+def key_posture(
+    limits: Limits,
+    wanted: Floats,
+    goals: Sequence[Goal],
+    box: Floats,
+    weights: Floats,
+    strength: float = STRENGTH,
+) -> Posture:
+    """Eq. 6: the posture nearest to the wanted one, in the box, with contacts and hands in place.
+
+    It is of the goals' frame, or without goals of the last.
+    """
+    solver, (places, turns) = solver_for(limits, goals, strength), pins_of(limits.body, goals)
+    pins, frame = (places[None], None if turns is None else turns[None]), goals[0].frame if goals else -1
+
+    def search(limits: Limits, start: Floats | None = None) -> Posture:
+        found = solver.solve(
+            limits.kernel, wanted[None], weights, box[0], box[1], *pins, start, frame % len(limits.motion)
+        )
+        return Posture(found[0][0], *found[1:])
+
+    def badness(posture: Posture) -> float:
+        faults = posture.miss + 10 * max(posture.broken - GIVE, 0.0)
+        return 0.5 * weights @ (posture.values - wanted)[:-3] ** 2 + strength * faults
+
+    posture = search(limits)
+    if posture.pressure[-3] < _CAUGHT:
+        return posture
+    # An arm may have caught on the body on its way. Come also from where it would be without one.
+    bodiless = limits.keeping(limits.clearance.with_gaps(np.full_like(limits.clearance.gaps, -1.0)))
+    other = search(limits, search(bodiless).values)
+    return other if badness(other) < 0.98 * badness(posture) else posture
+
+
+def hold_contacts(limits: Limits, postures: Floats, free: Flags, weights: Floats, first: int = 0) -> Floats:
+    """Solves the free channels again in each frame from the `first`, for the contacts and all limits."""
+    lower, upper = limits.ranges.lower * free, limits.ranges.upper * free
+    return solver_for(limits).solve(limits.kernel, postures, weights, lower, upper, first=first)[0]
+
+
+def follow_paths(
+    limits: Limits,
+    postures: Floats,
+    goals: Sequence[Goal],
+    paths: Floats,
+    weights: Floats,
+    first: int = 0,
+    rotations: Floats | None = None,
+    free: Flags | None = None,
+) -> Floats:
+    """The same, by default for the whole body, with the goals' hands on (frames, goals, 3) paths.
+
+    `rotations` are (frames, goals, 3, 3) orientations for them to keep too.
+    """
+    turns = None
+    if rotations is None:
+        goals = [goal._replace(orientation=None) for goal in goals]
+    else:
+        turns = rotations @ np.array([limits.body.hand_axes(goal.hand).T for goal in goals])
+    lower, upper = limits.box if free is None else limits.ranges.box(free)
+    return solver_for(limits, goals).solve(
+        limits.kernel, postures, weights, lower, upper, np.ascontiguousarray(paths), turns, None, first
+    )[0]
+
+
+def stand(template: Motion, angles: Floats, places: Floats, turns: Floats) -> Motion:
+    """The angles on a template's body, with the legs bent as little as puts the ankles at their poses."""
+    body = anatomy_of(template)
+    model, legs = model_of(body), body.adaptable & body.where(*LEGS)
+    world, positions = template.world_rotations.copy(), template.positions.copy()
+    world[:, model.ankles], positions[:, model.ankles] = turns, places
+    # The feet come first here: only the knees have a limit, so that they never bend backwards.
+    lower = legs * np.where(body.where("*_knee.flexion"), np.minimum(angles.min(axis=0), 0.0), -np.pi)
+    upper, figure = legs * np.pi, model.figure(body.linkage, clear=False)
+    unlimited = np.full(len(angles), -1e9), np.full((len(angles), len(model.lifted)), -1e9)
+    frames = (
+        template.rotations,
+        template.translations,
+        world,
+        positions,
+        np.full((len(angles), 5), FEET, np.intc),
+    )
+    postures, *_ = model.solver(figure, FEET, FEET).solve(
+        FrameLimits(figure, *frames, lower, upper, *unlimited, None),
+        postures_of(angles),
+        np.ones(len(legs)),
+        lower,
+        upper,
+    )
+    return with_postures(template, postures)

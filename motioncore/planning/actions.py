@@ -1,0 +1,181 @@
+"""Whole actions: several reaches, the holds between them, and the way back."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Floats, checked, finite, positive, within
+from motioncore.body.body import anatomy_of
+from motioncore.body.motion import Motion, repeat_frame, with_frames
+from motioncore.body.roles import SIDES
+from motioncore.errors import MotioncoreError, require_choice
+from motioncore.mom.goals import Goal
+from motioncore.mom.report import Report, Result, labelled, measured_on, verified
+from motioncore.planning.adapt import as_rotation
+from motioncore.skeleton.timing import frame_count
+
+METHODS = ("mom", "minjerk", "muscle")
+#: Seconds. A quicker movement is a single segment to SMSR, and a slower one is rest.
+DURATIONS = (0.2, 60.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One movement of an action: a target for either hand or for both.
+
+    Attributes:
+        right, left: Each hand's target. A hand without one goes back to its starting pose.
+        hold: Seconds to stay there.
+        duration: Seconds of the movement, from 0.2 to 60; by default predicted.
+        technique: One that `Actor.alternatives` offers, or a word of it such as "stoop".
+        clip: The name of the one clip to use.
+        right_orientation, left_orientation: Each hand's final rotation, as for `adapt`.
+        method: "mom" moves as the clips do. With "minjerk" the hand takes the path of least jerk, and
+            with "muscle" the arm is simulated; the clips then guide only the rest of the body.
+        via: Points for one hand to pass on its way, with "minjerk".
+        target_times: For a target that moves, seconds from the step's start; it is then one point for each.
+    """
+
+    right: ArrayLike | None = None
+    left: ArrayLike | None = None
+    _: KW_ONLY
+    hold: float = 0.0
+    duration: float | None = None
+    technique: str | None = None
+    clip: str | None = None
+    right_orientation: ArrayLike | None = None
+    left_orientation: ArrayLike | None = None
+    method: str = "mom"
+    via: ArrayLike | None = None
+    target_times: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("the method", self.method, METHODS)
+        positive("the hold", self.hold, or_zero=True)
+        if self.duration is not None:
+            within("the duration", positive("the duration", self.duration), *DURATIONS, "s")
+        if not goals_of(self, "wrist", 0.0):
+            raise MotioncoreError("a step needs a target for the right hand, the left, or both")
+        if len(self._via) and (self.method != "minjerk" or len(self._targets) > 1 or self._times is not None):
+            raise MotioncoreError(
+                "via points need the method minjerk, and one hand with a target that stays still"
+            )
+
+    @cached_property
+    def _times(self) -> Floats | None:
+        times = None if self.target_times is None else checked("the target's times", self.target_times, None)
+        if times is not None and (len(times) == 0 or (np.diff(times) < 0).any()):
+            raise MotioncoreError("the target's times must be at least one, and in order")
+        return times
+
+    @cached_property
+    def _targets(self) -> dict[str, Floats]:
+        shape = (3,) if self._times is None else (len(self._times), 3)
+        hands = (("right", self.right), ("left", self.left))
+        return {hand: checked("the target", target, *shape) for hand, target in hands if target is not None}
+
+    @cached_property
+    def _orientations(self) -> dict[str, Floats | None]:
+        return {hand: as_rotation(getattr(self, f"{hand}_orientation")) for hand in self._targets}
+
+    @cached_property
+    def _via(self) -> Floats:
+        if self.via is None:
+            return np.empty((0, 3))
+        points = finite("the via points", self.via)
+        return checked("the via points", np.atleast_2d(points) if points.size else np.empty((0, 3)), None, 3)
+
+
+def step_for(hand: str, target: ArrayLike, orientation: ArrayLike | None = None, **options: Any) -> Step:
+    require_choice("the hand", hand, SIDES)
+    return Step(**{hand: target, f"{hand}_orientation": orientation}, **options)  # type: ignore[arg-type]
+
+
+def hands_of(step: Step) -> list[str]:
+    return list(step._targets)
+
+
+def goals_of(step: Step, effector: str, time: float) -> list[Goal]:
+    """With each target where it is at that time."""
+    goals = []
+    for hand, target in step._targets.items():
+        if step._times is not None:
+            target = np.array([np.interp(time, step._times, axis) for axis in target.T])
+        goals.append(Goal(hand, effector, target, step._orientations[hand]))
+    return goals
+
+
+def lengthening(step: Step, present: Motion) -> float:
+    """How much longer the via points make the movement take."""
+    if len(step._via) == 0:
+        return 1.0
+    ((hand, target),) = step._targets.items()
+    points = np.array([present.positions[0, anatomy_of(present).wrists[hand]], *step._via, target])
+    way = np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
+    return float(np.clip(way / max(np.linalg.norm(target - points[0]), 0.3 * present.body.stature), 1.0, 4.0))
+
+
+def join(steps: Sequence[tuple[Result, float]], back: Result | None) -> Result:
+    """One motion of the steps, each followed by its hold. Each part is measured again where it lies in it."""
+    if len(steps) == 1 and not back and not steps[0][1]:
+        return labelled(steps[0][0], arrivals=(len(steps[0][0].motion) - 1,))
+    first = steps[0][0].motion
+    parts = [*steps, (back, 0.0)] if back else list(steps)
+    pieces, spans, end = [repeat_frame(first, 1)], [], 0
+    for result, hold in parts:
+        motion = result.motion
+        still = (
+            frame_count(hold, first.frame_time) - 1
+            if hold > 2 * first.frame_time
+            else round(hold / first.frame_time)
+        )
+        pieces += [motion.cut(1, len(motion) - 1), repeat_frame(motion, still, index=-1)]
+        spans.append((end, end + len(motion) - 1))
+        end = spans[-1][1] + still
+    whole = with_frames(
+        first, *(np.concatenate([getattr(p, name) for p in pieces]) for name in ("rotations", "translations"))
+    )
+
+    def measure(motion: Motion) -> Report:
+        reports = [
+            measured_on(result, motion.cut(*span)) for (result, _), span in zip(parts, spans, strict=True)
+        ]
+        return _merge(reports, tuple(last for _, last in spans[: len(steps)]))
+
+    activations: dict[str, Floats] = {}
+    for (result, _), (begin, last), (until, _) in zip(parts, spans, [*spans[1:], (end, end)], strict=True):
+        for muscle, curve in result.activations.items():
+            held = np.append(curve, np.full(until - last, curve[-1]))
+            activations.setdefault(muscle, np.zeros(len(whole)))[begin : until + 1] = held
+    return verified(whole, measure(whole), measure, activations=activations)
+
+
+def _merge(reports: Sequence[Report], arrivals: tuple[int, ...]) -> Report:
+    """The worst of each figure."""
+    labels = [f"Step {number}: " if len(reports) > 1 else "" for number in range(1, len(arrivals) + 1)] + [
+        "The return: "
+    ]
+    reasons = [label + report.reason for label, report in zip(labels, reports, strict=False) if report.reason]
+    twists = [report.orientation_miss_deg for report in reports if report.orientation_miss_deg is not None]
+    return Report(
+        reached=all(report.reached for report in reports),
+        miss_m=max(report.miss_m for report in reports),
+        orientation_miss_deg=max(twists, default=None),
+        foot_slide_m=max(report.foot_slide_m for report in reports),
+        balance_margin_m=min(report.balance_margin_m for report in reports),
+        range_margin_deg=min(report.range_margin_deg for report in reports),
+        structure_kept=all(report.structure_kept for report in reports),
+        clearance_m=min((r.clearance_m for r in reports if r.clearance_m is not None), default=None),
+        cost=sum(report.cost for report in reports),
+        stopped_by=tuple(dict.fromkeys(cause for report in reports for cause in report.stopped_by)),
+        reason=" ".join(reasons) or None,
+        notes=tuple(dict.fromkeys(note for report in reports for note in report.notes)),
+        technique="; then ".join(report.technique for report in reports if report.technique) or None,
+        clips=tuple(dict.fromkeys(clip for report in reports for clip in report.clips)),
+        synthetic=any(report.synthetic for report in reports),
+        arrivals=arrivals,
+    )

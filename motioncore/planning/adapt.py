@@ -1,0 +1,100 @@
+"""One recorded reach, adapted to a new target."""
+
+from collections.abc import Mapping, Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Floats, checked, positive
+from motioncore.body.body import anatomy_of
+from motioncore.body.reach import Reach, stance_of
+from motioncore.errors import MotioncoreError, require_choice
+from motioncore.mom.clearance import Clearance
+from motioncore.mom.contacts import ONE_FOOT, PLANTED, standing_or_seated
+from motioncore.mom.goals import Goal
+from motioncore.mom.landing import land
+from motioncore.mom.limits import Limits
+from motioncore.mom.obstacles import Obstacle, Scenery
+from motioncore.mom.plan import Plan
+from motioncore.mom.ranges import range_table, weight_vector
+from motioncore.mom.report import Result
+from motioncore.mom.source import Source
+from motioncore.planning.steering import keep_clear
+from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
+
+_FEET = {"planted": PLANTED, "paper": ONE_FOOT}
+_analyses: "WeakKeyDictionary[Reach, tuple[object, Source]]" = WeakKeyDictionary()
+
+
+def adapt(
+    reach: Reach,
+    target: ArrayLike,
+    *,
+    orientation: ArrayLike | None = None,
+    weights: Mapping[str, float] | None = None,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    balance_margin: float | None = None,
+    obstacles: Sequence[Obstacle] | None = None,
+    clear: bool = False,
+    feet: str = "planted",
+    move_times: bool = True,
+    thresholds: Thresholds = PAPER_THRESHOLDS,
+) -> Result:
+    """Adapts a reach to a new target, in the style of the original.
+
+    Args:
+        reach: The source. Its analysis is kept, so that further targets cost less.
+        target: Where the reach's effector should end, in metres with Z up.
+        orientation: The hand's final rotation, as `Reach.orientation` gives it. Free by default.
+        weights: Eq. 6's weight by channel, role or pattern, such as {"spine*": 4}. The default is 1.
+        ranges: Radians (lowest, highest) in place of the default ranges, keyed in the same way.
+        balance_margin: Metres that the centre of mass keeps from the edge of the feet; 0.02 for an adult.
+        obstacles: What the body must not touch. If it would, the hand is steered round them.
+        clear: Whether the arms are likewise kept out of the body itself, as they always are with obstacles.
+        feet: "planted" holds both in every frame. "paper" rescales the legs and holds the left foot.
+        move_times: Whether Eq. 7 also moves the segment boundaries in time.
+        thresholds: Those of SMSR.
+    """
+    source = analyse(reach, ranges, balance_margin, feet, thresholds)
+    goals = [Goal(reach.hand, reach.effector, checked("the target", target, 3), as_rotation(orientation))]
+    stiffness, scenery = weight_vector(anatomy_of(reach.motion), weights), Scenery.of(obstacles)
+    result = land(Plan(source, goals, stiffness, bool(move_times)))
+    if not (clear or scenery):
+        return result
+    if feet != "planted":
+        raise MotioncoreError("obstacles and clear need planted feet")
+    limits = source.limits.keeping(Clearance.holding(reach.motion, stance_of(reach).origin[2], clear=True))
+    return keep_clear(result, limits.among(scenery), goals, stiffness)
+
+
+def analyse(
+    reach: Reach,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    margin: float | None = None,
+    feet: str = "planted",
+    thresholds: Thresholds = PAPER_THRESHOLDS,
+) -> Source:
+    """The reach as a source. The last one is kept for as long as the reach lives."""
+    if not isinstance(reach, Reach):
+        raise MotioncoreError(f"expected a Reach, not a {type(reach).__name__}; get one from motion.reach()")
+    require_choice("feet", feet, tuple(_FEET))
+    margin = None if margin is None else positive("the balance margin", margin, or_zero=True)
+    table = None if ranges is None else range_table(anatomy_of(reach.motion), ranges)
+    options = (None if table is None else table.tobytes(), margin, feet, thresholds)
+    kept = _analyses.get(reach)
+    if kept is None or kept[0] != options:
+        contacts = standing_or_seated(reach.seated, _FEET[feet])
+        limits = Limits.around(reach.motion, stance_of(reach), contacts, ranges=table, margin=margin)
+        kept = _analyses[reach] = (options, Source.of(reach.motion, limits, thresholds))
+    return kept[1]
+
+
+def as_rotation(orientation: ArrayLike | None) -> Floats | None:
+    if orientation is None:
+        return None
+    matrix = checked("the orientation", orientation, 3, 3)
+    if np.abs(matrix @ matrix.T - np.eye(3)).max() > 1e-3 or np.linalg.det(matrix) < 0:
+        raise MotioncoreError("the orientation must be a rotation matrix, without scale or mirroring")
+    left, _, right = np.linalg.svd(matrix)
+    return left @ right

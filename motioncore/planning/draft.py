@@ -1,0 +1,116 @@
+"""The library's way to a step's goals, which each method then makes its plan from."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.body.anatomy import Anatomy
+from motioncore.body.motion import Motion, with_postures
+from motioncore.mom.goals import Goal, track
+from motioncore.mom.limits import Limits
+from motioncore.mom.plan import Plan
+from motioncore.mom.report import labelled
+from motioncore.mom.solving import key_posture
+from motioncore.planning.actions import Step
+from motioncore.planning.gaze import NECK
+from motioncore.planning.performer import Performer
+from motioncore.planning.postures import degrees_to_angles
+from motioncore.planning.settle import settle
+from motioncore.planning.style import Style
+from motioncore.skeleton.vectors import ease, length
+
+_GAZE_LEADS = 0.7  # the head arrives after this much of the reach
+_LEFT_TO_MOM = 0.005  # statures
+_TILT_FROM, _TILT_SPAN = 0.16, 0.09  # statures of the wrist's height: the hand tilts up ahead of the floor
+_TILT = -45  # degrees of wrist flexion
+
+
+@lru_cache(maxsize=256)
+def _early(frames: int) -> Floats:
+    return ease(np.linspace(0, 1 / _GAZE_LEADS, frames))[:, None]
+
+
+@lru_cache(maxsize=64)
+def _tilt(body: Anatomy, hand: str) -> Floats:
+    return degrees_to_angles(body, {f"{hand}_wrist.flexion": _TILT})
+
+
+class Draft:
+    """One movement, from the `present` posture.
+
+    Attributes:
+        landed: The style's final posture, led to within a little of the goals.
+        moving: The channels of the arms that reach or come back.
+    """
+
+    def __init__(
+        self,
+        performer: Performer,
+        present: Motion,
+        step: Step,
+        goals: Sequence[Goal],
+        style: Style,
+        duration: float,
+    ) -> None:
+        self.performer, self.present, self.step, self.goals, self.style = (
+            performer,
+            present,
+            step,
+            goals,
+            style,
+        )
+        self.limits, self.weights = (
+            performer.limits_for(present, style, duration),
+            performer.weights_for(style),
+        )
+        own, self.landed = self._arrival()
+        # One recording is MoM's to adapt; a blend, or a mere guide for the trunk, is first led near.
+        self._final = own if style.recorded and step.method == "mom" else self.landed
+        self.moving = (
+            style.reaching if present is performer.start else style.reaching | performer.strays(present)
+        )
+
+    def path(self, limits: Limits) -> Floats:
+        """The angles for as many frames as the limits have, with the head turning to the goals."""
+        performer, goals = self.performer, self.goals
+        path = performer.path(self.style, self.present.angles[0], self._final[:-3], len(limits.motion))
+        if performer.neck is not None:
+            necks = limits.body.where(*NECK)
+            turned = performer.neck.look_at(self.landed, (goals[0].target + goals[-1].target) / 2)[:-3]
+            path[:, necks] = path[0, necks] + _early(len(path)) * (turned - path[0])[necks]
+        return path
+
+    def _arrival(self) -> tuple[Floats, Floats]:
+        """The style's own final posture made legal, and the same led to within a little of the goals.
+
+        A blend's strings change by jumps as the target moves, and with them the room that MoM has.
+        With only a little left for MoM to do, those jumps stay too small to see.
+        """
+        limits, style, goals, weights = self.limits, self.style, self.goals, self.weights
+        body, home = limits.body, self.performer.start.angles[0]
+        wanted = np.zeros(len(home) + 3)
+        wanted[:-3] = np.where(self.performer.fixed, home, style.arrival(home, body))
+        for goal in goals:
+            height = (goal.target[2] - limits.stance.origin[2]) / body.stature
+            if goal.effector == "wrist" and height < _TILT_FROM and not style.recorded:
+                wanted[:-3] += ease((_TILT_FROM - height) / _TILT_SPAN) * _tilt(body, goal.hand)
+        box = limits.box
+        own = key_posture(limits, wanted, [], box, weights).values
+        pose, short, nearer = with_postures(self.performer.start, own[None]), _LEFT_TO_MOM * body.stature, []
+        for goal in goals:
+            gap = track(pose, goal)[0] - goal.target
+            # Far from its clips a blend may be at its limits, where MoM could not make up even a little.
+            share = math.exp(-((length(gap) / (12 * short)) ** 2)) * short / math.hypot(short, length(gap))
+            nearer.append(goal._replace(target=goal.target + share * gap))
+        return own, key_posture(limits, wanted, nearer, box, weights).values
+
+
+def plan_blend(draft: Draft) -> Plan:
+    """The body moves as the clips do."""
+    source, lifted = settle(draft.limits, draft.path(draft.limits), draft.moving)
+    annotate = (lambda result: labelled(result, technique="arm lifted")) if lifted else None
+    # A blend is so near by now that its boundaries have no need to move in time.
+    return Plan(source, draft.goals, draft.weights, move_times=draft.style.recorded, annotate=annotate)

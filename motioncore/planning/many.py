@@ -1,0 +1,105 @@
+"""One reach adapted to many targets in one call, over several threads."""
+
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Flags, Floats, checked, positive
+from motioncore.body.body import anatomy_of
+from motioncore.body.motion import with_postures
+from motioncore.body.reach import Reach
+from motioncore.mom.goals import Goal
+from motioncore.mom.landing import conclude
+from motioncore.mom.plan import ATTEMPTS, Plan
+from motioncore.mom.ranges import weight_vector
+from motioncore.mom.report import MISS_M, Result
+from motioncore.mom.solving import solver_for
+from motioncore.mom.source import Source
+from motioncore.mom.verify import FAULTS_COLUMN, GAVE_UP_COLUMN
+from motioncore.planning.adapt import analyse
+from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
+
+_CHUNK = 64  # targets that a thread takes at a time
+
+
+class Results(Sequence[Result]):
+    """What `adapt_many` returns. Each item is the `Result` that `adapt` gives, unpacked when asked for.
+
+    Attributes:
+        reached: (targets,) booleans.
+        miss_m: (targets,).
+    """
+
+    def __init__(
+        self, problem: Source, goal: Goal, targets: Floats, weights: Floats, move_times: bool
+    ) -> None:
+        self._source, self._goal, self._targets = problem, goal, targets
+        self._weights, self._move_times = weights, move_times
+        self._postures = np.empty((len(targets), *problem.postures.shape))
+        self._figures = np.empty((len(targets), GAVE_UP_COLUMN + 1))
+        self.reached: Flags = np.zeros(len(targets), dtype=bool)
+        self.miss_m: Floats = np.zeros(len(targets))
+
+    def __len__(self) -> int:
+        return len(self._targets)
+
+    @overload
+    def __getitem__(self, index: int) -> Result: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Result]: ...
+    def __getitem__(self, index: int | slice) -> Result | list[Result]:
+        if isinstance(index, slice):
+            return [self[k] for k in range(len(self))[index]]
+        index = range(len(self))[index]
+        source, goals = self._source, [self._goal._replace(target=self._targets[index])]
+        figures, motion = self._figures[index].tolist(), source.motion
+        if not figures[GAVE_UP_COLUMN]:
+            motion = with_postures(motion, self._postures[index])
+        return conclude(Plan(source, goals, self._weights), motion, figures)
+
+    def _solve(self, first: int) -> None:
+        source, goal, span = self._source, self._goal, slice(first, first + _CHUNK)
+        targets = self._targets[span]
+        self._figures[span], *last_frames = source.pipeline.run_many(
+            solver_for(source.limits, [goal]),
+            solver_for(source.limits),
+            self._weights,
+            self._move_times,
+            ATTEMPTS,
+            targets[:, None],
+            self._postures[span],
+        )
+        ends = anatomy_of(source.motion).effector(goal.hand, goal.effector).track(*last_frames)
+        self.miss_m[span] = np.linalg.norm(ends - targets, axis=1)
+        self.reached[span] = (self.miss_m[span] <= MISS_M) & (self._figures[span, FAULTS_COLUMN] == 0)
+
+
+def adapt_many(
+    reach: Reach,
+    targets: ArrayLike,
+    *,
+    threads: int | None = None,
+    weights: Mapping[str, float] | None = None,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    balance_margin: float | None = None,
+    feet: str = "planted",
+    move_times: bool = True,
+    thresholds: Thresholds = PAPER_THRESHOLDS,
+) -> Results:
+    """`adapt` for each of (targets, 3), on `threads` threads; by default one for each core."""
+    source = analyse(reach, ranges, balance_margin, feet, thresholds)
+    points = checked("the targets", targets, None, 3)
+    goal = Goal(reach.hand, reach.effector, reach.target)
+    results = Results(
+        source, goal, points, weight_vector(anatomy_of(reach.motion), weights), bool(move_times)
+    )
+    count = (
+        os.cpu_count() or 1 if threads is None else max(int(positive("the number of threads", threads)), 1)
+    )
+    with ThreadPoolExecutor(count) as pool:
+        list(pool.map(results._solve, range(0, len(points), _CHUNK)))
+    return results

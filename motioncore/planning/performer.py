@@ -1,0 +1,92 @@
+"""A body that is about to move: its posture, its loads, its surroundings and its limits."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from motioncore._arrays import Flags, Floats, positive
+from motioncore.body.anatomy import size_of
+from motioncore.body.body import anatomy_of
+from motioncore.body.motion import Motion, repeat_frame
+from motioncore.body.roles import SIDES
+from motioncore.body.stance import Stance
+from motioncore.errors import MotioncoreError, require_choice
+from motioncore.mom.limits import Limits
+from motioncore.mom.obstacles import Scenery
+from motioncore.mom.ranges import by_channel, range_table, weight_vector
+from motioncore.planning.gaze import neck_of
+from motioncore.planning.style import Style
+from motioncore.skeleton.timing import frame_count
+
+USUAL_BUILD = 70 / 1.75**2  #: kilograms for each square metre of stature
+_AWAY = 0.3  # radians from its starting pose at which an arm counts as having moved
+_MOST_KEPT = 15_000  # frames times joints of repeated postures that are kept for the next reach: 3 MB
+
+
+class Performer:
+    """What all movements of one body share. The arguments are `Actor`'s."""
+
+    def __init__(
+        self,
+        start: Motion,
+        seated: bool | None,
+        look: bool,
+        weights: Mapping[str, float] | None,
+        ranges: Mapping[str, tuple[float, float]] | None,
+        margin: float | None,
+        scenery: Scenery | None,
+        loads: Mapping[str, float] | None,
+        mass: float | None,
+    ) -> None:
+        self.body = body = anatomy_of(start)
+        self.start = repeat_frame(start, 1)
+        self.stance = Stance.of(self.start, seated=seated)
+        self._weights = weight_vector(body, weights, np.nan)
+        self._narrowed = list(by_channel("ranges", body, ranges or {}))
+        margin = None if margin is None else positive("the balance margin", margin, or_zero=True)
+        self.scenery = scenery
+        self.mass = (
+            USUAL_BUILD * (body.stature / size_of(body)) ** 2 if mass is None else positive("the mass", mass)
+        )
+        self.loads = dict.fromkeys(SIDES, 0.0)
+        if loads is not None and not isinstance(loads, Mapping):
+            raise MotioncoreError('loads must be kilograms by hand, such as {"right": 5}')
+        for hand, load in (loads or {}).items():
+            require_choice("the hand of a load", hand, SIDES)
+            self.loads[hand] = positive("a load", load, or_zero=True)
+        shares = self.loads["left"] / self.mass, self.loads["right"] / self.mass
+        self.limits = Limits.around(
+            self.start, self.stance, ranges=range_table(body, ranges), margin=margin, clear=True, loads=shares
+        )
+        self.neck = neck_of(self.limits) if look else None
+        #: The channels that a seat holds.
+        self.fixed = body.adaptable & ~self.limits.freedom.free
+        self._repeated: dict[int, Limits] = {}
+
+    def weights_for(self, style: Style) -> Floats:
+        """The user's, and where there are none the style's."""
+        return np.where(np.isnan(self._weights), style.weights, self._weights)
+
+    def limits_for(self, present: Motion, style: Style, duration: float) -> Limits:
+        """Around the starting posture, whose contacts and balance every later frame must keep."""
+        allowed, frames = style.extremes, frame_count(duration, self.start.frame_time)
+        if self._narrowed:
+            allowed = allowed.copy()
+            allowed[:, self._narrowed] = self.limits.ranges.normal[:, self._narrowed]
+        if (limits := self._repeated.get(frames)) is None:
+            if (frames + sum(self._repeated)) * len(self.start.skeleton) > _MOST_KEPT:
+                self._repeated.clear()
+            limits = self._repeated[frames] = self.limits.repeated(frames)
+        lower, upper = np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])
+        return replace(limits, ranges=limits.ranges.widened(lower, upper))
+
+    def path(self, style: Style, first: Floats, last: Floats, frames: int) -> Floats:
+        path = style.path(first, last, frames, self.body)
+        return np.where(self.fixed, self.start.angles[0], path) if self.stance.seated else path
+
+    def strays(self, present: Motion) -> Flags:
+        """The channels of each arm that is away from its starting pose."""
+        away = np.abs(present.angles[0] - self.start.angles[0]) > _AWAY
+        arms = [self.body.arm(side) for side in SIDES]
+        return (arms[0] & away[arms[0]].any()) | (arms[1] & away[arms[1]].any())

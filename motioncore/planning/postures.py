@@ -1,0 +1,95 @@
+"""Easy standing and sitting postures, for a body that comes with nothing but its rest pose."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.body.anatomy import Anatomy
+from motioncore.body.body import anatomy_of
+from motioncore.body.channels import LEGS
+from motioncore.body.figure import DEFAULT_STATURE, figure_skeleton
+from motioncore.body.motion import Motion, repeat_frame, with_postures
+from motioncore.body.roles import LEG, SIDES
+from motioncore.body.stance import Stance
+from motioncore.mom.limits import Limits
+from motioncore.mom.solving import hold_contacts, postures_of, stand
+from motioncore.skeleton.vectors import UP, length, rotation
+
+# Degrees. A spine's or neck's joints share theirs.
+_STANDING = {
+    "pelvis.flexion": 2,
+    "*_hip.flexion": 5,
+    "*_knee.flexion": 10,
+    "*_ankle.flexion": 7,
+    "*_shoulder.flexion": 3,
+    "*_shoulder.abduction": 11,
+    "*_shoulder.twist": 18,
+    "*_elbow.flexion": 18,
+}
+_SITTING = {
+    "pelvis.flexion": -6,
+    "spine*.flexion": 12,
+    "neck*.flexion": -5,
+    "*_hip.flexion": 80,
+    "*_knee.flexion": 84,
+    "*_shoulder.flexion": 12,
+    "*_shoulder.abduction": 12,
+    "*_shoulder.twist": 16,
+    "*_elbow.flexion": 52,
+    "*_wrist.twist": 55,
+    "*_wrist.flexion": -12,
+}
+_FIGURE_STANCE, _TOE_OUT = 0.15, np.radians(8)  # statures between the ankles
+
+
+def figure(stature: float = DEFAULT_STATURE, *, seated: bool = False) -> Motion:
+    """One frame of our own mannequin at ease. It faces -Y, with its ankles either side of the origin."""
+    rest = Motion.at_rest(figure_skeleton(stature))
+    body, stance = anatomy_of(rest), Stance.of(rest)
+    places = [
+        stance.at(sign * _FIGURE_STANCE * stature / 2, 0, body.feet[side].height)
+        for side, sign in zip(SIDES, (-1, 1), strict=True)
+    ]
+    turns = [rotation(sign * _TOE_OUT * UP) for sign in (1, -1)]
+    return _at_ease(rest, np.array(places), np.array(turns), seated)
+
+
+def relax(motion: Motion, *, seated: bool = False) -> Motion:
+    """One frame of a motion's body at ease, standing or sitting, with its feet where they first are."""
+    ankles = [motion.body.roles[f"{side}_ankle"] for side in SIDES]
+    return _at_ease(
+        repeat_frame(motion, 1), motion.positions[0, ankles], motion.world_rotations[0, ankles], seated
+    )
+
+
+def degrees_to_angles(body: Anatomy, table: Mapping[str, float]) -> Floats:
+    """A posture from degrees by pattern. The joints of a spine, or of a neck with its head, share theirs."""
+    angles = np.zeros(len(body.channels))
+    for pattern, degrees in table.items():
+        where = body.where(pattern, pattern.replace("neck*", "head"), pattern.replace("_wrist", "_hand"))
+        where = where & body.adaptable
+        angles[where] = np.radians(degrees) / (
+            max(where.sum(), 1) if pattern.startswith(("spine", "neck")) else 1
+        )
+    return angles
+
+
+def _at_ease(template: Motion, places: Floats, turns: Floats, seated: bool) -> Motion:
+    body = anatomy_of(template)
+    angles = degrees_to_angles(body, _SITTING if seated else _STANDING)
+    kept = body.where("pelvis.twist")
+    angles[kept] = template.angles[0, kept]
+    # The legs start from the feet's own spread and turn, which leaves the solver little to mend.
+    hips = [template.positions[0, body.roles[f"{side}_{LEG[0]}"]] for side in SIDES]
+    spread = (length(places[1] - places[0]) - length(hips[1] - hips[0])) / (0.96 * body.stature)
+    angles[body.where("*_hip.abduction")] = spread
+    motion = stand(template, angles[None], places[None], turns[None])
+    limits = Limits.around(motion, Stance.of(motion, seated=seated), clear=True)
+    # Asked for outright, not widened: stout or short-legged bodies need their arms and weight put right.
+    gaps = limits.clearance.model.volumes.gaps + 0.004 * body.stature
+    limits = limits.keeping(limits.clearance.with_gaps(gaps))
+    limits = limits.with_margins(np.full(1, 0.0 if seated else 0.03 * body.stature))
+    free = limits.freedom.free & body.where("*_shoulder", "*_elbow", *LEGS)
+    postures = postures_of(motion.angles)
+    return with_postures(motion, hold_contacts(limits, postures, free, np.ones(len(angles))))

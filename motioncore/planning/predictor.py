@@ -1,0 +1,115 @@
+"""Predicts movements: choose a blend, draft it, plan by a method, land, and steer clear."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from motioncore.body.motion import Motion
+from motioncore.body.roles import SIDES
+from motioncore.mom.goals import Goal
+from motioncore.mom.landing import land
+from motioncore.mom.limits import Limits
+from motioncore.mom.plan import Plan
+from motioncore.mom.report import Result, labelled
+from motioncore.planning.actions import Step, goals_of, hands_of, lengthening
+from motioncore.planning.choice import Blend
+from motioncore.planning.draft import Draft, plan_blend
+from motioncore.planning.performer import Performer
+from motioncore.planning.repertoire import Repertoire
+from motioncore.planning.settle import settle
+from motioncore.planning.steering import keep_clear
+from motioncore.planning.style import Style
+from motioncore.skeleton.timing import frame_count
+
+_RETURN_PACE = 1.1
+_HOPELESS = 0.1  # statures beyond the body's stretch, or under the floor
+_WORTH_A_CHANGE = 0.03  # statures by which a later try must be nearer
+
+
+class Predictor:
+    """What stands behind an `Actor`."""
+
+    def __init__(self, performer: Performer, repertoire: Repertoire, effector: str) -> None:
+        self.performer, self.repertoire, self.effector = performer, repertoire, effector
+
+    def predict(self, present: Motion, step: Step, blends: Sequence[Blend]) -> tuple[Result, Style]:
+        """One movement, with a blend for each hand."""
+        style = self.repertoire.style(blends, hands_of(step))
+        duration = _duration(step, style, present)
+        goals = goals_of(step, self.effector, duration)
+        draft = Draft(self.performer, present, step, goals, style, duration)
+        result = land(_planner(step.method)(draft))
+        unhurried = step.method == "mom" and step.duration is None and step.target_times is None
+        result = self._steered(result, present, style, goals, unhurried)
+        return _credited(result, blends, generated=step.method != "mom"), style
+
+    def best(self, present: Motion, step: Step) -> tuple[Result, Style]:
+        """The first of the library's choices that reaches, or else the nearest."""
+        tried, stature = [], present.body.stature
+        for blends in self.repertoire.choices(step, self.effector, spares=not self.performer.scenery):
+            tried.append(self.predict(present, step, blends))
+            report = tried[-1][0].report
+            if report.reached:
+                return tried[-1]
+            if report.stopped_by in (("distance",), ("floor",)) and report.miss_m > _HOPELESS * stature:
+                break
+        handicap = _WORTH_A_CHANGE * stature
+        return min(tried, key=lambda attempt: attempt[0].report.miss_m + handicap * (attempt is not tried[0]))
+
+    def go_back(self, present: Motion, style: Style) -> Result:
+        """A reach from the start to the present posture, played backwards."""
+        performer, start, strays = self.performer, self.performer.start, self.performer.strays(present)
+        limits = performer.limits_for(present, style, _RETURN_PACE * style.duration)
+        path = performer.path(style, start.angles[0], present.angles[0], len(limits.motion))[::-1]
+        result = land(Plan(settle(limits, path, strays)[0], [], np.ones(path.shape[1])))
+        homes = [
+            Goal(side, "wrist", start.positions[0, limits.body.wrists[side]])
+            for side in SIDES
+            if strays[limits.body.arm(side)].any()
+        ]
+        return self._steered(result, present, style, homes, True)
+
+    def _steered(
+        self, result: Result, present: Motion, style: Style, goals: Sequence[Goal], unhurried: bool
+    ) -> Result:
+        performer = self.performer
+        if performer.scenery is None:
+            return result
+
+        def limits(duration: float) -> Limits:
+            return performer.limits_for(present, style, duration).among(performer.scenery)
+
+        weights, longer = performer.weights_for(style), limits if unhurried else None
+        cleared = keep_clear(result, limits(result.motion.duration), goals, weights, longer)
+        return replace(cleared, activations=result.activations)
+
+
+def _duration(step: Step, style: Style, present: Motion) -> float:
+    """Of whole frames."""
+    wanted = step.duration or style.duration * lengthening(step, present)
+    return (frame_count(wanted, present.frame_time) - 1) * present.frame_time
+
+
+def _planner(method: str) -> Callable[[Draft], Plan]:
+    # The two families of models are large, and most runs need neither.
+    if method == "minjerk":
+        from motioncore.planning.hand_paths import plan_minimum_jerk
+
+        return plan_minimum_jerk
+    if method == "muscle":
+        from motioncore.planning.muscles import plan_muscles
+
+        return plan_muscles
+    return plan_blend
+
+
+def _credited(result: Result, blends: Sequence[Blend], generated: bool) -> Result:
+    used = [pair for blend in blends for pair in zip(blend.weights.tolist(), blend.clips, strict=True)]
+    technique = " and ".join(dict.fromkeys(blend.technique for blend in blends))
+    return labelled(
+        result,
+        technique=", ".join(filter(None, (technique, result.report.technique))),
+        clips=tuple(dict.fromkeys(clip.name for _, clip in sorted(used, key=lambda pair: -pair[0]))),
+        synthetic=generated or any(clip.synthetic for _, clip in used),
+    )

@@ -1,0 +1,101 @@
+"""What a library offers one body: the blends for a goal, and each blend's style."""
+
+from collections.abc import Iterator, Sequence
+from weakref import WeakKeyDictionary
+
+from motioncore._files import AnyPath
+from motioncore.body.body import anatomy_of
+from motioncore.body.motion import Motion
+from motioncore.body.reach import Reach
+from motioncore.body.stance import Stance
+from motioncore.errors import MotioncoreError
+from motioncore.library.library import Library, as_library, clip_named
+from motioncore.mom.goals import Goal
+from motioncore.planning.actions import Step, goals_of
+from motioncore.planning.choice import Blend, ClipSpace
+from motioncore.planning.style import Style, Traits
+from motioncore.skeleton.vectors import length
+
+USUAL_DURATION = 1.0  #: seconds: where a moving target is then decides how long the reach takes
+_SPARE_CLIPS = 3  # tried one by one when no blend gets there
+_spaces: "WeakKeyDictionary[Library, dict[str, tuple[object, ClipSpace]]]" = WeakKeyDictionary()
+
+
+def clip_space(library: Library, stance: str) -> ClipSpace:
+    """Kept until the library's clips change."""
+    kept = _spaces.setdefault(library, {})
+    if stance not in kept or kept[stance][0] is not library.clips:
+        clips = [clip for clip in library.clips if clip.stance == stance]
+        if not clips:
+            raise MotioncoreError(f"the body is {stance}, and {library.folder} has no {stance} reach")
+        kept[stance] = library.clips, ClipSpace(clips)
+    return kept[stance][1]
+
+
+class Repertoire:
+    def __init__(self, source: Library | Reach | AnyPath | None, start: Motion, stance: Stance) -> None:
+        self._library, self._start, self._stance = as_library(source), start, stance
+        self._body = anatomy_of(start)
+        self._space = clip_space(self._library, "seated" if stance.seated else "standing")
+        self._traits: dict[str, dict[str, Traits]] = {}
+
+    def blends(self, goal: Goal) -> list[Blend]:
+        body, places = self._body, self._start.positions[0]
+        target = goal.target
+        if goal.effector != "wrist":  # the clips are laid out by their wrists
+            tip = body.effector(goal.hand, goal.effector).track(self._start.world_rotations[0], places)
+            arm = target - places[body.roles[f"{goal.hand}_shoulder"]]
+            hand = length(tip - places[body.wrists[goal.hand]])
+            target = target - arm * hand / max(length(arm), 2 * hand)
+        relative = self._stance.relative(target) / body.stature * (1 if goal.hand == "right" else -1, 1, 1)
+        return self._space.blends(relative / max(length(relative) / 2, 1.0), goal.hand)
+
+    def choices(self, step: Step, effector: str, spares: bool) -> Iterator[list[Blend]]:
+        """A blend for each hand: the likeliest techniques, and then with `spares` the nearest clips alone."""
+        goals, technique, clip = (
+            goals_of(step, effector, step.duration or USUAL_DURATION),
+            step.technique,
+            step.clip,
+        )
+        if clip is not None:
+            named = clip_named(self._library, clip)
+            if (named.stance == "seated") != self._stance.seated:
+                raise MotioncoreError(f"the clip {clip!r} is {named.stance}, and the body is not")
+            yield [Blend.of(named)] * len(goals)
+            return
+        offers = [self.blends(goal) for goal in goals]
+        lead = min(range(len(goals)), key=lambda k: goals[k].target[2])  # the lower target decides the bend
+        leading = [b for b in offers[lead] if technique is None or _is_named(b, technique)]
+        if not leading:
+            offered = "; ".join(blend.technique for blend in offers[lead])
+            raise MotioncoreError(
+                f"the library has no technique {technique!r} for this target; it offers: {offered}"
+            )
+        for blend in leading:
+            bend = blend.technique.split(",")[0]
+            yield [
+                blend if k == lead else next((b for b in own if b.technique.startswith(bend)), own[0])
+                for k, own in enumerate(offers)
+            ]
+        if len(goals) == 1 and len(leading[0].clips) > 1 and step.method == "mom" and spares:
+            yield from ([Blend.of(spare)] for spare in leading[0].clips[:_SPARE_CLIPS])
+
+    def style(self, blends: Sequence[Blend], hands: Sequence[str]) -> Style:
+        return Style.together([self._style(*pair) for pair in zip(blends, hands, strict=True)], self._body)
+
+    def _style(self, blend: Blend, hand: str) -> Style:
+        traits = self._traits.setdefault(hand, {})
+        for clip in blend.clips:
+            if clip.name not in traits:
+                traits[clip.name] = Traits.of(clip, self._library.reach(clip.name), self._body, hand)
+        return Style.blended(blend, [traits[clip.name] for clip in blend.clips], self._body, hand)
+
+
+def _is_named(blend: Blend, technique: str) -> bool:
+    """Whether the blend has each part of a technique, as a report names it or in short: "squat", "left"."""
+    parts = [part.strip() for part in str(technique).lower().split(",")]
+    return all(
+        part in blend.technique
+        for part in parts
+        if part not in ("arm lifted", "steered", "minimum jerk", "muscle")
+    )

@@ -1,0 +1,78 @@
+"""Makes wanted angles into a legal motion: feet planted, in balance, with the arms clear of the body."""
+
+import numpy as np
+
+from motioncore._arrays import Flags, Floats
+from motioncore.body.channels import ARMS
+from motioncore.body.motion import with_postures
+from motioncore.mom.limits import Limits
+from motioncore.mom.solving import hold_contacts
+from motioncore.mom.source import Source
+from motioncore.mom.verify import is_legal
+from motioncore.planning.postures import degrees_to_angles
+from motioncore.skeleton.vectors import plateau, smooth
+
+_ROUNDS = 4
+_SMOOTHING = 0.07  # seconds
+_UNTOUCHED = 2e-3  # radians
+# Degrees added halfway, where the direct way would catch an arm on the body.
+_LIFTS = (
+    {"*_elbow.flexion": 45, "*_shoulder.abduction": 15},
+    {"*_elbow.flexion": 30, "*_shoulder.abduction": 50, "*_shoulder.flexion": -25},
+    {"*_elbow.flexion": 70, "*_shoulder.abduction": 40, "*_shoulder.twist": -35},
+    # Arms that cross pass one over the other.
+    {"right_elbow.flexion": 45, "right_shoulder.flexion": 15},
+    {"left_elbow.flexion": 45, "left_shoulder.flexion": 15},
+)
+
+
+def settle(limits: Limits, path: Floats, moving: Flags) -> tuple[Source, bool]:
+    """A path of angles as a source for MoM, and whether the `moving` arms had to be lifted over the body.
+
+    The first and the last posture stay as they are, if they are legal.
+    """
+    first = None
+    for lift in ({}, *_LIFTS):
+        wanted = np.zeros((len(path), path.shape[1] + 3))
+        wanted[:, :-3] = np.minimum(
+            np.maximum(_lifted(limits, path, lift, moving), limits.ranges.lower), limits.ranges.upper
+        )
+        postures, touched = _swerve(limits, wanted.copy())
+        if not touched:
+            return Source.posed(limits, postures), bool(lift)
+        # Smoothness is judged against the same motion without the pushes.
+        arms = np.append(limits.body.where(*ARMS), [False] * 3)
+        free_arms = with_postures(limits.motion, np.where(arms, wanted, postures))
+        if is_legal(source := Source.posed(limits, postures, free_arms.positions)):
+            return source, bool(lift)
+        first = first or source
+    assert first is not None
+    return first, False
+
+
+def _lifted(limits: Limits, path: Floats, lift: dict[str, int], moving: Flags) -> Floats:
+    if not lift:
+        return path
+    time = np.linspace(0, 1, len(path))[:, None]
+    return path + 64 * (time * (1 - time)) ** 3 * degrees_to_angles(limits.body, lift) * moving
+
+
+def _swerve(limits: Limits, wanted: Floats) -> tuple[Floats, bool]:
+    """The postures, and whether an arm had to give way."""
+    body = limits.body
+    arms = limits.freedom.free & body.where(*ARMS)
+    # On a seat the legs cannot mend the balance, so the spine must.
+    free = arms | (
+        limits.freedom.free & (body.where("spine*") if limits.anchors.seated else limits.freedom.legs)
+    )
+    weights = np.where(arms & ~body.where("*_clavicle"), 1.0, 6.0)
+    inside = plateau(len(wanted), 0.15)
+    for attempt in range(_ROUNDS):
+        postures = hold_contacts(limits, wanted, free, weights)
+        pushed = (postures - wanted)[:, :-3] * arms
+        if np.abs(pushed[1:-1]).max() < _UNTOUCHED:
+            return postures, attempt > 0
+        # An arm that is only pushed aside when it touches would jolt. Let it swerve in good time.
+        swerve = 1.5 * inside * smooth(pushed, _SMOOTHING / limits.motion.frame_time)
+        wanted[:, :-3] = np.clip(wanted[:, :-3] + swerve, limits.ranges.lower, limits.ranges.upper)
+    return hold_contacts(limits, wanted, free, weights), True

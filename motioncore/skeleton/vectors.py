@@ -1,0 +1,112 @@
+"""Small helpers for vectors, rotations and curves."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motioncore._arrays import Floats
+from motioncore._kernels import curves
+
+#: The axes of every anatomical frame. In the neutral pose all segments share them.
+RIGHT, FORWARD, UP = np.eye(3)
+_SKEW = np.cross(np.eye(3), np.eye(3)[:, None]).reshape(3, 9)  # from a vector to its cross-product matrix
+
+
+def length(vector: Floats) -> float:
+    return math.hypot(*vector.tolist())
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """np.cross for two single vectors, at a twentieth of its cost."""
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
+
+
+def unit(vector: Floats) -> Floats:
+    """The vector at length 1, along the last axis. A zero vector stays zero."""
+    scaled: Floats = vector / (np.sqrt((vector * vector).sum(axis=-1, keepdims=True)) + 1e-300)
+    return scaled
+
+
+def frame(up: Floats, right: Floats) -> Floats:
+    """Columns right, forward, up: `up` exactly, and `right` as nearly as it can be."""
+    up = unit(up)
+    forward = cross(up, right)
+    if length(forward) < 1e-9:
+        forward = cross(up, np.eye(3)[np.argmin(np.abs(up))])
+    forward = unit(forward)
+    return np.array([cross(forward, up), forward, up]).T
+
+
+def rotation(vector: ArrayLike) -> Floats:
+    """The matrix of a rotation vector, or of each in a stack."""
+    vector = np.asarray(vector, dtype=float)
+    angle = np.sqrt((vector * vector).sum(axis=-1))[..., None, None]
+    skew = (vector @ _SKEW).reshape(*vector.shape, 3) / (angle + 1e-300)
+    matrix: Floats = np.eye(3) + np.sin(angle) * skew + (1 - np.cos(angle)) * skew @ skew
+    return matrix
+
+
+def rotation_vector(matrix: Floats) -> Floats:
+    """The inverse of `rotation`, for turns of less than half a revolution."""
+    skew = 0.5 * (matrix - np.swapaxes(matrix, -1, -2))[..., (2, 0, 1), (1, 2, 0)]
+    cosine = 0.5 * (np.trace(matrix, axis1=-2, axis2=-1) - 1)
+    vector: Floats = unit(skew) * np.arctan2(np.linalg.norm(skew, axis=-1), cosine)[..., None]
+    return vector
+
+
+def swing(start: Floats, end: Floats, fallback: Floats) -> Floats:
+    """The least rotation from one direction to another; about `fallback` if they are opposite."""
+    axis = cross(unit(start), unit(end))
+    angle = np.arctan2(length(axis), unit(start) @ unit(end))
+    return rotation(angle * unit(axis if length(axis) > 1e-6 or angle < 1 else fallback))
+
+
+def nearest_axis(vector: Floats) -> Floats:
+    index = int(np.argmax(np.abs(vector)))
+    axis: Floats = np.eye(3)[index] * (1.0 if vector[index] >= 0 else -1.0)
+    return axis
+
+
+def smooth(values: Floats, width: float) -> Floats:
+    """A Gaussian low-pass along the first axis, `width` frames a sigma, that keeps the ends' slopes."""
+    return curves.smooth(_table(values), width).reshape(values.shape)
+
+
+def sample(values: Floats, fractions: Floats) -> Floats:
+    """The Catmull-Rom curve through values along their first axis, at fractions of its length."""
+    return curves.sample(_table(values), fractions).reshape(len(fractions), *values.shape[1:])
+
+
+def _table(values: Floats) -> Floats:
+    return np.ascontiguousarray(values, dtype=float).reshape(len(values), -1)
+
+
+@lru_cache(maxsize=256)
+def plateau(frames: int, ends: float) -> Floats:
+    """(frames, 1). 1 in the middle, easing to 0 over this fraction of the frames at each end."""
+    fractions = np.linspace(0, 1, frames)[:, None]
+    shares = ease(fractions / ends) * ease((1 - fractions) / ends)
+    shares.flags.writeable = False
+    return shares
+
+
+def ease(fraction: ArrayLike) -> Floats:
+    """The minimum-jerk step from 0 to 1, level outside that span."""
+    u = np.minimum(np.maximum(fraction, 0.0), 1.0)
+    eased: Floats = u**3 * (10 + u * (6 * u - 15))
+    return eased
+
+
+def running_max(values: Floats, reach: int) -> Floats:
+    """The largest value within so many frames to each side, along the first axis."""
+    widest, covered = np.array(values), 0
+    while covered < reach:  # each pass doubles the window
+        step = min(covered + 1, reach - covered)
+        narrower = widest.copy()
+        np.maximum(widest[step:], narrower[:-step], out=widest[step:])
+        np.maximum(widest[:-step], narrower[step:], out=widest[:-step])
+        covered += step
+    return widest

@@ -1,0 +1,1 @@
+"""Makes the bundled library's clips."""

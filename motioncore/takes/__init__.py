@@ -1,0 +1,1 @@
+"""Whole takes, and motions on other bodies."""

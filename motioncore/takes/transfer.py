@@ -1,0 +1,85 @@
+"""The same movement on another body: its anatomical angles, with the feet put on that body's floor."""
+
+import numpy as np
+
+from motioncore._arrays import Floats, positive
+from motioncore.body.anatomy import Anatomy
+from motioncore.body.body import anatomy_of
+from motioncore.body.carrying import carried_angles
+from motioncore.body.motion import Motion, repeat_frame, with_postures
+from motioncore.body.reach import Reach, stance_of
+from motioncore.body.roles import LEG, OTHER_SIDE, SIDES
+from motioncore.body.stance import Stance
+from motioncore.errors import MotioncoreError
+from motioncore.mom.limits import Limits
+from motioncore.mom.solving import hold_contacts, postures_of, stand
+from motioncore.skeleton.timing import frame_count
+from motioncore.skeleton.vectors import UP, length, rotation, rotation_vector, sample
+
+_STILL_FOOT = 0.025  # statures: a foot that strays less in the source is only noise, and is held still
+
+
+def transfer(
+    reach: Reach, onto: Motion, *, hand: str | None = None, frame_time: float | None = None
+) -> Reach:
+    """The reach on another body's proportions, ready for `adapt`.
+
+    Args:
+        reach: The source.
+        onto: The other body. Its first frame says where it stands and which way it faces.
+        hand: The hand that should reach. The other one mirrors the source.
+        frame_time: The result's seconds a frame; by default the source's.
+    """
+    if not (isinstance(reach, Reach) and isinstance(onto, Motion)):
+        raise MotioncoreError("transfer takes a Reach, from motion.reach(), and the Motion of the other body")
+    source, body, hand = reach.motion, anatomy_of(onto), hand or reach.hand
+    body.effector(hand, reach.effector)
+    mirror = hand != reach.hand
+    frame_time = source.frame_time if frame_time is None else positive("the frame time", frame_time)
+    fractions = np.linspace(0, 1, frame_count(source.duration, frame_time))
+    angles = sample(carried_angles(source, body, mirror), fractions)
+    angles[:, body.channels.index("pelvis.twist")] += onto.angles[0, body.channels.index("pelvis.twist")]
+    places, turns = _footprints(reach, Stance.of(onto), body, mirror, fractions)
+    motion = stand(repeat_frame(onto, len(fractions), frame_time), angles, places, turns)
+    if not reach.seated:
+        # Other proportions move the centre of mass; the legs win back what margin the source had.
+        limits = Limits.around(motion, Stance.of(motion, seated=False))
+        own = sample(source.balance_margins, fractions) * body.stature / source.body.stature
+        limits, weights = (
+            limits.with_margins(np.minimum(own, limits.balance.wanted)),
+            np.ones(len(body.channels)),
+        )
+        motion = with_postures(
+            motion, hold_contacts(limits, postures_of(motion.angles), limits.freedom.legs, weights)
+        )
+    return Reach(motion, (0, len(motion) - 1), hand, reach.effector, reach.seated)
+
+
+def leg_length(body: Anatomy) -> float:
+    hip, knee, ankle = (body.reference.at(f"left_{part}")[0] for part in LEG)
+    return length(hip - knee) + length(knee - ankle)
+
+
+def _footprints(
+    reach: Reach, stance: Stance, body: Anatomy, mirror: bool, fractions: Floats
+) -> tuple[Floats, Floats]:
+    """The source's ankle places and rotations, scaled to the other body's legs and set on its floor."""
+    source, own = reach.motion, anatomy_of(reach.motion)
+    flip = np.diag([-1.0 if mirror else 1.0, 1.0, 1.0])
+    scale, places, turns = leg_length(body) / leg_length(own), [], []
+    for side in SIDES:
+        copied = OTHER_SIDE[side] if mirror else side
+        ankle, foot = own.roles[f"{copied}_ankle"], own.feet[copied]
+        path = (source.positions[:, ankle] - stance_of(reach).origin) @ stance_of(reach).axes @ flip
+        path[:, 2] -= foot.height
+        axes = flip @ stance_of(reach).axes.T @ source.world_rotations[:, ankle] @ foot.frame @ flip
+        first, moves = axes[0], sample(rotation_vector(axes[0].T @ axes), fractions)
+        if np.linalg.norm(path - path[0], axis=1).max() < _STILL_FOOT * own.stature:
+            path[:], moves[:] = path[0], 0.0
+            if abs(path[0, 2]) < 0.5 * _STILL_FOOT * own.stature:  # and flat on the floor
+                path[:, 2], first = 0.0, rotation(np.arctan2(-first[0, 1], first[1, 1]) * UP)
+        places.append(
+            stance.origin + (scale * sample(path, fractions) + body.feet[side].height * UP) @ stance.axes.T
+        )
+        turns.append(stance.axes @ first @ rotation(moves) @ body.feet[side].frame.T)
+    return np.stack(places, axis=1), np.stack(turns, axis=1)
