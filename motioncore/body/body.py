@@ -1,5 +1,6 @@
 """The public face of a body."""
 
+from copy import copy
 from typing import Protocol
 
 from motioncore.body.anatomy import Anatomy
@@ -35,3 +36,11 @@ class Embodied(Protocol):
 
 def anatomy_of(motion: Embodied) -> Anatomy:
     return motion.body._anatomy
+
+
+def on_floor(body: Body, height: float) -> Body:
+    """The same body, standing on another floor."""
+    other = copy(body)
+    other._anatomy = copy(body._anatomy)
+    other.floor = other._anatomy.floor = height
+    return other

@@ -8,7 +8,6 @@ from typer import Option
 
 from motioncore.cli import options as o
 from motioncore.cli.output import DONE, NOT_REACHED, complain, hushed, print_json, print_table, progress_bar
-from motioncore.mom.report import labelled
 
 if TYPE_CHECKING:
     from motioncore._arrays import Floats
@@ -95,6 +94,7 @@ def demo(
 
 
 def _adapt() -> dict[str, tuple["Floats", "Result"]]:
+    from motioncore.mom.report import labelled
     from motioncore.planning.actor import Actor
     from motioncore.planning.adapt import adapt
     from motioncore.planning.postures import figure

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from motioncore.body.reach import stance_of
 from motioncore.cli import options as o
 from motioncore.cli.convert import Cutoff, SkeletonFile
 from motioncore.cli.output import DONE, print_json, print_table
@@ -84,6 +83,7 @@ def _rounded(vector: Any) -> list[float]:
 
 def _describe(take: "Motion", reach: "Reach") -> dict[str, Any]:
     from motioncore.body.motion import layout_of
+    from motioncore.body.reach import stance_of
 
     return {
         "frames": reach.frames,

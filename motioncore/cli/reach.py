@@ -5,12 +5,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from motioncore.body.motion import given_bones, repeat_frame, with_frames
 from motioncore.cli import options as o
 from motioncore.cli.output import finish
 from motioncore.cli.request_options import with_request_options
 from motioncore.errors import MotioncoreError
-from motioncore.mom.report import measured_on
 
 
 @with_request_options
@@ -38,10 +36,11 @@ def reach(
     **shared: Any,
 ) -> int:
     """Adapt a recorded reach to a new target, or predict one from a library, and write it as BVH."""
-    from motioncore.body.motion import layout_of
+    from motioncore.body.motion import given_bones, layout_of, repeat_frame, with_frames
     from motioncore.cli.request import Request
     from motioncore.formats import load as load_motion
     from motioncore.formats.bone_map import BoneMap
+    from motioncore.mom.report import measured_on
 
     request = Request(target=target, clip=clip, **shared)
     if out.suffix.lower() != ".bvh":

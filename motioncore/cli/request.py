@@ -17,10 +17,8 @@ from motioncore.errors import MotioncoreError
 from motioncore.formats import load
 from motioncore.mom.obstacles import Obstacle
 from motioncore.mom.report import Result, labelled
-from motioncore.planning.actions import step_for
 from motioncore.planning.adapt import adapt
 from motioncore.skeleton.vectors import cross, length, unit
-from motioncore.takes.transfer import transfer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +98,8 @@ class Request:
         """
         hand = self.hand or (source.hand if source else "right")
         if source and (start or hand != source.hand):
+            from motioncore.takes.transfer import transfer
+
             source = transfer(
                 source, start or source.motion, hand=hand, frame_time=start.frame_time if start else None
             )
@@ -131,6 +131,7 @@ class Request:
             )
             return _placed(result, stance, target)
 
+        from motioncore.planning.actions import step_for
         from motioncore.planning.actor import Actor
 
         def points(option: str, texts: Sequence[str] | None) -> list[Floats]:

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from motioncore.body.body import anatomy_of
 from motioncore.cli import options as o
 from motioncore.cli.output import finish
 from motioncore.cli.request_options import with_request_options
@@ -147,6 +146,7 @@ class _Reach:
     @classmethod
     def solve(cls, rig: "Rig", request: "Request") -> "_Reach":
         from motioncore._arrays import checked
+        from motioncore.body.body import anatomy_of
         from motioncore.planning.postures import relax
 
         source = request.source()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,11 +37,11 @@ class Anchors:
     """
 
     contacts: tuple[Contact, ...]
+    world: Floats
+    positions: Floats
     parts: Ints
     placed: int
     turned: int
-    world: Floats
-    positions: Floats
     seated: bool
     rooted: bool
     plain: bool
@@ -48,29 +49,12 @@ class Anchors:
 
     @classmethod
     def of(cls, motion: Motion, contacts: Sequence[Contact]) -> "Anchors":
-        frames = len(motion)
-        spanned = [_spanned(contact, frames) for contact in contacts]
-        seats = [contact for contact in spanned if contact.part == "seat"]
-        seated = any(_is_plain(seat, frames) and seat.pinned for seat in seats)
-        parts = np.zeros((frames, 5), np.intc)
-        for contact in spanned:
-            bit, pinned = BIT[contact.part], contact.pinned and not (seated and contact.part == "seat")
-            turned = pinned and (contact.turn is not None or bool(bit & (FEET | BIT["seat"])))
-            flags = (contact.bears, True, contact.pinned, pinned, turned)
-            parts[contact.first : contact.last + 1] |= [bit * flag for flag in flags]
-        for limb in _LIMBS:  # where it has no contact at all, a limb is on its way to one
-            if (anywhere := np.bitwise_or.reduce(parts[:, PLACED:], axis=0) & limb).any():
-                parts[parts[:, TOUCHING] & limb == 0, PLACED:] |= anywhere
-        placed, turned_parts = np.bitwise_or.reduce(parts[:, PLACED:], axis=0).tolist()
-        if not placed & FEET:
-            raise MotioncoreError("the contacts must hold a foot")
+        frames, contacts = len(motion), tuple(contacts)
         world, positions = motion.world_rotations, motion.positions
-        moved = any(contact.place is not None or contact.turn is not None for contact in spanned)
-        if moved:
-            world, positions = moved_joints(motion, spanned)
-        rooted = all((parts[:, PLACED] & foot).all() for foot in FOOT.values())
-        plain = not moved and bool((parts[:, BEARING] == bearing_parts(seated)).all())
-        return cls(tuple(contacts), parts, placed, turned_parts, world, positions, seated, rooted, plain)
+        if all(contact.place is contact.turn is None for contact in contacts):
+            return cls(contacts, world, positions, *_usual_table(contacts, frames))
+        moved = moved_joints(motion, [_spanned(contact, frames) for contact in contacts])
+        return cls(contacts, *moved, *_table(contacts, frames))
 
     def taking_up_weight(self, body: Anatomy, frames: int) -> "Anchors":
         """With weight going on to a part, and off it, over so many frames, so that the base never jumps."""
@@ -101,6 +85,32 @@ class Anchors:
 
 
 _LIMBS = (*FOOT.values(), *(bit for bit in BIT.values() if not bit & FEET))
+
+
+def _table(contacts: tuple[Contact, ...], frames: int) -> tuple[Ints, int, int, bool, bool, bool]:
+    """The fields of `Anchors` from `parts` on."""
+    spanned = [_spanned(contact, frames) for contact in contacts]
+    seated = any(each.part == "seat" and each.pinned and _is_plain(each, frames) for each in spanned)
+    parts = np.zeros((frames, 5), np.intc)
+    for contact in spanned:
+        bit, pinned = BIT[contact.part], contact.pinned and not (seated and contact.part == "seat")
+        turned = pinned and (contact.turn is not None or bool(bit & (FEET | BIT["seat"])))
+        flags = (contact.bears, True, contact.pinned, pinned, turned)
+        parts[contact.first : contact.last + 1] |= [bit * flag for flag in flags]
+    ever = np.bitwise_or.reduce(parts[:, PLACED:], axis=0)
+    for limb in _LIMBS:  # where it has no contact at all, a limb is on its way to one
+        if ever[0] & limb:
+            parts[parts[:, TOUCHING] & limb == 0, PLACED:] |= ever & limb
+    if not ever[0] & FEET:
+        raise MotioncoreError("the contacts must hold a foot")
+    rooted = all((parts[:, PLACED] & foot).all() for foot in FOOT.values())
+    as_source = all(contact.place is contact.turn is None for contact in contacts)
+    plain = as_source and bool((parts[:, BEARING] == bearing_parts(seated)).all())
+    parts.flags.writeable = False
+    return parts, int(ever[0]), int(ever[1]), seated, rooted, plain
+
+
+_usual_table = lru_cache(maxsize=64)(_table)
 
 
 def _is_plain(contact: Contact, frames: int) -> bool:

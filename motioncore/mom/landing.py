@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from motioncore.body.motion import Motion, with_solved_frames
 from motioncore.mom.blame import blame
-from motioncore.mom.both_sides import land_on_both_sides
 from motioncore.mom.goals import at_the_end
 from motioncore.mom.plan import Plan
 from motioncore.mom.report import Report, Result, verified
@@ -20,6 +19,8 @@ def land(plan: Plan) -> Result:
         figures, frames = source.pipeline.run(*solvers, plan.weights, plan.move_times, plan.attempts, *pins)
         motion = source.motion if figures[GAVE_UP_COLUMN] else with_solved_frames(limits.motion, *frames)
     else:
+        from motioncore.mom.both_sides import land_on_both_sides  # a plain reach starts sooner without it
+
         motion, figures = land_on_both_sides(plan)
     result = conclude(plan, motion, figures)
     return plan.annotate(result) if plan.annotate else result

@@ -20,7 +20,6 @@ from motioncore.mom.plan import Plan
 from motioncore.mom.ranges import range_table, weight_vector
 from motioncore.mom.report import Result
 from motioncore.mom.source import Source
-from motioncore.planning.steering import keep_clear
 from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
 
 _FEET = {"planted": PLANTED, "paper": ONE_FOOT}
@@ -64,6 +63,8 @@ def adapt(
         return result
     if feet != "planted":
         raise MotioncoreError("obstacles and clear need planted feet")
+    from motioncore.planning.steering import keep_clear  # large, and a plain reach starts sooner without it
+
     limits = source.limits.keeping(Clearance.holding(reach.motion, stance_of(reach).origin[2], clear=True))
     return keep_clear(result, limits.among(scenery), goals, stiffness)
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import motioncore as mc
+from motioncore.body.body import anatomy_of
 from motioncore.body.volumes import find_volumes
 from motioncore.mannequin import mannequin_mesh
 from motioncore.mom.clearance import GIVE
@@ -11,7 +12,7 @@ SKIN = mannequin_mesh(2.0)
 
 def outside(motion):
     """How far each vertex of the skin lies outside all capsules, in the last frame."""
-    volumes = find_volumes(mc.figure(2.0).body)
+    volumes = find_volumes(anatomy_of(mc.figure(2.0)))
     starts, ends = volumes.placed(motion)[-1].swapaxes(0, 1)
     arms = SKIN.posed(motion.world_rotations[-1], motion.positions[-1])[:, None] - starts
     along = np.clip(np.einsum("vri,ri->vr", arms, ends - starts) / ((ends - starts) ** 2).sum(axis=1), 0, 1)

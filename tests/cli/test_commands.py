@@ -227,7 +227,7 @@ def test_convert_gives_the_published_conversion(run, tmp_path):
     assert status == 0 and facts["frames"] == len(theirs.positions)
     assert (
         np.abs(
-            np.array([data.in_file_units(p) for p in checks.wrist(ours)]) - theirs.track(["rwrist"])[:, 0]
+            np.array([data.in_file_units(p) for p in checks.wrist(ours)]) - theirs.track(["rhand"])[:, 0]
         ).max()
         < 0.01
     )

@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import motioncore as mc
+from motioncore.body.body import anatomy_of
 from motioncore.body.motion import repeat_frame, with_frames
 from motioncore.ergonomics import Assessment, Task
 from motioncore.planning.postures import degrees_to_angles
@@ -18,7 +19,7 @@ REBA = ("trunk", "neck", "legs", "table_a", "upper_arm", "lower_arm", "wrist", "
 def posed(*tables):
     """A frame for each table of degrees, from the anatomical neutral pose."""
     figure = repeat_frame(mc.figure(STATURE), len(tables))
-    return figure.with_angles([degrees_to_angles(figure.body, table) for table in tables])
+    return figure.with_angles([degrees_to_angles(anatomy_of(figure), table) for table in tables])
 
 
 def forward(side, degrees):

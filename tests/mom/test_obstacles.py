@@ -5,6 +5,7 @@ from scipy.spatial import cKDTree
 
 import motioncore as mc
 from motioncore._kernels.meshes import Mesh
+from motioncore.body.body import anatomy_of
 from motioncore.mannequin import mannequin_mesh
 from tests.support import checks
 
@@ -112,7 +113,7 @@ def test_clear_keeps_an_adapted_arm_out_of_the_body():
     reach, target, volumes = (
         motion.reach((0, len(motion) - 1), "right"),
         START.at(-0.05, -0.22, 0.9),
-        find_volumes(START.body),
+        find_volumes(anatomy_of(START)),
     )
     plain, clear = (mc.adapt(reach, target, clear=clear) for clear in (False, True))
     assert (

@@ -110,7 +110,8 @@ def playing_strips(armature: Any) -> list[Any]:
 def change(undo: ExitStack, owner: Any, **settings: Any) -> None:
     """Changes settings until `undo` closes."""
     for name, value in settings.items():
-        undo.callback(setattr, owner, name, getattr(owner, name))
+        old = getattr(owner, name)  # an array is a view, and would change too
+        undo.callback(setattr, owner, name, tuple(old) if isinstance(value, tuple) else old)
         setattr(owner, name, value)
 
 

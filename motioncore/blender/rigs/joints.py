@@ -1,13 +1,13 @@
 """The body in an armature: which bones are its joints, and their skeleton."""
 
 from collections.abc import Mapping
-from copy import copy
 
 import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.blender.rigs.bones import Bones, Placement
 from motioncore.body.anatomy import FACING_FRONT, estimate_stature
+from motioncore.body.body import on_floor
 from motioncore.body.motion import Motion, with_frames
 from motioncore.body.names import read_name
 from motioncore.body.neutral import Poses, body_axes
@@ -117,8 +117,7 @@ class Joints:
         rotations, translations = self._rest.rotations.copy(), self._rest.translations.copy()
         rotations[0, 0], translations[0, 0] = turn, turn @ translations[0, 0] + origin
         motion = with_frames(self._rest, rotations, translations, frame_time)
-        motion.body = copy(self.body)
-        motion.body.floor += float(origin[2])
+        motion.body = on_floor(self.body, self.body.floor + float(origin[2]))
         return motion
 
     def local(self, turns: Floats, heads: Floats) -> tuple[Floats, Floats]:
