@@ -7,6 +7,8 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from motioncore.body.body import Body
+    from motioncore.body.footfalls import Footfall
+    from motioncore.body.grabs import Grab
     from motioncore.body.motion import Motion
     from motioncore.body.reach import Reach
     from motioncore.errors import MotioncoreError, MotioncoreWarning
@@ -24,11 +26,16 @@ if TYPE_CHECKING:
     from motioncore.skeleton.tree import Skeleton
     from motioncore.structure.smsr import Structure, Thresholds, segment
     from motioncore.structure.variants import rescale
+    from motioncore.takes.editing import edit
+    from motioncore.takes.layering import reach_over
+    from motioncore.takes.retargeting import retarget
     from motioncore.takes.transfer import transfer
 
 # Each name is imported when it is first used, so that `motioncore --help` does not wait for NumPy.
 _HOMES = {
     "body.body": ("Body",),
+    "body.footfalls": ("Footfall",),
+    "body.grabs": ("Grab",),
     "body.motion": ("Motion",),
     "body.reach": ("Reach",),
     "skeleton.tree": ("Skeleton",),
@@ -40,6 +47,9 @@ _HOMES = {
     "library.index": ("Clip",),
     "library.library": ("Library",),
     "planning.postures": ("figure", "relax"),
+    "takes.editing": ("edit",),
+    "takes.layering": ("reach_over",),
+    "takes.retargeting": ("retarget",),
     "takes.transfer": ("transfer",),
     "planning.adapt": ("adapt",),
     "planning.many": ("Results", "adapt_many"),
@@ -54,6 +64,8 @@ __all__ = [
     "Body",
     "BoneMap",
     "Clip",
+    "Footfall",
+    "Grab",
     "Library",
     "Motion",
     "MotioncoreError",
@@ -69,10 +81,13 @@ __all__ = [
     "Thresholds",
     "adapt",
     "adapt_many",
+    "edit",
     "figure",
     "load",
+    "reach_over",
     "relax",
     "rescale",
+    "retarget",
     "segment",
     "transfer",
 ]

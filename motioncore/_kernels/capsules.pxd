@@ -16,7 +16,8 @@ cdef class Capsules:
                           const double* radii, double give, double* ends, int* owner) noexcept nogil
 
 
-cdef inline void place_rod(Capsules capsules, int k, const double* world, const double* at, double* ends) noexcept nogil:
+cdef inline void place_rod(Capsules capsules, int k, const double* world, const double* at,
+                           double* ends) noexcept nogil:
     """`ends` has nine numbers a rod: its two ends and its middle."""
     cdef int j = capsules.carriers[k], i
     for i in range(2):

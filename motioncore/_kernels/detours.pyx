@@ -30,7 +30,8 @@ cdef class Course:
     cdef double floor
 
     def __cinit__(self, FrameLimits limits not None, postures, channels, rods, standoffs, double floor):
-        self.limits, self.linkage, self.capsules, self.floor = limits, limits.figure.linkage, limits.figure.capsules, floor
+        self.limits, self.floor = limits, floor
+        self.linkage, self.capsules = limits.figure.linkage, limits.figure.capsules
         cdef Py_ssize_t samples = len(postures), joints = self.linkage.joints, middle = limits.frames // 2, s, j
         self.postures = copied(postures, (samples, 3 * self.linkage.slots + 3))
         self.channels, self.rods = indices(channels, 0, 3 * self.linkage.slots), indices(rods, 0, self.capsules.rods)

@@ -20,7 +20,7 @@ cdef class FrameLimits:
     cdef Py_ssize_t frames
     cdef const double[:, :, :, ::1] rotations, world
     cdef const double[:, :, ::1] translations, positions
-    cdef const double[:, ::1] clearances
+    cdef const double[:, ::1] clearances, uptake
     cdef const int[:, ::1] contacts
     cdef const double[::1] lower, upper, margins
     cdef double[::1] memory

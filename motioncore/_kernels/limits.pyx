@@ -37,11 +37,11 @@ cdef class FrameLimits:
     """
 
     def __cinit__(self, Figure figure not None, rotations, translations, world, positions, contacts, lower, upper,
-                  margins, clearances, Mesh obstacles, const double[:, ::1] uptake=None):
+                  margins, clearances, Mesh obstacles, uptake=None):
         cdef Linkage linkage = figure.linkage
         cdef Py_ssize_t size = 3 * linkage.joints * sizeof(double), f
         cdef const double* shares = NULL
-        self.figure, self.obstacles = figure, obstacles
+        self.figure, self.obstacles, self.uptake = figure, obstacles, uptake
         if any(array is None for array in (rotations, translations, world, positions, contacts, lower, upper, margins)):
             raise TypeError("limits need all their arrays")
         self.rotations, self.translations, self.world, self.positions = rotations, translations, world, positions
@@ -52,8 +52,8 @@ cdef class FrameLimits:
         self.frames = self.rotations.shape[0]
         if not (0 < self.frames == self.world.shape[0] == self.margins.shape[0] == self.clearances.shape[0]
                 and self.contacts.shape[0] == self.frames and self.contacts.shape[1] == COLUMNS
-                and (uptake is None or (uptake.shape[0] == self.frames
-                                        and uptake.shape[1] == linkage.support_joints.shape[0]))
+                and (uptake is None or (self.uptake.shape[0] == self.frames
+                                        and self.uptake.shape[1] == linkage.support_joints.shape[0]))
                 and self.lower.shape[0] == self.upper.shape[0] == 3 * linkage.slots
                 and self.clearances.shape[1] == (figure.lifted.shape[0] + figure.capsules.gaps
                                                  + (0 if obstacles is None else figure.capsules.rods))):
@@ -62,12 +62,12 @@ cdef class FrameLimits:
         self.bases = <Outline*>&self.memory[0]
         with nogil:
             for f in range(self.frames):
-                if f and not (uptake is not None or self.contacts[f, BEARING] != self.contacts[f - 1, BEARING]
+                if f and not (self.uptake is not None or self.contacts[f, BEARING] != self.contacts[f - 1, BEARING]
                               or memcmp(&self.positions[f, 0, 0], &self.positions[f - 1, 0, 0], size)
                               or memcmp(&self.world[f, 0, 0, 0], &self.world[f - 1, 0, 0, 0], 3 * size)):
                     self.bases[f] = self.bases[f - 1]
                 else:
-                    if uptake is not None:
-                        shares = &uptake[f, 0]
+                    if self.uptake is not None:
+                        shares = &self.uptake[f, 0]
                     linkage.outline(&self.world[f, 0, 0, 0], &self.positions[f, 0, 0], self.contacts[f, BEARING],
                                     shares, &self.bases[f])

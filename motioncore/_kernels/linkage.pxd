@@ -27,7 +27,7 @@ cdef class Linkage:
     cdef void shift(self, const double* posture, const double* translations, const double* world,
                     double* shifted) noexcept nogil
     cdef void find_angles(self, const double* rotations, Py_ssize_t frames, double* out) noexcept nogil
-    cdef double find_margin(self, const double* world, const double* positions, int bearing,
+    cdef double find_margin(self, const double* world, const double* positions, int bearing, const double* uptake,
                             double* centre) noexcept nogil
     cdef void outline(self, const double* world, const double* positions, int bearing, const double* uptake,
                       Outline* out) noexcept nogil

@@ -27,17 +27,17 @@ cdef object framed(before, after):
     return np.einsum("ijn,jkn->nki", left, right).reshape(-1, 16)
 
 
-cdef void draw_in(double[][3] points, const double* shares, const int* parts, int bearing, int count) noexcept nogil:
+cdef void draw_in(double[][3] points, const double* shares, int count) noexcept nogil:
     cdef double total, middle, weight
     cdef int axis, i
     for axis in range(2):
-        total = middle = 0.0
+        total, middle = 1e-300, 0.0
         for i in range(count):
-            if parts[i] & bearing:
-                weight = shares[i] ** 4 + 1e-12
+            if shares[i] > 0:
+                weight = shares[i] * shares[i] * shares[i] * shares[i]
                 total, middle = total + weight, middle + weight * points[i][axis]
         for i in range(count):
-            if parts[i] & bearing:
+            if shares[i] > 0:
                 points[i][axis] += (1 - shares[i]) * (middle / total - points[i][axis])
 
 
@@ -142,7 +142,7 @@ cdef class Linkage:
                       Outline* out) noexcept nogil:
         """The base of support: the hull of the `bearing` parts' points, by Andrew's chain.
 
-        With an `uptake`, a point that bears only a share of its weight is drawn in towards the others.
+        An `uptake` decides in their place: a point with only a share of its weight is drawn in towards the others.
         """
         cdef double[MOST_SUPPORT_POINTS][3] points
         cdef double[MOST_SUPPORT_POINTS] xs, ys
@@ -150,14 +150,15 @@ cdef class Linkage:
         cdef double lowest = INFINITY, dx, dy, length
         cdef int count = 0, size = 0, kept, i, k, j, a, b, side
         for i in range(self.support_joints.shape[0]):
-            if self.support_parts[i] & bearing:
+            if (self.support_parts[i] & bearing != 0 if uptake == NULL else uptake[i] > 0):
                 j = self.support_joints[i]
                 place(&world[9 * j], &positions[3 * j], &self.support_points[i, 0], points[i])
                 lowest = min(lowest, points[i][2])
         if uptake != NULL:
-            draw_in(points, uptake, &self.support_parts[0], bearing, self.support_joints.shape[0])
+            draw_in(points, uptake, self.support_joints.shape[0])
         for i in range(self.support_joints.shape[0]):
-            if self.support_parts[i] & bearing and (i >= self.soles or points[i][2] <= lowest + self.contact_height):
+            if (uptake[i] > 0 if uptake != NULL else self.support_parts[i] & bearing != 0
+                    and (i >= self.soles or points[i][2] <= lowest + self.contact_height)):
                 k = count
                 while k > 0 and (xs[k - 1] > points[i][0]
                                  or (xs[k - 1] == points[i][0] and ys[k - 1] > points[i][1])):
@@ -187,7 +188,7 @@ cdef class Linkage:
                 out.offset[out.edges] = (dx * ys[a] - dy * xs[a]) / length
                 out.edges += 1
 
-    cdef double find_margin(self, const double* world, const double* positions, int bearing,
+    cdef double find_margin(self, const double* world, const double* positions, int bearing, const double* uptake,
                             double* centre) noexcept nogil:
         cdef double[3] moment, total
         cdef double margin = 0.0, inside
@@ -200,19 +201,24 @@ cdef class Linkage:
                 for i in range(3):
                     total[i] += moment[i] + self.masses[j] * positions[3 * j + i]
         memcpy(centre, total, sizeof(total))
-        self.outline(world, positions, bearing, NULL, &base)
+        self.outline(world, positions, bearing, uptake, &base)
         for i in range(base.edges):
             inside = base.normal[i][0] * centre[0] + base.normal[i][1] * centre[1] - base.offset[i]
             margin = inside if i == 0 else min(margin, inside)
         return margin
 
-    def balance(self, const double[:, :, :, ::1] world, const double[:, :, ::1] positions, bearing):
+    def balance(self, const double[:, :, :, ::1] world, const double[:, :, ::1] positions, bearing,
+                const double[:, ::1] uptake=None):
         """The centre of mass in each frame, and how far inside the base of support it lies.
 
-        `bearing` has the bits of the parts that bear weight: for all frames, or for each.
+        `bearing` has the bits of the parts that bear weight: for all frames, or for each. `uptake` is
+        (frames, support points).
         """
         self.check_frames(world, positions)
         centres, margins = np.empty((world.shape[0], 3)), np.empty(world.shape[0])
+        if uptake is not None and (uptake.shape[0], uptake.shape[1]) != (len(margins), len(self.support_joints)):
+            raise ValueError("the uptake does not fit the frames")
+        cdef const double* shares = NULL
         bits = np.empty(world.shape[0], np.intc)
         bits[:] = bearing
         cdef double[:, ::1] centre = centres
@@ -221,5 +227,7 @@ cdef class Linkage:
         cdef Py_ssize_t f
         with nogil:
             for f in range(world.shape[0]):
-                margin[f] = self.find_margin(&world[f, 0, 0, 0], &positions[f, 0, 0], parts[f], &centre[f, 0])
+                if uptake is not None:
+                    shares = &uptake[f, 0]
+                margin[f] = self.find_margin(&world[f, 0, 0, 0], &positions[f, 0, 0], parts[f], shares, &centre[f, 0])
         return centres, margins

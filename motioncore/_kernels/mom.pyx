@@ -73,7 +73,7 @@ cdef class Pipeline:
                 self.first_box[0, i] = self.first_box[1, i] = self.source[self.frames - 1, i]
         for i in range(self.channels):
             verifier.boundaries.final_room(i, self.budgets[i], True, &self.first_box[0, verifier.structured[i]],
-                                        &self.first_box[1, verifier.structured[i]], &workspace[0])
+                                           &self.first_box[1, verifier.structured[i]], &workspace[0])
 
     @property
     def box(self):

@@ -24,6 +24,7 @@ cdef int measure_contacts(Verifier verifier, const Frames* out, double* figures)
     cdef double margin, slide = 0.0, held_slide = 0.0, least = INFINITY
     cdef const int* contacts
     cdef const double* point
+    cdef const double* uptake = NULL
     cdef double* world
     cdef double* at
     cdef int faults = 0
@@ -42,7 +43,9 @@ cdef int measure_contacts(Verifier verifier, const Frames* out, double* figures)
                 slide = max(slide, dot(vector, vector))
                 if verifier.figure.site_parts[k] & contacts[HELD]:
                     held_slide = max(held_slide, dot(vector, vector))
-        margin = verifier.figure.linkage.find_margin(world, at, contacts[BEARING], vector)
+        if verifier.limits.uptake is not None:
+            uptake = &verifier.limits.uptake[f, 0]
+        margin = verifier.figure.linkage.find_margin(world, at, contacts[BEARING], uptake, vector)
         least = min(least, margin)
         if not (margin >= verifier.limits.margins[f] - ROUNDING and isfinite(vector[0])):  # a NaN ends up there
             faults |= BALANCE

@@ -47,6 +47,7 @@ class Anatomy:
         wrists: Each side's joint that lies in the wrist.
         sites: The point of each part that a contact places.
         supports: Each point that can bear weight, after its part; the soles' first.
+        carrier: The joint whose translation moves the whole body.
         adaptable: Which channels may be changed.
     """
 
@@ -79,6 +80,8 @@ class Anatomy:
         self.sites, self.supports = find_sites(
             self.reference, self.frames, self.feet, self._points, self.stature
         )
+        pelvis = self.roles["pelvis"]
+        self.carrier = max(set(skeleton.lineage(pelvis)) & skeleton.movable, default=pelvis)
         self._first_rotations = recorded.rotations[0]
         self._linkages: dict[tuple[float, float], Linkage] = {}
         self.linkage = self.linkage_for((0.0, 0.0))
@@ -175,7 +178,7 @@ class Anatomy:
             [BIT[part] for part, _ in self.supports],
             CONTACT_HEIGHT * self.stature,
             sum(len(foot.sole) for foot in self.feet.values()),
-            max(set(skeleton.lineage(self.roles["pelvis"])) & skeleton.movable, default=self.roles["pelvis"]),
+            self.carrier,
         )
 
 

@@ -11,7 +11,7 @@ from motioncore.body.body import anatomy_of
 from motioncore.body.parts import BIT, FEET
 from motioncore.body.reach import Reach
 from motioncore.body.roles import SIDES
-from motioncore.body.stance import Stance
+from motioncore.body.stance import Stance, resting_hand
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.skeleton.vectors import length, smooth
 
@@ -25,8 +25,6 @@ _SLOWEST_PEAK = 0.08  # statures a second
 _LEAST_GAIN = 0.08  # statures further from where the hand would hang
 _STEP = 0.06  # statures that an ankle may travel over the floor
 _JUMP = 0.03  # statures that both soles may rise
-_HANGING_WRIST = np.array([0.13, 0.02, 0.485])  # statures right, forward and up
-_RESTING_WRIST = np.array([0.08, 0.12, 0.075])  # the same from between the hips, of a hand in the lap
 
 
 @dataclass(frozen=True)
@@ -62,8 +60,7 @@ def _bouts(speed: Floats, slowest: float) -> Iterator[tuple[int, int]]:
 def _measure(take: "Motion", hand: str, first: int, last: int) -> Movement:
     body = anatomy_of(take)
     stance = Stance.of(take, first)
-    resting = (_RESTING_WRIST if stance.seated else _HANGING_WRIST) * (1 if hand == "right" else -1, 1, 1)
-    hanging = stance.centre + stance.axes @ (resting * body.stature)
+    hanging = stance.centre + stance.axes @ (resting_hand(hand, stance.seated) * body.stature)
     wrist = take.positions[:, body.wrists[hand]]
     gain = length(wrist[last] - hanging) - length(wrist[first] - hanging)
     return Movement(hand, first, last, gain / body.stature, _footwork(take, slice(first, last + 1)))

@@ -12,6 +12,8 @@ from motioncore._files import AnyPath
 from motioncore._kernels import kinematics
 from motioncore.body.body import Body, anatomy_of
 from motioncore.body.finding import choose_reach, find_reaches
+from motioncore.body.footfalls import Footfall, find_footfalls
+from motioncore.body.grabs import Grab, find_grabs
 from motioncore.body.neutral import Poses
 from motioncore.body.parts import FEET
 from motioncore.body.reach import Reach
@@ -20,8 +22,9 @@ from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
 from motioncore.skeleton.bvh_text import DECIMALS, bvh_text, save_bvh
 from motioncore.skeleton.layout import Layout, usual_layout
+from motioncore.skeleton.timing import frame_count
 from motioncore.skeleton.tree import Skeleton
-from motioncore.skeleton.vectors import smooth
+from motioncore.skeleton.vectors import nearest_rotation, sample, smooth
 
 
 class Motion:
@@ -139,9 +142,7 @@ class Motion:
             once = smooth(values, width)
             return once + smooth(values - once, width)
 
-        left, _, right = np.linalg.svd(twiced(self.rotations))
-        left[..., 2] *= np.linalg.det(left @ right)[..., None]  # the nearest rotation, never a mirror
-        return with_frames(self, left @ right, twiced(self.translations))
+        return with_frames(self, nearest_rotation(twiced(self.rotations)), twiced(self.translations))
 
     def with_angles(self, angles: ArrayLike) -> "Motion":
         """This motion with other anatomical angles. The root keeps its path, so the feet may slide."""
@@ -162,6 +163,14 @@ class Motion:
     def reaches(self, hand: str | None = None, effector: str = "wrist") -> list[Reach]:
         """Every outward reach that the take holds, in order of time."""
         return find_reaches(self, hand, effector)
+
+    def grabs(self, effector: str = "wrist") -> list[Grab]:
+        """Where the hands take or put something, with or without steps, in order of time."""
+        return find_grabs(self, effector)
+
+    def footfalls(self) -> list[Footfall]:
+        """Each time that a foot is on the ground, in order of time."""
+        return find_footfalls(self)
 
     def at(self, right: float, forward: float, up: float) -> Floats:
         """The point so many metres from the floor between the ankles, as the body first faces."""
@@ -228,6 +237,15 @@ def with_solved_frames(
     other = with_frames(motion, rotations, translations)
     other.__dict__.update(_world=(world, positions), angles=angles)
     return other
+
+
+def resampled(motion: Motion, frame_time: float) -> Motion:
+    """At another rate, as long as before to the nearest frame."""
+    if math.isclose(frame_time, motion.frame_time, rel_tol=1e-4):
+        return motion
+    fractions = np.linspace(0, 1, frame_count(motion.duration, frame_time))
+    rotations = nearest_rotation(sample(motion.rotations, fractions))
+    return with_frames(motion, rotations, sample(motion.translations, fractions), frame_time)
 
 
 def given_bones(motion: Motion) -> Mapping[str, str]:

@@ -18,6 +18,13 @@ if TYPE_CHECKING:  # a motion's own methods call on this module
 _LEVEL_THIGH = 0.6  # the sine of the steepest thigh that lies on a seat
 _STANDING_THIGH = 0.92  # and of one that cannot even perch
 _BEHIND_THE_HEELS = 0.03  # statures: with its weight this far outside the feet, a body needs a seat
+_HANGING_WRIST = np.array([0.13, 0.02, 0.485])  # statures right, forward and up
+_RESTING_WRIST = np.array([0.08, 0.12, 0.075])  # the same from between the hips, of a hand in the lap
+
+
+def resting_hand(hand: str, seated: bool) -> Floats:
+    """Where a wrist hangs or lies at ease, in statures right, forward and up from a stance's centre."""
+    return (_RESTING_WRIST if seated else _HANGING_WRIST) * (1 if hand == "right" else -1, 1, 1)
 
 
 @dataclass(frozen=True)

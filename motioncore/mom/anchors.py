@@ -52,9 +52,9 @@ class Anchors:
         frames, contacts = len(motion), tuple(contacts)
         world, positions = motion.world_rotations, motion.positions
         if all(contact.place is contact.turn is None for contact in contacts):
-            return cls(contacts, world, positions, *_usual_table(contacts, frames))
-        moved = moved_joints(motion, [_spanned(contact, frames) for contact in contacts])
-        return cls(contacts, *moved, *_table(contacts, frames))
+            return cls(contacts, world, positions, *_usual_table(contacts, frames))  # type: ignore[arg-type]
+        world, positions = moved_joints(motion, [_spanned(contact, frames) for contact in contacts])
+        return cls(contacts, world, positions, *_table(contacts, frames))
 
     def taking_up_weight(self, body: Anatomy, frames: int) -> "Anchors":
         """With weight going on to a part, and off it, over so many frames, so that the base never jumps."""

@@ -13,14 +13,15 @@ from motioncore.mom.goals import Goal, resting_path, track
 from motioncore.mom.limits import Limits
 from motioncore.mom.plan import Plan
 from motioncore.mom.report import MISS_M
-from motioncore.mom.solving import follow_paths, hold_contacts, key_posture
+from motioncore.mom.solving import Posture, follow_paths, hold_contacts, key_posture
 from motioncore.mom.source import Source
 from motioncore.mom.verify import FAULTS_COLUMN, REPAIRED_COLUMN, STRUCTURE_BIT
 from motioncore.skeleton.vectors import ease, length, plateau, running_max, smooth, unit
 
 _SMOOTHING = 0.06  # seconds
-_REPAIRS = 3
-_RETREATS = (0.85, 0.7, 0.5, 0.25)  # of the way to the goals, if all of it breaks a limit
+_REPAIRS = 4
+_SWERVE = 1.5  # times a push, spread over the frames around it, keeps the body from needing one
+_RETREATS = (0.95, 0.8, 0.6, 0.4, 0.2)  # of the way that the hands can get, if the goals break a limit
 
 
 class _Key(NamedTuple):
@@ -32,14 +33,15 @@ class _Key(NamedTuple):
     last: int
     start: int
     end: int
+    posture: Posture
+    ends: list[Floats]  #: where the hands get to in it
 
 
 def land_on_both_sides(plan: Plan) -> tuple[Motion, list[float]]:
     """The motion and the verifier's figures. If no share of the change is legal, it is the source."""
     source, repaired = plan.source, 0
-    for share in (1.0, *_RETREATS) if plan.attempts else ():
-        keys = _keys([_part_way(source.motion, goal, share) for goal in plan.goals], len(source.motion))
-        for postures in _attempts(source, keys, plan.weights, _REPAIRS if share == 1 else 1):
+    for keys, repairs in _aims(plan):
+        for postures in _attempts(source, keys, plan.weights, repairs):
             motion = with_postures(source.limits.motion, postures)
             figures = source.verifier.check(motion.rotations, motion.translations)
             if not (faults := int(figures[FAULTS_COLUMN]) & ~STRUCTURE_BIT):
@@ -51,16 +53,28 @@ def land_on_both_sides(plan: Plan) -> tuple[Motion, list[float]]:
     return source.motion, figures
 
 
-def _part_way(source: Motion, goal: Goal, share: float) -> Goal:
-    if share == 1:
-        return goal
-    own = track(source, goal)[goal.frame]
-    return goal._replace(target=own + share * (goal.target - own), insists=False)
+def _aims(plan: Plan) -> Iterator[tuple[list[_Key], int]]:
+    """The goals if they can be had; then more and more modest ones, with fewer repairs."""
+    source, own = plan.source, plan.source.motion
+    if not plan.attempts:
+        return
+    keys = _keys(source, plan.goals, plan.weights)
+    ends = [
+        (goal, track(own, goal)[key.frame], end)
+        for key in keys
+        for goal, end in zip(key.goals, key.ends, strict=True)
+    ]
+    if all(length(goal.target - end) < MISS_M / 2 for goal, _, end in ends):
+        yield keys, _REPAIRS
+    for share in _RETREATS[: plan.attempts - 1]:
+        goals = [goal._replace(target=a + share * (b - a), insists=False) for goal, a, b in ends]
+        yield _keys(source, goals, plan.weights), 2
 
 
-def _keys(goals: Sequence[Goal], frames: int) -> list[_Key]:
+def _keys(source: Source, goals: Sequence[Goal], weights: Floats) -> list[_Key]:
     """In order of time. One key's change has faded by the time that the next one's hands arrive."""
     keys: list[_Key] = []
+    limits, frames = source.limits, len(source.motion)
     for frame in sorted({goal.frame % frames for goal in goals}):
         own = [goal for goal in goals if goal.frame % frames == frame]
         stays, spans = [g.stay or (frame, frame) for g in own], [g.span or (0, frames - 1) for g in own]
@@ -70,7 +84,11 @@ def _keys(goals: Sequence[Goal], frames: int) -> list[_Key]:
             if keys[-1].last >= first:
                 raise MotioncoreError(f"the hands' stays at frames {keys[-1].frame} and {frame} overlap")
             keys[-1], start = keys[-1]._replace(end=min(keys[-1].end, first)), max(start, keys[-1].last)
-        keys.append(_Key(own, frame, first, last, start, end))
+        posture = key_posture(limits, source.postures[frame], own, limits.box, weights)
+        pose = with_postures(frame_of(limits.motion, frame), posture.values[None])
+        keys.append(
+            _Key(own, frame, first, last, start, end, posture, [track(pose, goal)[0] for goal in own])
+        )
     return keys
 
 
@@ -78,22 +96,30 @@ def _attempts(source: Source, keys: Sequence[_Key], weights: Floats, repairs: in
     """The postures, and then the same with their corners rounded more and more."""
     limits, own = source.limits, source.postures
     width = _SMOOTHING / source.motion.frame_time
-    start, end = keys[0].start, keys[-1].end
+    start, end = max(keys[0].start, 0), min(keys[-1].end, len(own) - 1)
     inside, change, stays = slice(start, end + 1), np.zeros_like(own), []
     for key in keys:
         stay, paths, rotations = _stay(source, key, weights)
         stays.append((paths, rotations))
         moved = stay - own[key.first : key.last + 1]
         change[key.first : key.last + 1] = moved
-        change[key.start : key.first] += _spread(own[key.start : key.first + 1], moved[0], width)[:-1]
-        change[key.last + 1 : key.end + 1] += _spread(own[key.last : key.end + 1][::-1], moved[-1], width)[
-            -2::-1
-        ]
+        for edge, far, step, moved_there in (
+            (key.first, key.start, -1, moved[0]),
+            (key.last, key.end, 1, moved[-1]),
+        ):
+            frames = np.arange(far, edge - step, -step)  # beyond its ends the motion counts as holding still
+            shares = _spread(own[np.clip(frames, 0, len(own) - 1)], moved_there, width)[:-1]
+            real = (frames[:-1] >= 0) & (frames[:-1] < len(own))
+            change[frames[:-1][real]] += shares[real]
     wanted = own + change
+    taper = ease(np.arange(end - start + 1) / (3 * width))
+    taper = (taper if end == len(own) - 1 else taper * taper[::-1])[:, None]
     for repair in range(repairs + 1):
-        postures = own.copy()
+        # At first only the legs answer. They must not be the ones to get out of an arm's way.
+        postures, free = own.copy(), limits.freedom.free if repair else limits.freedom.following
+        within = limits if repair else source.bodiless
         wanted[inside] = _within_ranges(limits, wanted[inside], width)
-        postures[inside] = hold_contacts(limits, wanted[inside], limits.freedom.following, weights, start)
+        postures[inside] = hold_contacts(within, wanted[inside], free, weights, start)
         for key, (paths, rotations) in zip(keys, stays, strict=True):
             if len(key.goals) > 1:
                 _keep_apart(source, key, postures, weights)
@@ -102,23 +128,16 @@ def _attempts(source: Source, keys: Sequence[_Key], weights: Floats, repairs: in
                 limits, postures[span], key.goals, paths, weights, key.first, rotations
             )
         yield postures
-        change = postures[inside] - own[inside]
-        taper = ease(np.arange(len(change)) / (3 * width))
-        taper = (taper if end == len(own) - 1 else taper * taper[::-1])[:, None]
-        wanted[inside] = postures[inside] + taper * (smooth(change, (1 + repair) * width) - change)
+        if repair:
+            change = wanted[inside] - own[inside] + _SWERVE * (postures[inside] - wanted[inside])
+            wanted[inside] += taper * (own[inside] + smooth(change, width) - wanted[inside])
 
 
 def _stay(source: Source, key: _Key, weights: Floats) -> tuple[Floats, Floats, Floats | None]:
     """The postures while the hands rest, and the paths and any rotations that they keep."""
     limits, own = source.limits, source.postures
-    posture = key_posture(limits, own[key.frame], key.goals, limits.box, weights)
-    goals = key.goals
-    if posture.miss > MISS_M / 10:  # they stay where they get to, without straining further in each frame
-        pose = with_postures(frame_of(limits.motion, key.frame), posture.values[None])
-        goals = [
-            goal._replace(target=track(pose, goal)[0], insists=goal.insists and posture.miss < MISS_M)
-            for goal in goals
-        ]
+    posture = key.posture  # a hand that cannot be turned as asked keeps the turn that it gets to
+    goals = [goal._replace(insists=goal.insists and posture.miss < MISS_M) for goal in key.goals]
     paths, turns = zip(
         *(resting_path(source.motion, goal, key.first, key.last) for goal in goals), strict=True
     )
@@ -160,8 +179,9 @@ def _within_ranges(limits: Limits, postures: Floats, width: float) -> Floats:
 
 def _keep_apart(source: Source, key: _Key, postures: Floats, weights: Floats) -> None:
     """In place. Two hands may carry the thing, so on both sides they stay as far apart as in the source."""
-    limits, span = source.limits, slice(key.start, key.end + 1)
-    motion = with_postures(limits.motion.cut(key.start, key.end), postures[span])
+    limits, start, end = source.limits, max(key.start, 0), min(key.end, len(postures) - 1)
+    span = slice(start, end + 1)
+    motion = with_postures(limits.motion.cut(start, end), postures[span])
     (one, other), own = (
         np.array([track(each, goal) for goal in key.goals]) for each in (motion, source.motion)
     )
@@ -171,4 +191,4 @@ def _keep_apart(source: Source, key: _Key, postures: Floats, weights: Floats) ->
         half, middle = 0.5 * apart[span, None] * unit(one - other), 0.5 * (one + other)
         paths = np.stack([middle + half, middle - half], axis=1)
         free = limits.freedom.following | (limits.freedom.free & limits.body.where(*ARMS))
-        postures[span] = follow_paths(limits, postures[span], key.goals, paths, weights, key.start, free=free)
+        postures[span] = follow_paths(limits, postures[span], key.goals, paths, weights, start, free=free)

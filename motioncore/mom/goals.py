@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from motioncore._arrays import Floats
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion
@@ -16,8 +18,10 @@ class Goal(NamedTuple):
         passes: Earlier frames, and where the hand should be in them.
         frame: By default the last.
         stay: The frames about it in which the hand rests there, moving only as it does in the source.
-        span: The frames outside which nothing changes for its sake. By default all.
+        span: The frames outside which nothing changes for its sake, by default all. If they go past an
+            end of the motion, part of the change is still there.
         insists: Whether the orientation must be met, or is only preferred.
+        still: Whether the hand stays quite still instead.
     """
 
     hand: str
@@ -29,6 +33,7 @@ class Goal(NamedTuple):
     stay: tuple[int, int] | None = None
     span: tuple[int, int] | None = None
     insists: bool = True
+    still: bool = False
 
 
 def at_the_end(goals: Sequence[Goal], frames: int) -> bool:
@@ -52,9 +57,10 @@ def hand_rotations(motion: Motion, hand: str) -> Floats:
 def resting_path(source: Motion, goal: Goal, first: int, last: int) -> tuple[Floats, Floats | None]:
     """The source's places in these frames, carried to the goal; and its rotations, if they must be met."""
     own = track(source, goal)
-    around = own[first : last + 1] - own[goal.frame]
+    frames = np.full(last - first + 1, goal.frame) if goal.still else slice(first, last + 1)
+    around = own[frames] - own[goal.frame]
     if goal.orientation is None or not goal.insists:
         return goal.target + around, None
     rotations = hand_rotations(source, goal.hand)
     turn = goal.orientation @ rotations[goal.frame].T
-    return goal.target + around @ turn.T, turn @ rotations[first : last + 1]
+    return goal.target + around @ turn.T, turn @ rotations[frames]

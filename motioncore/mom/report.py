@@ -1,7 +1,7 @@
 """What a method returns: a motion, and what was measured on it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, asdict, dataclass, field
+from dataclasses import KW_ONLY, asdict, dataclass, field, replace
 from typing import Any
 
 from motioncore._arrays import Floats
@@ -35,7 +35,11 @@ class Report:
         technique: How a library's prediction goes about it, such as "squat"; else None.
         clips: The library clips that it was made from, the weightiest first.
         synthetic: Whether its source, or any part of that, was generated rather than recorded.
-        arrivals: For a whole action, the frame at which each step's targets are met.
+        arrivals: For a whole action or take, the frame at which each step's or grab's targets are met.
+        source_slide_m: For a whole take, the furthest that the source's own feet slide while they are down.
+            `foot_slide_m` is then what was added to that.
+        source_balance_margin_m: For a whole take, the source's own `balance_margin_m`. Both are then of the
+            frames in which it stands: a walk is never in static balance.
     """
 
     reached: bool
@@ -54,6 +58,8 @@ class Report:
     clips: tuple[str, ...] = ()
     synthetic: bool = False
     arrivals: tuple[int, ...] = ()
+    source_slide_m: float | None = None
+    source_balance_margin_m: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""
@@ -68,6 +74,13 @@ class Report:
             f"range margin {self.range_margin_deg:.1f}°, "
             f"strings {'kept' if self.structure_kept else 'changed'}.",
         ]
+        if self.source_slide_m is not None and self.source_balance_margin_m is not None:
+            lines[1] = (
+                f"Feet slide {1e3 * self.foot_slide_m:.2f} mm more than the source's own "
+                f"{1e3 * self.source_slide_m:.0f} mm. Balance margin while standing "
+                f"{100 * self.balance_margin_m:.1f} cm; "
+                f"the source's is {100 * self.source_balance_margin_m:.1f} cm."
+            )
         if self.clearance_m is not None:
             lines.append(f"Least clearance from obstacles {100 * self.clearance_m:.1f} cm.")
         if self.technique:
@@ -127,3 +140,9 @@ def _relabelled(report: Report, labels: Mapping[str, Any]) -> Report:
     other = object.__new__(type(report))
     other.__dict__.update(report.__dict__, **labels)
     return other
+
+
+def amended(result: Result, amend: Callable[[Report, Motion], Report]) -> Result:
+    """The result with a report that depends on more of its frames."""
+    report = amend(result.report, result.motion)
+    return replace(result, report=report, _measure=lambda motion: amend(measured_on(result, motion), motion))

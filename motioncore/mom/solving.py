@@ -130,8 +130,11 @@ def stand(template: Motion, angles: Floats, places: Floats, turns: Floats) -> Mo
     world, positions = template.world_rotations.copy(), template.positions.copy()
     world[:, model.ankles], positions[:, model.ankles] = turns, places
     # The feet come first here: only the knees have a limit, so that they never bend backwards.
-    lower = legs * np.where(body.where("*_knee.flexion"), np.minimum(angles.min(axis=0), 0.0), -np.pi)
-    upper, figure = legs * np.pi, model.figure(body.linkage, clear=False)
+    lowest, highest = angles.min(axis=0), angles.max(axis=0)
+    lower = legs * np.where(
+        body.where("*_knee.flexion"), np.minimum(lowest, 0.0), np.minimum(lowest - 1, -np.pi)
+    )
+    upper, figure = legs * np.maximum(highest + 1, np.pi), model.figure(body.linkage, clear=False)
     unlimited = np.full(len(angles), -1e9), np.full((len(angles), len(model.lifted)), -1e9)
     frames = (
         template.rotations,

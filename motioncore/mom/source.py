@@ -100,6 +100,13 @@ class Source:
         return replace(self, watched=np.array(joints), allowed_turns=allowed)
 
     @cached_property
+    def bodiless(self) -> Limits:
+        """The limits with the arms free to pass through the body."""
+        return self.limits.keeping(
+            replace(self.limits.clearance, volumes=None, gaps=np.zeros(0)).among(None, False)
+        )
+
+    @cached_property
     def verifier(self) -> Verifier:
         limits = self.limits
         smoothness = self.watched, self.stride, self.allowed_turns

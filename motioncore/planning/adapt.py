@@ -20,6 +20,7 @@ from motioncore.mom.plan import Plan
 from motioncore.mom.ranges import range_table, weight_vector
 from motioncore.mom.report import Result
 from motioncore.mom.source import Source
+from motioncore.skeleton.vectors import nearest_rotation
 from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
 
 _FEET = {"planted": PLANTED, "paper": ONE_FOOT}
@@ -97,5 +98,4 @@ def as_rotation(orientation: ArrayLike | None) -> Floats | None:
     matrix = checked("the orientation", orientation, 3, 3)
     if np.abs(matrix @ matrix.T - np.eye(3)).max() > 1e-3 or np.linalg.det(matrix) < 0:
         raise MotioncoreError("the orientation must be a rotation matrix, without scale or mirroring")
-    left, _, right = np.linalg.svd(matrix)
-    return left @ right
+    return nearest_rotation(matrix)

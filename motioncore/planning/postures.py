@@ -45,14 +45,19 @@ _FIGURE_STANCE, _TOE_OUT = 0.15, np.radians(8)  # statures between the ankles
 
 def figure(stature: float = DEFAULT_STATURE, *, seated: bool = False) -> Motion:
     """One frame of our own mannequin at ease. It faces -Y, with its ankles either side of the origin."""
-    rest = Motion.at_rest(figure_skeleton(stature))
-    body, stance = anatomy_of(rest), Stance.of(rest)
-    places = [
-        stance.at(sign * _FIGURE_STANCE * stature / 2, 0, body.feet[side].height)
-        for side, sign in zip(SIDES, (-1, 1), strict=True)
+    return square_stance(Motion.at_rest(figure_skeleton(stature)), seated, stature)
+
+
+def square_stance(pose: Motion, seated: bool = False, stature: float | None = None) -> Motion:
+    """A body at ease with its feet side by side, where it is and as it faces."""
+    body, stance = anatomy_of(pose), Stance.of(pose)
+    half = _FIGURE_STANCE * (stature or body.stature) / 2
+    places = [stance.at(sign * half, 0, body.feet[s].height) for s, sign in zip(SIDES, (-1, 1), strict=True)]
+    turns = [
+        rotation(sign * _TOE_OUT * UP) @ stance.axes @ body.feet[side].frame.T
+        for side, sign in zip(SIDES, (1, -1), strict=True)
     ]
-    turns = [rotation(sign * _TOE_OUT * UP) for sign in (1, -1)]
-    return _at_ease(rest, np.array(places), np.array(turns), seated)
+    return _at_ease(repeat_frame(pose, 1), np.array(places), np.array(turns), seated)
 
 
 def relax(motion: Motion, *, seated: bool = False) -> Motion:

@@ -2,15 +2,17 @@
 
 import math
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats
+from motioncore._arrays import Flags, Floats
 from motioncore._kernels import curves
 
 #: The axes of every anatomical frame. In the neutral pose all segments share them.
 RIGHT, FORWARD, UP = np.eye(3)
+_Array = TypeVar("_Array", Floats, Flags)
 _SKEW = np.cross(np.eye(3), np.eye(3)[:, None]).reshape(3, 9)  # from a vector to its cross-product matrix
 
 
@@ -64,6 +66,21 @@ def swing(start: Floats, end: Floats, fallback: Floats) -> Floats:
     return rotation(angle * unit(axis if length(axis) > 1e-6 or angle < 1 else fallback))
 
 
+def swings(start: Floats, end: Floats) -> Floats:
+    """The least rotations from directions to others, which must not be opposite."""
+    start, end = unit(start), unit(end)
+    skew = np.cross(np.eye(3), np.cross(start, end)[..., None, :])
+    cosines = (start * end).sum(axis=-1)[..., None, None]
+    return np.eye(3) + skew + skew @ skew / np.maximum(1 + cosines, 1e-12)
+
+
+def nearest_rotation(matrices: Floats) -> Floats:
+    """Of each matrix in a stack; never a mirror."""
+    left, _, right = np.linalg.svd(matrices)
+    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
+    return left @ right
+
+
 def nearest_axis(vector: Floats) -> Floats:
     index = int(np.argmax(np.abs(vector)))
     axis: Floats = np.eye(3)[index] * (1.0 if vector[index] >= 0 else -1.0)
@@ -100,9 +117,9 @@ def ease(fraction: ArrayLike) -> Floats:
     return eased
 
 
-def running_max(values: Floats, reach: int) -> Floats:
+def running_max(values: _Array, reach: int) -> _Array:
     """The largest value within so many frames to each side, along the first axis."""
-    widest, covered = np.array(values), 0
+    widest, covered = values.copy(), 0
     while covered < reach:  # each pass doubles the window
         step = min(covered + 1, reach - covered)
         narrower = widest.copy()

@@ -6,15 +6,16 @@ from motioncore._arrays import Floats, positive
 from motioncore.body.anatomy import Anatomy
 from motioncore.body.body import anatomy_of
 from motioncore.body.carrying import carried_angles
+from motioncore.body.legs import leg_length
 from motioncore.body.motion import Motion, repeat_frame, with_postures
 from motioncore.body.reach import Reach, stance_of
-from motioncore.body.roles import LEG, OTHER_SIDE, SIDES
+from motioncore.body.roles import OTHER_SIDE, SIDES
 from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
 from motioncore.mom.limits import Limits
 from motioncore.mom.solving import hold_contacts, postures_of, stand
 from motioncore.skeleton.timing import frame_count
-from motioncore.skeleton.vectors import UP, length, rotation, rotation_vector, sample
+from motioncore.skeleton.vectors import UP, rotation, rotation_vector, sample
 
 _STILL_FOOT = 0.025  # statures: a foot that strays less in the source is only noise, and is held still
 
@@ -53,11 +54,6 @@ def transfer(
             motion, hold_contacts(limits, postures_of(motion.angles), limits.freedom.legs, weights)
         )
     return Reach(motion, (0, len(motion) - 1), hand, reach.effector, reach.seated)
-
-
-def leg_length(body: Anatomy) -> float:
-    hip, knee, ankle = (body.reference.at(f"left_{part}")[0] for part in LEG)
-    return length(hip - knee) + length(knee - ankle)
 
 
 def _footprints(

@@ -11,6 +11,7 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.errors import MotioncoreError
+from motioncore.skeleton.vectors import nearest_rotation
 
 #: The properties that place a bone or an object, and how many numbers each has.
 CHANNELS = {
@@ -112,12 +113,6 @@ class Placement:
     def inside(self, points: Floats) -> Floats:
         """A motion's points in the armature's space."""
         return (points - self.origin) @ self.turn / self.size
-
-
-def nearest_rotation(matrices: Floats) -> Floats:
-    left, _, right = np.linalg.svd(matrices)
-    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
-    return left @ right
 
 
 def metres_per_unit() -> float:

@@ -7,10 +7,11 @@ import bpy
 import numpy as np
 
 from motioncore._arrays import Floats, Ints
-from motioncore.blender.rigs.bones import go_to, metres_per_unit, nearest_rotation, visiting
+from motioncore.blender.rigs.bones import go_to, metres_per_unit, visiting
 from motioncore.blender.rigs.rig import Rig
 from motioncore.errors import MotioncoreError
 from motioncore.mom.obstacles import Obstacle
+from motioncore.skeleton.vectors import nearest_rotation
 
 _SURFACES = ("MESH", "CURVE", "SURFACE", "META", "FONT")
 

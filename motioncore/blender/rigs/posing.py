@@ -11,17 +11,10 @@ from motioncore._arrays import Flags, Floats, Ints
 from motioncore.blender.rigs.bones import Placement, evaluated
 from motioncore.blender.rigs.joints import Joints
 from motioncore.blender.rigs.rigify import Controls, Pose
-from motioncore.blender.rigs.rotations import (
-    continuous,
-    in_mode,
-    quaternions,
-    rotation_channel,
-    swings,
-    turned,
-)
+from motioncore.blender.rigs.rotations import continuous, in_mode, quaternions, rotation_channel, turned
 from motioncore.blender.rigs.twist import find_twists
 from motioncore.body.motion import Motion
-from motioncore.skeleton.vectors import rotation, rotation_vector
+from motioncore.skeleton.vectors import rotation, rotation_vector, swings
 
 #: (frames, size) values by a bone's name, or "" for the object, and a property.
 Channels = dict[tuple[str, str], Floats]

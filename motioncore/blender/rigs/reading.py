@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.blender.rigs.bones import Placement, evaluated, go_to, metres_per_unit, nearest_rotation
+from motioncore.blender.rigs.bones import Placement, evaluated, go_to, metres_per_unit
 from motioncore.blender.rigs.joints import SEGMENTS, Joints
 from motioncore.blender.rigs.rigify import related
-from motioncore.blender.rigs.rotations import swings
 from motioncore.body.motion import Motion
-from motioncore.skeleton.vectors import unit
+from motioncore.skeleton.vectors import nearest_rotation, swings, unit
 
 
 class Reader:

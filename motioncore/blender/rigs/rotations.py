@@ -53,13 +53,5 @@ def twist_angle(matrices: Floats, axis: Floats) -> Floats:
     return np.unwrap((angles + np.pi) % (2 * np.pi) - np.pi)
 
 
-def swings(start: Floats, end: Floats) -> Floats:
-    """The least rotations from directions to others, which must not be opposite."""
-    start, end = unit(start), unit(end)
-    skew = np.cross(np.eye(3), np.cross(start, end)[..., None, :])
-    cosines = (start * end).sum(axis=-1)[..., None, None]
-    return np.eye(3) + skew + skew @ skew / np.maximum(1 + cosines, 1e-12)
-
-
 def turned(matrices: Floats, vectors: Floats) -> Floats:
     return (matrices @ vectors[..., None])[..., 0]

@@ -1,0 +1,130 @@
+"""One body's feet, toes and fingers, on another's."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.body.anatomy import Anatomy, size_of
+from motioncore.body.body import anatomy_of
+from motioncore.body.fingers import Finger, fingers_of
+from motioncore.body.footfalls import STILL, foot_points
+from motioncore.body.motion import Motion, with_frames
+from motioncore.body.roles import SIDES
+from motioncore.mom.swings import bridged
+from motioncore.skeleton.timing import speeds
+from motioncore.skeleton.vectors import ease, rotation, rotation_vector, running_max, unit
+from motioncore.takes.take import Take
+
+_NEIGHBOURS = {"index": "middle ring little", "middle": "index ring little", "ring": "middle little index"}
+_NEIGHBOURS |= {"little": "ring middle index", "thumb": ""}
+
+
+class Placing(NamedTuple):
+    """From a take's world to another body's."""
+
+    turn: Floats
+    scale: float
+    old: Floats
+    new: Floats
+
+    def __call__(self, points: Floats) -> Floats:
+        return self.new + self.scale * (points - self.old) @ self.turn.T
+
+
+def carried_foot(take: Take, body: Anatomy, side: str, placing: Placing) -> tuple[Floats, Floats]:
+    """The other body's ankle places and rotations. In a footfall it slides no more than the take's own does.
+
+    So there its path is summed from the steps of whichever point is stillest, which a larger body does not
+    enlarge. What that leaves of the scaled path is made up in the swings.
+    """
+    motion, own, foot = take.motion, take.body, body.feet[side]
+    world = motion.world_rotations[:, own.roles[f"{side}_ankle"]]
+    turns = placing.turn @ world @ own.feet[side].frame @ foot.frame.T
+    points = np.array(foot_points(motion, side))
+    levers = np.array(
+        [turns @ at for at in (np.zeros(3), *(body.sites[f"{side}_{p}"].offset for p in ("heel", "ball")))]
+    )
+    scaled = placing(points[0])
+    lowest = (points[0, :, 2, None] + (world @ own.feet[side].sole[:4].T)[:, 2]).min(axis=1)
+    scaled[:, 2] = (
+        placing.new[2]
+        + placing.scale * (lowest - placing.old[2])
+        - (turns @ foot.sole[:4].T)[:, 2].min(axis=1)
+    )
+
+    rates = np.array([speeds(path, motion.frame_time) for path in points]) / size_of(own)
+    stillness = 1 / (rates + 0.02) ** 4
+    stillness[1:] *= ease(running_max(-rates[0], round(1 / 30 / motion.frame_time)) / -STILL - 1)
+    steps = min(placing.scale, 1.0) * np.diff(points, axis=1) @ placing.turn.T - np.diff(levers, axis=1)
+    shares = stillness[:, 1:] + stillness[:, :-1]
+    steps = (steps * (shares / shares.sum(axis=0))[..., None]).sum(axis=0)
+    summed = np.vstack([np.zeros(3), np.cumsum(steps, axis=0)])
+
+    change, down = np.zeros_like(scaled), np.zeros(len(scaled), bool)
+    for fall in take.footfalls:
+        if fall.side == side:
+            span = slice(fall.frames[0], fall.frames[1] + 1)
+            drift = summed[span] - scaled[span]
+            change[span], down[span] = drift - np.median(drift, axis=0), True
+    return scaled + bridged(change, down), turns
+
+
+def with_toes_and_fingers(motion: Motion, take: Motion) -> Motion:
+    """The motion with its toes bent, and its fingers pointing, as the take's are."""
+    body, own, rotations = anatomy_of(motion), anatomy_of(take), motion.rotations.copy()
+    for side in SIDES:
+        if f"{side}_toe" in body.roles and f"{side}_toe" in own.roles:
+            toe = body.roles[f"{side}_toe"]
+            bend = _toe_bend(take, side)[:, None] * (
+                motion.world_rotations[:, body.roles[f"{side}_ankle"]] @ body.feet[side].frame[:, 0]
+            )
+            above = motion.world_rotations[:, body.skeleton.parents[toe]]
+            rotations[:, toe] = above.swapaxes(1, 2) @ rotation(bend) @ motion.world_rotations[:, toe]
+        into = _hand_frames(motion, side) @ _hand_frames(take, side).swapaxes(1, 2)
+        given = fingers_of(own, side)
+        for name, finger in fingers_of(body, side).items():
+            if model := next((given[n] for n in (name, *_NEIGHBOURS[name].split()) if n in given), None):
+                _point(
+                    motion, rotations, finger, [(into @ way[..., None])[..., 0] for way in _ways(take, model)]
+                )
+    return with_frames(motion, rotations, motion.translations)
+
+
+def _toe_bend(take: Motion, side: str) -> Floats:
+    """Radians up from the foot, counted from how it lies at rest."""
+    body = anatomy_of(take)
+    ankle, toe, frame = body.roles[f"{side}_ankle"], body.roles[f"{side}_toe"], body.feet[side].frame
+    own = take.world_rotations[:, ankle].swapaxes(1, 2) @ take.world_rotations[:, toe]
+    bend = (
+        rotation_vector(own @ body.reference.rotations[0, toe].T @ body.reference.rotations[0, ankle])
+        @ frame[:, 0]
+    )
+    heights = take.positions[:, ankle, 2]
+    return np.maximum(bend - np.median(bend[heights <= np.quantile(heights, 0.3)]), 0.0)
+
+
+def _hand_frames(motion: Motion, side: str) -> Floats:
+    body = anatomy_of(motion)
+    return motion.world_rotations[:, body.roles[body.hand_role(side)]] @ body.frames[body.hand_role(side)]
+
+
+def _ways(motion: Motion, finger: Finger) -> list[Floats]:
+    return [
+        unit(end.track(motion.world_rotations, motion.positions) - motion.positions[:, joint])
+        for joint, end in zip(*finger, strict=True)
+    ]
+
+
+def _point(motion: Motion, rotations: Floats, finger: Finger, ways: Sequence[Floats]) -> None:
+    """In place: each bone swings from where its parent leaves it to the direction of its like."""
+    carried = np.broadcast_to(np.eye(3), (len(motion), 3, 3))
+    for place, (joint, own) in enumerate(zip(finger.joints, _ways(motion, finger), strict=True)):
+        wanted = ways[min(place * len(ways) // len(finger.joints), len(ways) - 1)]
+        above = carried @ motion.world_rotations[:, motion.skeleton.parents[joint]]
+        now = (carried @ own[..., None])[..., 0]
+        axis = np.cross(now, wanted)
+        angle = np.arctan2(np.linalg.norm(axis, axis=1), (now * wanted).sum(axis=1))
+        carried = rotation(angle[:, None] * unit(axis)) @ carried
+        rotations[:, joint] = above.swapaxes(1, 2) @ carried @ motion.world_rotations[:, joint]

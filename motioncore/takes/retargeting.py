@@ -1,0 +1,155 @@
+"""A whole take on another body."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from motioncore._arrays import Floats, positive
+from motioncore.body.body import anatomy_of
+from motioncore.body.carrying import carried_angles
+from motioncore.body.grabs import Grab, grab_at, hand_paths
+from motioncore.body.legs import leg_length, overstretch, shifted, with_feet_at
+from motioncore.body.motion import Motion, repeat_frame, resampled, with_postures
+from motioncore.body.roles import SIDES
+from motioncore.body.stance import Stance
+from motioncore.errors import MotioncoreError
+from motioncore.mom.goals import Goal
+from motioncore.mom.landing import land
+from motioncore.mom.limits import Limits
+from motioncore.mom.plan import Plan
+from motioncore.mom.report import Report, Result, amended
+from motioncore.mom.solving import follow_paths, postures_of
+from motioncore.skeleton.timing import runs
+from motioncore.skeleton.vectors import UP, ease, rotation, running_max, smooth, unit
+from motioncore.takes.editing import Change, edit_grabs
+from motioncore.takes.extremities import Placing, carried_foot, with_toes_and_fingers
+from motioncore.takes.take import Take
+
+_MEETING, _PARTED = 0.14, 0.22  # statures between the wrists
+_CARRYING = 0.15  # the share by which two hands' distance may change while they still hold a thing
+_MOST_LEAN = 0.08  # of a leg's length, by which the hips move for the sake of balance
+_SMOOTHING = 0.1  # seconds
+
+
+def retarget(
+    take: Motion, onto: Motion, *, in_place: bool = False, frame_time: float | None = None
+) -> Result:
+    """Any take on another body: planted feet stay planted, and travel scales with the legs.
+
+    Fingers and toes come along. Hands that met each other still do, and each grab is where the thing
+    would be in a world of that body's size. The report's `arrivals` are the grabs' frames.
+
+    Args:
+        take: The source.
+        onto: The other body. Its first frame says where the take starts, and which way it faces.
+        in_place: Whether it starts and faces as the take itself does instead.
+        frame_time: The result's seconds a frame; by default the take's.
+    """
+    if not isinstance(onto, Motion):
+        raise MotioncoreError(f"retarget needs the Motion of the other body, not a {type(onto).__name__}")
+    source = Take.of(take)
+    if frame_time is not None:
+        source = Take.of(resampled(take, positive("the frame time", frame_time)))
+    placing = _placing(source, onto, in_place)
+    motion = with_toes_and_fingers(_posed(source, onto, placing), source.motion)
+    own = Take.of(_with_hands_meeting(motion, source))
+    changes = [
+        Change(grab_at(own.motion, g.frame, g.hands), _thing(g, source, own, placing)) for g in source.grabs
+    ]
+    if changes:
+        result = edit_grabs(own, changes, "wrist", steps=False)
+    else:
+        result = own.reported(land(Plan(own.source, [], np.ones(len(own.body.channels)), attempts=0)), [], [])
+    return beside_source(result, source)
+
+
+def beside_source(result: Result, source: Take) -> Result:
+    """With its slide told from that of the take on the body that it came from."""
+
+    def amend(report: Report, motion: Motion) -> Report:
+        slide = max(report.foot_slide_m, source.added_slide(motion))
+        return replace(report, foot_slide_m=slide, **source.own_figures(report.arrivals))
+
+    return amended(result, amend)
+
+
+def _heading(stance: Stance) -> float:
+    return math.atan2(stance.axes[1, 0], stance.axes[0, 0])
+
+
+def _placing(source: Take, onto: Motion, in_place: bool) -> Placing:
+    stance, own = Stance.of(onto), source.stance
+    scale = leg_length(anatomy_of(onto)) / leg_length(source.body)
+    if in_place:
+        return Placing(np.eye(3), scale, own.origin, np.append(own.origin[:2], stance.origin[2]))
+    return Placing(rotation((_heading(stance) - _heading(own)) * UP), scale, own.origin, stance.origin)
+
+
+def _posed(source: Take, onto: Motion, placing: Placing) -> Motion:
+    body, take = anatomy_of(onto), source.motion
+    angles, twist = carried_angles(take, body, mirror=False), body.channels.index("pelvis.twist")
+    facing = placing.turn @ source.stance.axes[:, 0]
+    angles[:, twist] += onto.angles[0, twist] + math.atan2(facing[1], facing[0]) - _heading(Stance.of(onto))
+    places, turns = zip(*(carried_foot(source, body, side, placing) for side in SIDES), strict=True)
+    posed = with_postures(repeat_frame(onto, len(take), take.frame_time), postures_of(angles))
+    ankles = np.stack(places, axis=1)
+    return with_feet_at(
+        shifted(posed, _pelvis_shifts(posed, ankles, source, placing)), ankles, np.stack(turns, axis=1)
+    )
+
+
+def _pelvis_shifts(posed: Motion, ankles: Floats, source: Take, placing: Placing) -> Floats:
+    """The legs stay about as bent as they are, and the weight lies over the feet as the take's does."""
+    body, take, width = anatomy_of(posed), source.motion, _SMOOTHING / posed.frame_time
+    hips, own = (
+        posed.positions[:, [body.roles[f"{side}_{part}"] for side in SIDES]] for part in ("hip", "ankle")
+    )
+    shifts, feet = (ankles - own).mean(axis=1), take.positions[:, source.source.limits.clearance.model.ankles]
+    over = placing.scale * (take.centre_of_mass - feet.mean(axis=1)) @ placing.turn.T
+    lean = over - (posed.centre_of_mass - own.mean(axis=1))
+    most = _MOST_LEAN * leg_length(body)
+    shifts[:, :2] += smooth(most * np.tanh(lean[:, :2] / most), 2 * width) * (not source.stance.seated)
+    spans = np.linalg.norm(hips - own, axis=2)
+    longest = spans + 0.3 * np.maximum(leg_length(body) - spans, 0.0)  # a knee that snaps straight pops
+    for _ in range(2):
+        sink = np.maximum(overstretch(hips + shifts[:, None], ankles, longest).max(axis=1), 0.0)
+        shifts[:, 2] -= smooth(running_max(sink, round(width / 2)), width / 3)
+    shifts[:, 2] -= np.maximum(overstretch(hips + shifts[:, None], ankles, longest).max(axis=1), 0.0)
+    return shifts
+
+
+def _with_hands_meeting(motion: Motion, source: Take) -> Motion:
+    """Where the take's hands are together or on one thing, the arms put them as far apart, to scale."""
+    take, body = source.motion, anatomy_of(motion)
+    given = np.subtract(*hand_paths(take, "both"))
+    apart = np.linalg.norm(given, axis=1) / take.body.stature
+    shares = ease((_PARTED - apart) / (_PARTED - _MEETING))
+    for grab in source.grabs:
+        held = runs(np.abs(apart / apart[grab.frame] - 1) < _CARRYING) if grab.hands == "both" else ()
+        for first, last in held:
+            if first <= grab.frame <= last:
+                shares[first : last + 1] = 1.0
+    if not shares.any():
+        return motion
+    width = _SMOOTHING / take.frame_time
+    shares = np.clip(smooth(running_max(shares, round(2 * width)), width), 0.0, 1.0)[:, None]
+    left, right = hand_paths(motion, "both")
+    ways = [
+        unit(np.subtract(*(m.positions[0, m.body.roles[f"{s}_hip"]] for s in SIDES))) for m in (take, motion)
+    ]
+    turn = rotation(float(np.angle(complex(*ways[1][:2]) / complex(*ways[0][:2]))) * UP)
+    half = 0.5 * shares * (given @ turn.T * body.stature / take.body.stature - (left - right))
+    limits = Limits.around(motion, Stance.of(motion, seated=False)).with_margins(np.full(len(motion), -1e9))
+    goals = [Goal(side, "wrist", np.zeros(3)) for side in SIDES]
+    arms = body.adaptable & body.where("*_clavicle", "*_shoulder", "*_elbow")
+    paths, weights = np.stack([left + half, right - half], axis=1), 1.0 + 4.0 * body.where("*_clavicle")
+    postures = postures_of(motion.angles)
+    change = follow_paths(limits, postures, goals, paths, weights, free=arms) - postures
+    return with_postures(motion, postures + smooth(change, width / 4))  # an arm that straightens would snap
+
+
+def _thing(grab: Grab, source: Take, own: Take, placing: Placing) -> Floats:
+    """From where the body stands, by its stature: a long-legged figure's shelf is no higher for that."""
+    old, new = (np.append(Stance.of(t.motion, grab.frame).origin[:2], t.body.floor) for t in (source, own))
+    return new + placing.turn @ (grab.target - old) * own.body.stature / source.body.stature
