@@ -46,7 +46,9 @@ class MinkBody:
     def solve(self, target):
         """IK in each frame to the recorded path with the change eased in: to 1 mm, in 10 steps at most."""
         u = np.linspace(0, 1, len(self.path))[:, None]
-        path = self.path + (10 * u**3 - 15 * u**4 + 6 * u**5) * (target - self.path[-1])
+        return self.follow(self.path + (10 * u**3 - 15 * u**4 + 6 * u**5) * (target - self.path[-1]))
+
+    def follow(self, path):
         tasks, positions = [self.hand, *self.feet, self.posture], []
         self.configuration.update(self.poses[0])
         for pose, point, footprints in zip(self.poses, path, self.footprints, strict=True):

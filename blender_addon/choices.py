@@ -8,9 +8,12 @@ import bpy
 import motioncore as mc
 from motioncore.blender import Rig
 from motioncore.blender.rigs.shots import SYNTHETIC, Move, Setup, Shot
+from motioncore.blender.rigs.take_edits import Handle, TakeEdit
+from motioncore.body.grabs import sides_of
 
 from .settings import require_readable
 
+_LONGEST_MOVE = 3.0  # seconds
 # An operator cannot point to data, so it names it.
 _NAMED = {
     "armature": "objects",
@@ -149,7 +152,40 @@ class Choices:
             obstacles=self.obstacle_objects(),
             loads=dict.fromkeys(self.hands(), self.load_kg / len(self.hands())),
             mass=self.mass_kg,
+            over=self._longest() if self.output == "NLA" else 0.0,
         )
+
+    def _longest(self) -> float:
+        """Seconds that the steps and a return may take."""
+        return (
+            float(sum((step.duration or _LONGEST_MOVE) + step.hold for step in self.steps())) + _LONGEST_MOVE
+        )
+
+    def take_edit(self) -> TakeEdit:
+        """No preview may be on the armature: its action is read."""
+        character = self.character()
+        if self.take_source == "FILE":
+            return TakeEdit(
+                Rig(character), mc.load(file_path(self.take_file, "the take's file")), self.take_start
+            )
+        actor = character if self.take_source == "OWN" else self.take_armature
+        if actor is None:
+            raise mc.MotioncoreError("choose the armature that acts the take")
+        action = self.take_action or getattr(actor.animation_data, "action", None)
+        if action is None and actor == character:
+            raise mc.MotioncoreError(
+                f"{actor.name!r} has no active action; choose one, or a take from elsewhere"
+            )
+        take = action if actor == character else Rig(actor).motion(action)
+        return TakeEdit(Rig(character), take, self.take_start, bool(action and action.get(SYNTHETIC)))
+
+    def handles(self) -> list[Handle]:
+        """Those whose objects are still in the scene."""
+        kept = [grab for grab in self.grabs if grab.handle and self._context.scene in grab.handle.users_scene]
+        return [Handle(grab.frame, grab.hands.lower(), grab.handle) for grab in kept]
+
+    def handle_moves(self) -> list[Move]:
+        return [Move(targets=dict.fromkeys(sides_of(each.hands), each.thing)) for each in self.handles()]
 
     def shot(self) -> tuple[Shot, list[Move]]:
         """No preview may be on the armature: its pose is read."""

@@ -12,6 +12,7 @@ _STYLES = {
     "ghosts": ("show_ghosts", (0.75, 0.85, 1.0, 0.25), 2.0),
     "arrivals": ("show_ghosts", (0.75, 0.85, 1.0, 0.8), 3.0),
     "support": ("show_balance", (0.25, 0.65, 1.0, 1.0), 2.0),
+    "footprints": ("show_balance", (1.0, 0.6, 0.2, 1.0), 2.0),
     "weight": ("show_balance", (1.0, 0.9, 0.25, 1.0), 2.0),
     "paths": ("show_path", (0.2, 0.95, 0.55, 1.0), 3.0),
     "limits": ("show_limits", (1.0, 0.3, 0.85, 1.0), 2.0),
@@ -35,7 +36,9 @@ def _draw() -> None:
     import gpu  # only a window has one
     from gpu_extras.batch import batch_for_shader
 
-    is_posed = settings.previewing and settings.preview_mode == "ARRIVAL" and not settings.later_steps
+    is_posed = (
+        settings.previewing and settings.preview_mode == "ARRIVAL" and len(reach.result.report.arrivals) < 2
+    )
     shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
     shader.bind()
     shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])

@@ -11,24 +11,26 @@ import bpy
 import motioncore as mc
 from motioncore.blender.rigs.objects import is_animated
 from motioncore.blender.rigs.preview_actions import end_previews, hold_preview, is_preview, show_preview
-from motioncore.blender.rigs.shots import Shot
+from motioncore.blender.rigs.shots import OnRig, Shot
+from motioncore.blender.rigs.take_edits import TakeEdit
 
 from .choices import Choices
-from .settings import SourceOptions, stamp, steps_of
+from .settings import SourceOptions, TakeOptions, stamp, steps_of
 from .shown import Shown, board, sentence
 
 # The settings that a Shot is made from.
 _read_setup = attrgetter(
     *SourceOptions.__annotations__,
+    *TakeOptions.__annotations__,
     *("armature", "source_armature", "source_action", "own_start", "effector", "look", "hand"),
-    *("timing", "frame", "preview_frame", "preview_mode", "load_kg", "mass_kg"),
+    *("timing", "frame", "preview_frame", "preview_mode", "load_kg", "mass_kg", "output", "previews_take"),
 )
 
 
 class _Kept:
     """What one update leaves for the next. Whatever must survive an undo is in the scene instead."""
 
-    shot: Shot | None = None
+    shot: Shot | TakeEdit | None = None
     setup: object = None
     moves: object = None
     place: object = None
@@ -93,13 +95,14 @@ def refresh() -> None:
 
 
 def _update(choices: Choices) -> None:
-    moves, armature, frame = choices.moves(), choices.character(), bpy.context.scene.frame_current
+    moves = choices.handle_moves() if choices.previews_take else choices.moves()
+    armature, frame = choices.character(), bpy.context.scene.frame_current
     # A character that is elsewhere on another frame has only played its animation.
     moved, _Kept.frame = frame == _Kept.frame and armature.matrix_world != _Kept.place, frame
     if _Kept.shot is None or moved or _Kept.setup != _setup_key(choices):
         forget()
         end_previews()
-        _Kept.shot = choices.shot()[0]
+        _Kept.shot = choices.take_edit() if choices.previews_take else choices.shot()[0]
         _Kept.setup, _Kept.place = _setup_key(choices), armature.matrix_world.copy()
     still = [
         each
@@ -108,15 +111,23 @@ def _update(choices: Choices) -> None:
         if not (move.follow and is_animated(each, armature))
     ]
     shot, key = _Kept.shot, (moves, [each.matrix_world.copy() for each in still], choices.back)
+    if isinstance(shot, TakeEdit):
+        key = (*key, choices.take_steps, choices.handles())  # type: ignore[assignment]
     if key == _Kept.moves:
         return
-    result = shot.solve(moves, choices.back)
-    arrivals = result.report.arrivals
-    start = choices.frame - arrivals[0] if choices.timing == "ARRIVE" else shot.frame
+    if isinstance(shot, TakeEdit):
+        handles, start = choices.handles(), shot.frame
+        result, active = shot.solve(handles, choices.take_steps), bpy.context.view_layer.objects.active
+        shown = [each.frame for each in handles if each.thing == active] or [each.frame for each in handles]
+        arrival = shown[0] - start if shown else 0
+    else:
+        result = shot.solve(moves, choices.back)
+        start = choices.frame - result.report.arrivals[0] if choices.timing == "ARRIVE" else shot.frame
+        arrival = result.report.arrivals[-1]
     if choices.preview_mode == "PLAY":
         show_preview(shot.rig, result.motion, start)
     elif choices.preview_mode == "ARRIVAL":
-        hold_preview(shot.rig, result.motion, arrivals[-1])
+        hold_preview(shot.rig, result.motion, arrival)
     board.post(Shown(shot, moves, result, start))
     _Kept.moves = key
 
@@ -128,10 +139,11 @@ def _setup_key(choices: Choices) -> object:
         (armature, armature.mode == "EDIT", armature.get("motioncore_bone_map")),
         (scene, scene.render.fps, scene.render.fps_base, scene.unit_settings.scale_length),
         choices.obstacle_objects(),
+        [(step.duration, step.hold) for step in choices.steps()] if choices.output == "NLA" else None,
     )
 
 
-def _is_stale(shot: Shot, settings: Any, update: Any) -> bool:
+def _is_stale(shot: OnRig, settings: Any, update: Any) -> bool:
     """Whether an update touches what the shot has read once and for all."""
     changed = update.id.original
     if isinstance(changed, bpy.types.Action):

@@ -8,7 +8,7 @@ import motioncore as mc
 
 from .fields import choice, flag, number, path, pointer, text, whole
 
-VERSION = 1
+VERSION = 2
 _LAST_FRAME = 1_000_000
 
 
@@ -123,7 +123,42 @@ class LaterStep(StepOptions, StepObjects, bpy.types.PropertyGroup):
     pass
 
 
-class Settings(Options, StepObjects, bpy.types.PropertyGroup):
+class GrabHandle(bpy.types.PropertyGroup):
+    frame: whole("Frame", "The frame at which the hand is at the thing")
+    hands: choice(
+        "Hands",
+        "The hands that go with the handle",
+        ("RIGHT", "Right", "The character's right hand"),
+        ("LEFT", "Left", "The character's left hand"),
+        ("BOTH", "Both", "Both hands, as far apart as they were"),
+    )
+    handle: pointer(bpy.types.Object, "Handle", "Move or turn it, and the hands go with it")
+    marker: text("Marker", "The name of its marker on the timeline")
+
+
+class TakeOptions:
+    """The take whose grabs are moved."""
+
+    take_source: choice(
+        "Take",
+        "Where the take comes from",
+        ("OWN", "Character's Own Action", "An action of the character itself"),
+        ("FILE", "File", "A BVH, AMC or SKM file, put on the character"),
+        (
+            "ACTION",
+            "Another Armature",
+            "The animation of another armature of this scene, put on the character",
+        ),
+    )
+    take_file: path("File", "A BVH, AMC or SKM file")
+    take_armature: pointer(bpy.types.Object, "Armature", "The armature that acts the take", poll=_is_armature)
+    take_action: pointer(bpy.types.Action, "Action", "Empty for the one that is active")
+    take_start: whole(
+        "Start Frame", "Where a take of another body starts", 1, min=-_LAST_FRAME, max=_LAST_FRAME
+    )
+
+
+class Settings(Options, TakeOptions, StepObjects, bpy.types.PropertyGroup):
     version: whole("Version", "Of these settings; 0 until they are used")
     armature: pointer(bpy.types.Object, "Character", "The humanoid armature that reaches", poll=_is_armature)
     later_steps: bpy.props.CollectionProperty(type=LaterStep, name="Later Steps")
@@ -131,6 +166,12 @@ class Settings(Options, StepObjects, bpy.types.PropertyGroup):
     source_action: pointer(bpy.types.Action, "Action", "Empty for whatever that armature plays")
     obstacles: pointer(bpy.types.Collection, "Obstacles", "A collection of objects to keep clear of")
 
+    grabs: bpy.props.CollectionProperty(type=GrabHandle, name="Grabs")
+    take_steps: flag("Move Footprints", "Let a large move take the steps to it and from it along", True)
+
+    previews_take: flag(
+        "Previews the Take", "Whether the preview and the report are of the take, not the reach"
+    )
     previewing: flag("Previewing", "Whether the live preview is on")
     preview_frame: whole("Preview Frame", "The current frame when the preview began")
     preview_mode: choice(
@@ -167,4 +208,4 @@ def stamp(settings: Any) -> None:
         settings.version = VERSION
 
 
-CLASSES = (ViaPoint, LaterStep, Settings)
+CLASSES = (ViaPoint, LaterStep, GrabHandle, Settings)

@@ -8,16 +8,16 @@ import bpy
 
 import motioncore as mc
 from motioncore.blender.rigs.guides import Guides, guides_of
-from motioncore.blender.rigs.shots import Move, Shot
+from motioncore.blender.rigs.shots import Move, OnRig
 from motioncore.ergonomics import Assessment, Peak, Task
 
 SCORES = ("rula", "reba", "shoulder_moment_nm", "compression_n")
 
 
 class Shown:
-    def __init__(self, shot: Shot, moves: Sequence[Move], result: mc.Result, start: int) -> None:
+    def __init__(self, shot: OnRig, moves: Sequence[Move], result: mc.Result, start: int) -> None:
         self.result, self.start, self._shot = result, start, shot
-        self._hold = max(move.hold for move in moves)
+        self._hold = max((move.hold for move in moves), default=0.0)
         self._hands = {hand for move in moves for hand in move.targets}
 
     @cached_property
@@ -27,7 +27,10 @@ class Shown:
     def summary(self) -> list[str]:
         report, last = self.result.report, self.start + len(self.result.motion) - 1
         arrivals = ", ".join(str(self.start + frame) for frame in report.arrivals)
-        lines = [report.sentences()[0], f"Frames {self.start} to {last}; arrives at {arrivals}."]
+        lines = [
+            report.sentences()[0],
+            f"Frames {self.start} to {last}{f'; arrives at {arrivals}' * bool(arrivals)}.",
+        ]
         if how := "; ".join(filter(None, (report.technique, "synthetic" * report.synthetic))):
             lines.append(f"{how[0].upper()}{how[1:]}.")
         return lines

@@ -11,7 +11,7 @@ from .. import preview
 from ..choices import Choices
 from ..fields import path, text
 from ..settings import stamp
-from ..shown import sentence
+from ..shown import Shown, board, sentence
 
 
 class Operator(bpy.types.Operator):
@@ -22,6 +22,15 @@ class Operator(bpy.types.Operator):
     def run(self, context: Any, choices: Choices) -> None:
         """Checks all that it can before it changes anything."""
         raise NotImplementedError
+
+    def tell(self, context: Any, shown: Shown, take: bool = False) -> None:
+        """Of what has been keyed, which ends any preview."""
+        preview.stop()
+        board.post(shown)
+        settings, lines = context.scene.motioncore, shown.summary()
+        settings.previews_take = take
+        settings.report, settings.reached = "\n".join(lines), shown.result.report.reached
+        self.report({"INFO" if settings.reached else "WARNING"}, " ".join(lines[:2]))
 
     def execute(self, context: Any) -> set[str]:
         with preview.paused(), warnings.catch_warnings(record=True) as caught:

@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 from .. import preview
 from ..choices import Choices
-from ..fields import choice, text
+from ..fields import choice, flag, text
 from ..settings import Options
-from ..shown import Shown, board
+from ..shown import Shown
 from .base import OnCharacter, Operator, draw_fields
 
 _ADJUSTABLE = ("hand", "effector", "duration", "hold", "back", "look", "output", "tolerance_mm")
@@ -43,12 +43,7 @@ class Reach(Options, OnCharacter, Operator):
             blend=choices.blend,
             tolerance=choices.tolerance_mm / 1000,
         )
-        preview.stop()
-        shown = Shown(shot, moves, replace(result, report=written.report), written.frames[0])
-        board.post(shown)
-        settings, lines = context.scene.motioncore, shown.summary()
-        settings.report, settings.reached = "\n".join(lines), written.report.reached
-        self.report({"INFO" if settings.reached else "WARNING"}, " ".join(lines[:2]))
+        self.tell(context, Shown(shot, moves, replace(result, report=written.report), written.frames[0]))
 
 
 class Preview(Operator):
@@ -65,18 +60,23 @@ class Preview(Operator):
         ("OFF", "Off", "Give the character its own animation back"),
     )
 
+    take: flag("Take", "Preview the edit of the take, and not the reach")
+
     @classmethod
     def description(cls, _context: Any, properties: Any) -> str:
         return "Begin the preview afresh from the current frame" if properties.state == "ON" else ""
 
     def run(self, context: Any, choices: Choices) -> None:
         settings = context.scene.motioncore
-        if self.state == "OFF" or (self.state == "TOGGLE" and settings.previewing):
+        if self.state == "OFF" or (
+            self.state == "TOGGLE" and settings.previewing and settings.previews_take == self.take
+        ):
             preview.stop()
             return
-        armature = choices.shot()[0].rig.armature
+        armature = (choices.take_edit() if self.take else choices.shot()[0]).rig.armature
         preview.stop()
         settings.armature, settings.previewing = armature, True
+        settings.previews_take = self.take
         settings.preview_frame = context.scene.frame_current
 
 

@@ -22,16 +22,22 @@ class ReachPanel(Panel):
         layout.prop(settings, "source")
         _source(layout.column(), settings)
 
-        row = layout.row(align=True)
-        row.operator("motioncore.preview", icon="HIDE_OFF", depress=settings.previewing)
-        if settings.previewing:
-            row.operator("motioncore.preview", text="", icon="FILE_REFRESH").state = "ON"
-            modes = layout.row()
-            modes.use_property_split = False
-            modes.prop(settings, "preview_mode", expand=True)
-        row = layout.row()
-        row.scale_y = 1.5
-        row.operator("motioncore.reach", icon="KEY_HLT")
+        preview_and_key(layout, settings, context, "motioncore.reach", take=False)
+
+
+def preview_and_key(layout: Any, settings: Any, context: Any, operator: str, take: bool) -> None:
+    is_on, row = settings.previewing and settings.previews_take == take, layout.row(align=True)
+    row.operator("motioncore.preview", icon="HIDE_OFF", depress=is_on).take = take
+    if is_on:
+        again = row.operator("motioncore.preview", text="", icon="FILE_REFRESH")
+        again.state, again.take = "ON", take
+        modes = layout.row()
+        modes.use_property_split = False
+        modes.prop(settings, "preview_mode", expand=True)
+    row = layout.row()
+    row.scale_y = 1.5
+    row.operator(operator, icon="KEY_HLT")
+    if settings.previews_take == take:
         _report(layout, settings, context)
 
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from libc.math cimport M_PI, exp, fabs, sin, sqrt
 
+from motioncore._kernels.geometry cimport ease
+
 
 cdef inline Py_ssize_t reach_of(double width, Py_ssize_t frames) noexcept nogil:
     return <Py_ssize_t>(3 * width + 1) if 0 <= 3 * width + 1 < frames - 1 else frames - 1
@@ -87,6 +89,41 @@ def progress(const double[:, :] angles not None, double width):
         for k in range(steps + 1):
             out[k] /= out[steps]
     return block[:steps + 1]
+
+
+def spread(const double[:, ::1] values not None, const double[::1] change not None, double width):
+    """From no change in the first row to all of it in the last, at rest at both.
+
+    By Eq. 1 a column takes its change in step with its own travel. That would blow up the noise of one
+    that hardly moves, so the further the change exceeds the travel, the more it goes by the clock.
+    """
+    cdef Py_ssize_t steps = values.shape[0] - 1, columns = values.shape[1], k, i
+    cdef double taper, clock
+    if steps < 1 or change.shape[0] != columns:
+        raise ValueError("the change does not fit the rows, or they are fewer than two")
+    shares = np.zeros((steps + 1, columns))
+    cdef double[:, ::1] out = shares, raw = np.empty((steps, columns))
+    cdef double[::1] travel = np.zeros(columns), weights = np.empty(steps)
+    with nogil:
+        for k in range(steps):
+            for i in range(columns):
+                raw[k, i] = fabs(values[k + 1, i] - values[k, i])
+        low_pass(&raw[0, 0], steps, columns, width, &weights[0], &out[1, 0])
+        for k in range(1, steps + 1):
+            taper = ease(4.0 * k / (steps + 1)) * ease(4.0 * (steps + 1 - k) / (steps + 1))
+            for i in range(columns):
+                out[k, i] = taper * fabs(out[k, i])
+                travel[i] += out[k, i]
+        for k in range(1, steps + 1):
+            clock = ease(<double>k / steps) - ease(<double>(k - 1) / steps)
+            for i in range(columns):
+                out[k, i] = out[k - 1, i] + out[k, i] * travel[i] + clock * (4 * change[i] * change[i] + 1e-12)
+        for i in range(columns):
+            travel[i] = change[i] / out[steps, i]
+        for k in range(1, steps + 1):
+            for i in range(columns):
+                out[k, i] *= travel[i]
+    return shares
 
 
 def mix(tables, const double[::1] weights not None):

@@ -220,7 +220,6 @@ cdef class Pipeline:
         """For the places and any turns of the reacher's hands: the figures, and five arrays of frames."""
         cdef Work work
         cdef double[FIGURES] figures
-        cdef Py_ssize_t joints = self.linkage.joints, count = self.frames * joints
         cdef Py_ssize_t size = self.verifier.lay_out(NULL, NULL)
         block = np.empty(size + self.frames * (self.angles + 3))
         cdef double[::1] flat = block
@@ -230,12 +229,7 @@ cdef class Pipeline:
             work.move_times, work.attempts, work.arrive.places = move_times, attempts, &places[0, 0]
             self.adapt(reacher, planter, &work, &flat[size], figures)
             free(memory)
-        block.flags.writeable = False
-        square, thin = (self.frames, joints, 3, 3), (self.frames, joints, 3)
-        return figures, (
-            block[:9 * count].reshape(square), block[9 * count:12 * count].reshape(thin),
-            block[12 * count:21 * count].reshape(square), block[21 * count:24 * count].reshape(thin),
-            block[24 * count:24 * count + self.frames * self.angles].reshape(self.frames, self.angles))
+        return figures, self.verifier.arrays(block)
 
     def run_many(self, Solver reacher not None, Solver planter not None, const double[::1] weights not None,
                  bint move_times, int attempts, const double[:, :, ::1] places not None,

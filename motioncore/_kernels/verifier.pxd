@@ -33,3 +33,4 @@ cdef class Verifier:
 
     cdef Py_ssize_t lay_out(self, double* memory, Frames* out) noexcept nogil
     cdef int measure(self, const Frames* out, double* figures) noexcept nogil
+    cdef tuple arrays(self, block)

@@ -6,12 +6,14 @@ It trusts nothing that the solvers believe.
 import numpy as np
 
 from libc.math cimport INFINITY, M_PI, isfinite, sqrt
+from libc.string cimport memcpy
 
 from motioncore._kernels.boundaries cimport Boundaries
 from motioncore._kernels.frames cimport to_world
 from motioncore._kernels.geometry cimport dot, place
 from motioncore._kernels.inputs cimport copied, indices
 from motioncore._kernels.limits cimport BEARING, HELD, TOUCHING, FrameLimits
+from motioncore._kernels.slots cimport compose
 
 cdef double ROUNDING = 1e-4  # metres by which balance may fall short of its margin
 cdef double ROUNDED_ANGLE = 5e-5 * M_PI / 180
@@ -167,3 +169,33 @@ cdef class Verifier:
             out.rotations, out.translations = <double*>&rotations[0, 0, 0, 0], <double*>&translations[0, 0, 0]
             self.measure(&out, figures)
         return figures
+
+    def pose(self, const double[:, ::1] postures not None):
+        """The figures of postures on the limits' motion, and the five arrays of their frames."""
+        cdef Frames out
+        cdef double[FIGURES] figures
+        cdef Py_ssize_t frames = self.limits.frames, joints = self.figure.linkage.joints, f
+        if (postures.shape[0], postures.shape[1]) != (frames, self.limits.lower.shape[0] + 3):
+            raise ValueError("the postures do not fit the source")
+        block = np.empty(self.lay_out(NULL, NULL))
+        cdef double[::1] memory = block
+        with nogil:
+            self.lay_out(&memory[0], &out)
+            memcpy(out.rotations, &self.limits.rotations[0, 0, 0, 0], 9 * joints * frames * sizeof(double))
+            for f in range(frames):
+                compose(self.figure.linkage.slot, &self.figure.linkage.every_slot[0], self.figure.linkage.slots,
+                        &postures[f, 0], &out.rotations[9 * joints * f], NULL)
+                self.figure.linkage.shift(&postures[f, 0], &self.limits.translations[f, 0, 0],
+                                          &self.limits.world[f, 0, 0, 0], &out.translations[3 * joints * f])
+            self.measure(&out, figures)
+        return figures, self.arrays(block)
+
+    cdef tuple arrays(self, block):
+        """Read-only views of what `lay_out` put in a block: rotations to angles, as in `Frames`."""
+        cdef Py_ssize_t frames = self.limits.frames, joints = self.figure.linkage.joints, count = frames * joints
+        cdef Py_ssize_t angles = self.limits.lower.shape[0]
+        block.flags.writeable = False
+        square, thin = (frames, joints, 3, 3), (frames, joints, 3)
+        return (block[:9 * count].reshape(square), block[9 * count:12 * count].reshape(thin),
+                block[12 * count:21 * count].reshape(square), block[21 * count:24 * count].reshape(thin),
+                block[24 * count:24 * count + frames * angles].reshape(frames, angles))

@@ -11,6 +11,7 @@ from motioncore.body.motion import Motion, repeat_frame
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError
 from motioncore.formats import load
+from motioncore.formats.bodies import load_body
 from motioncore.formats.skeleton_search import find_skeleton
 from motioncore.library.library import Library
 
@@ -26,6 +27,7 @@ class Inputs:
         self._library: Library | None = None
         self._digests: dict[str, str] = {}
         self.reach = lru_cache(_KEPT)(self._reach)
+        self.take = lru_cache(_KEPT)(self._take)
         self.body = lru_cache(_KEPT)(self._body)
 
     def path(self, name: str) -> Path:
@@ -50,16 +52,18 @@ class Inputs:
             self._digests[name] = "".join(map(file_digest, paths))
         return None if name is None else self._digests[name]
 
+    def _take(self, clip: ClipFile) -> Motion:
+        return load(self.path(clip.file), bone_map=self.optional_path(clip.bone_map), action=clip.action)
+
     def _reach(self, clip: ClipFile, effector: str, seated: bool | None) -> Reach:
-        path = self.path(clip.file)
-        take = load(path, bone_map=self.optional_path(clip.bone_map))
+        path, take = self.path(clip.file), self.take(clip)
         try:
             return take.reach(clip.frames, clip.hand, effector, seated=seated)
         except MotioncoreError as error:
             raise MotioncoreError(f"{path}: {error}") from None
 
     def _body(self, body: BodyFile) -> Motion:
-        return repeat_frame(load(self.path(body.file), bone_map=self.optional_path(body.bone_map)), 1)
+        return repeat_frame(load_body(self.path(body.file), self.optional_path(body.bone_map)), 1)
 
 
 def file_digest(path: Path) -> str:

@@ -11,15 +11,16 @@ from motioncore._files import read_text
 from motioncore.batch import schema, variants
 from motioncore.batch.inputs import Inputs, file_digest
 from motioncore.batch.job_writer import VERSION
+from motioncore.batch.motions import whole_take
 from motioncore.batch.names import digest, slug
 from motioncore.batch.schema import Group, JobFile, Span
 from motioncore.batch.tasks import Part
 from motioncore.batch.variants import Variant
 from motioncore.errors import MotioncoreError, at, require_choice
+from motioncore.formats.conversion import RIG_SUFFIXES
 from motioncore.formats.typed_toml import parse_toml
 from motioncore.library.index import INDEX
-
-_RIG_SUFFIXES = (".blend", ".glb", ".gltf", ".vrm", ".fbx")
+from motioncore.takes.editing import chosen_grabs
 
 
 class Job:
@@ -97,11 +98,17 @@ class Job:
 
     def _check_files(self, group: Group) -> None:
         for clip in variants.clips_of(group):
-            self._inputs.reach(clip, group.effector, group.seated)
+            if not group.whole:
+                self._inputs.reach(clip, group.effector, group.seated)
+                continue
+            with at(clip.file):
+                take, frame = whole_take(self._inputs, clip)
+                if group.targets or frame is not None:
+                    chosen_grabs(take, None if frame is None else [frame], clip.hand, group.effector)
         for body in variants.bodies_of(group):
             self._inputs.body(body)
         for rig in variants.rigs_of(group):
-            require_choice(f"the suffix of {rig.file}", Path(rig.file).suffix.lower(), _RIG_SUFFIXES)
+            require_choice(f"the suffix of {rig.file}", Path(rig.file).suffix.lower(), RIG_SUFFIXES)
             self._inputs.digest(rig.file)
             self._inputs.digest(rig.bone_map)
 
@@ -131,6 +138,16 @@ def _check_values(group: Group) -> None:
     if not group.clips and (not group.targets or group.space == "clip"):
         raise MotioncoreError(
             'space = "clip" needs clips' if group.targets else "give targets, or clips that have their own"
+        )
+    shaping = group.hands or group.durations or group.methods or group.styles or group.hold or group.back
+    if group.whole and (shaping or not group.clips):
+        raise MotioncoreError(
+            "whole = true needs clips, and keeps their own movement; it takes no hands, durations, methods, "
+            "styles, hold or return"
+        )
+    if not group.whole and any(clip.grab is not None for clip in variants.clips_of(group)):
+        raise MotioncoreError(
+            "grab names a frame of a whole take; set whole = true, or give the reach's frames"
         )
     if group.clips and group.techniques:
         raise MotioncoreError("techniques choose from a library; leave out them or the clips")

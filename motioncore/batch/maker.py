@@ -85,9 +85,9 @@ class Maker:
     def _rig_start(self, variant: Variant) -> RigStart | None:
         if variant.rig is None:
             return None
-        studio = self._set_for(variant).session
-        assert studio.rig is not None
-        return studio.rig_start(variant.seated), studio.rig.from_world
+        session = self._set_for(variant).session
+        assert session.rig is not None
+        return session.rig_start(variant.seated), session.rig.from_world
 
     def _set_for(self, variant: Variant) -> "Set":
         if self._set is None or self._set.rig != variant.rig:
@@ -115,6 +115,7 @@ def _facts(solved: Solved, report: Report) -> dict[str, Any]:
         "up_m": up,
         "stature_m": motion.body.stature,
         "duration_s": solved.arrival * motion.frame_time,
+        "arrival_frame": solved.arrival,
         "frames": len(motion),
         "fps": 1 / motion.frame_time,
         "style_distance_m": solved.style_distance,

@@ -27,6 +27,7 @@ COLUMNS = (
     ),
     *("bvh", "joints", "glb", "gltf", "fbx", "blend"),
     *("pixels", "frame_files", "mp4", "gif", "still", "strip", "onion"),
+    *("arrival_frame", "source_slide_m", "source_balance_margin_m"),
 )
 _DECIMALS = 6
 

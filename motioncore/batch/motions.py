@@ -10,9 +10,11 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.batch.inputs import Inputs
+from motioncore.batch.schema import ClipFile
 from motioncore.batch.style import Stylist, distance
 from motioncore.batch.variants import Variant
 from motioncore.body.figure import DEFAULT_STATURE
+from motioncore.body.grabs import hand_paths
 from motioncore.body.motion import Motion, layout_of, repeat_frame
 from motioncore.body.reach import Reach, stance_of
 from motioncore.body.stance import Stance
@@ -21,6 +23,8 @@ from motioncore.planning.actions import join, step_for
 from motioncore.planning.actor import Actor, predictor_of
 from motioncore.planning.adapt import adapt
 from motioncore.planning.postures import figure
+from motioncore.takes.editing import Change
+from motioncore.takes.retargeting import Retargeted
 from motioncore.takes.transfer import transfer
 
 DEFAULT_FPS = 30.0
@@ -66,6 +70,8 @@ class Motions:
         self._kept: dict[str, tuple[object, object]] = {}
 
     def solve(self, variant: Variant, rig: RigStart | None) -> Solved:
+        if variant.whole:
+            return self._whole(variant, rig)
         plain = self._keep("plain", variant.unstyled(), lambda: self._plain(variant, rig))
         result, apart = plain.result, None
         if variant.style and result.report.reached:
@@ -76,6 +82,25 @@ class Motions:
         back = plain.go_back(repeat_frame(result.motion, 1, index=-1)) if plain.go_back else None
         whole = join([(result, variant.hold)], back)
         return Solved(whole, plain.hand, plain.target, len(result.motion) - 1, apart)
+
+    def _whole(self, variant: Variant, rig: RigStart | None) -> Solved:
+        """A take on the variant's body, with its grab at the target if there is one."""
+        assert variant.clip is not None
+        clip, (take, frame) = variant.clip, whole_take(self._inputs, variant.clip)
+        body, frame_time = self._body(variant, rig, take)[0], 1 / self._fps if self._fps else take.frame_time
+        key = clip, variant.stature, variant.body, variant.rig
+        moved = self._keep("take", key, lambda: Retargeted(take, None if body is take else body, frame_time))
+        motion = moved.result.motion
+        if variant.target is None and frame is None and not take.grabs():
+            wrist = hand_paths(motion, "right")[0, -1]
+            return Solved(moved.result, "right", wrist, len(motion) - 1, None)
+        grab, changes = moved.grab(frame, clip.hand, variant.effector), []
+        if variant.target is not None:
+            offset = Stance.of(motion, grab.frame).axes @ variant.target
+            place = grab.target + offset if variant.space == "clip" else _target(variant, motion, None, rig)
+            changes = [Change(grab, place)]
+        target = changes[0].target if changes else grab.target
+        return Solved(moved.edited(changes, variant.effector), grab.hands, target, grab.frame, None)
 
     def _keep(self, what: str, key: object, make: Callable[[], T]) -> T:
         if what not in self._kept or self._kept[what][0] != key:
@@ -104,25 +129,35 @@ class Motions:
             result, hand, variant.effector, target, None, predictor.performer.stance.seated, go_back
         )
 
-    def _start(self, variant: Variant, rig: RigStart | None) -> tuple[Motion, Reach | None]:
-        """The body as it starts, and any clip on that body."""
-        source = self._inputs.reach(variant.clip, variant.effector, variant.seated) if variant.clip else None
+    def _body(self, variant: Variant, rig: RigStart | None, own: Motion | None) -> tuple[Motion, float]:
+        """With its frame time. `own` is the clip's."""
         if rig:
             body, rate = rig[0], DEFAULT_FPS
         elif variant.body:
             body = self._inputs.body(variant.body)
             rate = 1 / body.frame_time
-        elif variant.stature or not source:
+        elif variant.stature or not own:
             body, rate = figure(variant.stature or DEFAULT_STATURE, seated=bool(variant.seated)), DEFAULT_FPS
         else:
-            body, rate = source.motion, 1 / source.motion.frame_time
-        frame_time = 1 / (self._fps or rate)
+            body, rate = own, 1 / own.frame_time
+        return body, 1 / (self._fps or rate)
+
+    def _start(self, variant: Variant, rig: RigStart | None) -> tuple[Motion, Reach | None]:
+        """The body as it starts, and any clip on that body."""
+        source = self._inputs.reach(variant.clip, variant.effector, variant.seated) if variant.clip else None
+        body, frame_time = self._body(variant, rig, source.motion if source else None)
         if source is None:
             return repeat_frame(body, 1, frame_time), None
         as_it_is = body is source.motion and variant.hand in (None, source.hand)
         if not (as_it_is and math.isclose(frame_time, body.frame_time, rel_tol=1e-4)):
             source = transfer(source, body, hand=variant.hand, frame_time=frame_time)
         return source.motion, source
+
+
+def whole_take(inputs: Inputs, clip: ClipFile) -> tuple[Motion, int | None]:
+    """The clip's frames, and its grab's among them."""
+    take, first = inputs.take(clip), clip.frames[0] if clip.frames else 0
+    return take.cut(*clip.frames) if clip.frames else take, None if clip.grab is None else clip.grab - first
 
 
 def _target(variant: Variant, start: Motion, source: Reach | None, rig: RigStart | None) -> Floats:

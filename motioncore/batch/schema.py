@@ -44,6 +44,8 @@ class ClipFile(Section, frozen=True):
     frames: tuple[int, int] | None = None
     hand: Side | None = None
     bone_map: Text | None = None
+    action: Text | None = None
+    grab: int | None = None
 
 
 class BodyFile(Section, frozen=True):
@@ -77,6 +79,7 @@ class Group(Section, frozen=True):
     seated: bool | None = None
     hold: Annotated[float, Meta(ge=0, le=60)] = 0.0
     back: bool = field(default=False, name="return")
+    whole: bool = False
 
 
 class Camera(Section, frozen=True):

@@ -112,11 +112,18 @@ class Shoot:
         elif kind == "still":
             yield "still.png", images.plain_png(self._paths([arrival])[0])
         elif kind == "strip":
-            pictures = self._pictures(np.linspace(0, arrival, _STRIP_FRAMES).round().astype(int).tolist())
+            pictures = self._pictures(
+                np.linspace(0, self._last_shown(), _STRIP_FRAMES).round().astype(int).tolist()
+            )
             yield "strip.png", images.encoded(images.tiled(pictures, _STRIP_FRAMES))
         else:
             empty = images.opened(cameras.shoot_empty(arrival, self._new_folder()))
             yield "onion.png", images.encoded(images.onion_skin(empty, self._pictures(self._evenly_apart())))
+
+    def _last_shown(self) -> int:
+        """A reach is shown up to its arrival, and a whole take to its end."""
+        is_take = self.solved.result.report.source_slide_m is not None
+        return len(self.motion) - 1 if is_take else self.solved.arrival
 
     def _aim(self, camera: Camera) -> None:
         if camera == self._camera:

@@ -10,13 +10,12 @@ from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion, with_postures
 from motioncore.body.reach import Reach, stance_of
 from motioncore.errors import MotioncoreError
-from motioncore.mom.goals import Goal
 from motioncore.mom.limits import Limits
 from motioncore.mom.report import Report, Result, verified
 from motioncore.mom.solving import hold_contacts, key_posture
 from motioncore.mom.source import Source
 from motioncore.mom.verify import measure
-from motioncore.planning.adapt import analyse
+from motioncore.planning.adapt import analyse, goals_for
 from motioncore.structure.smsr import segment
 from motioncore.structure.variants import rescale
 
@@ -43,7 +42,7 @@ class Stylist:
 
     def __init__(self, original: Reach, landed: Result, target: Floats) -> None:
         motion, body = original.motion, anatomy_of(original.motion)
-        self._landed, self._goals = landed, [Goal(original.hand, original.effector, target)]
+        self._landed, self._goals = landed, goals_for(original, target)
         self._weights = np.ones(len(body.channels))
         # The arms are kept out of the body too, unless the landed motion itself is not clear of it.
         self._source = Source.of(motion, Limits.around(motion, stance_of(original), clear=True))

@@ -39,6 +39,7 @@ class Variant(Section, frozen=True):
     style_degrees: float = 0.0
     style_seconds: float = 0.0
     seed: int | None = None
+    whole: bool = False
 
     @property
     def name(self) -> str:
@@ -83,6 +84,7 @@ def variants_of(group: Group, seed: int) -> Iterator[Variant]:
         seated=group.seated,
         hold=group.hold,
         back=group.back,
+        whole=group.whole,
     )
     figures, axes = _axes(group)
     for number, figure in enumerate(figures):

@@ -1,6 +1,7 @@
 """Feet and hands: the soles that a body stands on, and the points that it reaches with."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,7 +28,12 @@ class Point:
 
     def track(self, rotations: Floats, positions: Floats) -> Floats:
         """Its place in the world, from world rotations and positions of one frame or many."""
-        return positions[..., self.joint, :] + rotations[..., self.joint, :, :] @ self.offset
+        place = positions[..., self.joint, :]
+        return place + rotations[..., self.joint, :, :].dot(self.offset) if self._is_off else place.copy()
+
+    @cached_property
+    def _is_off(self) -> bool:
+        return bool(self.offset.any())
 
 
 @dataclass(frozen=True)

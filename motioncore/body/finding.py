@@ -8,6 +8,7 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.body.body import anatomy_of
+from motioncore.body.grabs import extents, hands_at
 from motioncore.body.parts import BIT, FEET
 from motioncore.body.reach import Reach
 from motioncore.body.roles import SIDES
@@ -63,10 +64,10 @@ def _measure(take: "Motion", hand: str, first: int, last: int) -> Movement:
     hanging = stance.centre + stance.axes @ (resting_hand(hand, stance.seated) * body.stature)
     wrist = take.positions[:, body.wrists[hand]]
     gain = length(wrist[last] - hanging) - length(wrist[first] - hanging)
-    return Movement(hand, first, last, gain / body.stature, _footwork(take, slice(first, last + 1)))
+    return Movement(hand, first, last, gain / body.stature, footwork(take, slice(first, last + 1)))
 
 
-def _footwork(take: "Motion", span: slice) -> str | None:
+def footwork(take: "Motion", span: slice) -> str | None:
     body, turned, places = anatomy_of(take), take.world_rotations[span], take.positions[span]
     soles = [point for part, point in body.supports if BIT[part] & FEET]
     lowest = np.min([sole.track(turned, places)[:, 2] for sole in soles], axis=0)
@@ -110,20 +111,34 @@ def _carries(larger: Movement, movement: Movement) -> bool:
 
 def find_reaches(take: "Motion", hand: str | None, effector: str) -> list[Reach]:
     found = sorted(_usable(take, hand), key=lambda movement: movement.first)
-    return [Reach(take, (m.first, m.last), m.hand, effector) for m in found]
+    reaches = [Reach(take, (m.first, m.last), m.hand, effector) for m in found]
+    return reaches if hand else [_with_both_hands(take, reach) for reach in reaches]
 
 
 def choose_reach(
     take: "Motion", frames: tuple[int, int] | None, hand: str | None, effector: str, seated: bool | None
 ) -> Reach:
-    """The reach over the given frames, or else the take's largest."""
+    """The reach over the given frames, or else the take's largest. A hand that is named reaches alone."""
+    reach = _one_reach(take, frames, hand, effector, seated)
+    return reach if hand else _with_both_hands(take, reach)
+
+
+def _with_both_hands(take: "Motion", reach: Reach) -> Reach:
+    if hands_at(take, reach.frames[1], extents(take)) == "both":
+        reach.hands = "both"
+    return reach
+
+
+def _one_reach(
+    take: "Motion", frames: tuple[int, int] | None, hand: str | None, effector: str, seated: bool | None
+) -> Reach:
     if frames is None:
         found = _usable(take, hand)
         if not found:
             whose = f"the {hand} hand" if hand else "a hand"
             raise MotioncoreError(
                 f"found no reach in the clip: {whose} never moves outward while the feet stay put. "
-                f"Give the reach's frames, within 0:{len(take) - 1}"
+                f"Give the reach's frames, within 0:{len(take) - 1}, or edit the whole take"
             )
         return Reach(take, (found[0].first, found[0].last), found[0].hand, effector, seated)
     try:

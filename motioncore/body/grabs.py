@@ -48,9 +48,9 @@ def sides_of(hands: str) -> tuple[str, ...]:
     return SIDES if hands == "both" else (hands,)
 
 
-def hand_paths(take: "Motion", hands: str, effector: str = "wrist") -> Floats:
+def hand_paths(take: "Motion", hands: str, effector: str = "wrist", span: slice = slice(None)) -> Floats:
     """(hands, frames, 3)."""
-    body, frames = anatomy_of(take), (take.world_rotations, take.positions)
+    body, frames = anatomy_of(take), (take.world_rotations[span], take.positions[span])
     return np.array([body.effector(side, effector).track(*frames) for side in sides_of(hands)])
 
 
@@ -76,27 +76,28 @@ def is_seated(take: "Motion") -> bool:
 
 
 def grab_at(take: "Motion", frame: int, hands: str, effector: str = "wrist") -> Grab:
-    paths = hand_paths(take, hands, effector)
-    gone = (
-        np.linalg.norm(paths - paths[:, frame, None], axis=2).max(axis=0) > _AT_THE_THING * take.body.stature
-    )
-    before, after = np.flatnonzero(gone[:frame]), np.flatnonzero(gone[frame:])
-    rest = (
-        int(before[-1]) + 1 if len(before) else 0,
-        frame + int(after[0]) - 1 if len(after) else len(take) - 1,
-    )
-    return Grab(int(frame), hands, paths[:, frame].mean(axis=0), rest)
+    reach = 32
+    while True:  # looks no further than it must, since a long take has many grabs
+        first = max(frame - reach, 0)
+        paths = hand_paths(take, hands, effector, slice(first, frame + reach + 1))
+        ways = np.linalg.norm(paths - paths[:, frame - first, None], axis=2).max(axis=0)
+        before, after = _around(-ways, frame - first, -_AT_THE_THING * take.body.stature)
+        if max(frame - first - before, after - frame + first) < reach:
+            return Grab(
+                int(frame), hands, paths[:, frame - first].mean(axis=0), (first + before, first + after)
+            )
+        reach *= 4
 
 
 def hands_at(take: "Motion", frame: int, extent: dict[str, Floats]) -> str:
     """The hand that is further out in a frame, or both if they are at one thing."""
     side = max(SIDES, key=lambda side: extent[side][frame])
     about = round(_TOGETHER / 2 / take.frame_time)
-    left, right = hand_paths(take, "both") / take.body.stature
-    apart = (left - right)[max(frame - about, 0) : frame + about + 1]
-    steady = np.linalg.norm(apart - (left - right)[frame], axis=1).max() < _AS_ONE
+    first = max(frame - about, 0)
+    apart = np.subtract(*hand_paths(take, "both", span=slice(first, frame + about + 1))) / take.body.stature
+    steady = np.linalg.norm(apart - apart[frame - first], axis=1).max() < _AS_ONE
     alike = extent[OTHER_SIDE[side]][frame] > _AS_FAR * extent[side][frame] > _AS_FAR * _PROMINENCE
-    beside = abs(left[frame, 2] - right[frame, 2]) < _AS_HIGH and length((left - right)[frame]) < _WIDEST
+    beside = abs(apart[frame - first, 2]) < _AS_HIGH and length(apart[frame - first]) < _WIDEST
     return "both" if steady and alike and beside else side
 
 
@@ -105,32 +106,38 @@ def find_grabs(take: "Motion", effector: str = "wrist") -> list[Grab]:
     anatomy_of(take).effector("right", effector)
     if len(take) < 3:
         return []
-    extent = extents(take)
+    extent, margin = extents(take), round(_TOGETHER / take.frame_time)
+    paths = dict(zip(SIDES, hand_paths(take, "both") / take.body.stature, strict=True))
+    speed = {
+        side: smooth(speeds(paths[side], take.frame_time), _SMOOTHING / take.frame_time) for side in SIDES
+    }
     peaks = [(extent[side][frame], side, frame) for side in SIDES for frame in _peaks(extent[side])]
-    taken: list[tuple[int, int]] = []
-    grabs = []
+    taken, grabs = np.zeros(len(take), bool), []
     for height, side, peak in sorted(peaks, reverse=True):
-        top = _around(extent[side], peak, height - 0.8 * _PROMINENCE)
-        if hands_at(take, peak, extent) == OTHER_SIDE[side] or any(
-            first <= peak <= last for first, last in taken
-        ):
+        if taken[peak] or hands_at(take, peak, extent) == OTHER_SIDE[side]:
             continue
-        margin = round(_TOGETHER / take.frame_time)
-        taken.append((min(top[0], peak - margin), max(top[1], peak + margin)))
-        path = hand_paths(take, side)[0] / take.body.stature
-        speed = smooth(speeds(path, take.frame_time), _SMOOTHING / take.frame_time)
-        first, last = _around(extent[side], peak, height - _NEAR_PEAK)
-        stops = [first + int(np.argmin(speed[first : last + 1]))]
-        pauses = np.flatnonzero((-speed == running_max(-speed, margin // 2)) & (speed < _STOPPED))
-        for frame in sorted(pauses[(top[0] <= pauses) & (pauses <= top[1])].tolist(), key=lambda f: speed[f]):
-            if all(length(path[frame] - path[stop]) > _ANOTHER_PLACE for stop in stops):
-                stops.append(frame)
-        hands = [hands_at(take, stop, extent) for stop in stops]
-        grabs += [
-            grab_at(take, stop, own if own == "both" else side, effector)
-            for stop, own in zip(stops, hands, strict=True)
-        ]
+        out = _around(extent[side], peak, height - 0.8 * _PROMINENCE)
+        taken[max(min(out[0], peak - margin), 0) : max(out[1], peak + margin) + 1] = True
+        for stop in _stops(
+            paths[side], speed[side], _around(extent[side], peak, height - _NEAR_PEAK), out, margin // 2
+        ):
+            grabs.append(
+                grab_at(take, stop, "both" if hands_at(take, stop, extent) == "both" else side, effector)
+            )
     return sorted(grabs, key=lambda grab: grab.frame)
+
+
+def _stops(path: Floats, speed: Floats, top: tuple[int, int], out: tuple[int, int], apart: int) -> list[int]:
+    """Where the hand is slowest at the `top` of its way, and each other place where it pauses while `out`."""
+    stops, first = [top[0] + int(np.argmin(speed[top[0] : top[1] + 1]))], max(out[0] - apart, 0)
+    own = speed[first : out[1] + apart + 1]
+    pauses = first + np.flatnonzero((-own == running_max(-own, apart)) & (own < _STOPPED))
+    for frame in sorted(
+        pauses[(out[0] <= pauses) & (pauses <= out[1])].tolist(), key=lambda pause: speed[pause]
+    ):
+        if all(length(path[frame] - path[stop]) > _ANOTHER_PLACE for stop in stops):
+            stops.append(frame)
+    return stops
 
 
 def outing(extent: Floats, frame: int) -> tuple[int, int]:
@@ -146,11 +153,13 @@ def outing(extent: Floats, frame: int) -> tuple[int, int]:
 
 def _peaks(extent: Floats) -> list[int]:
     """A take may end before the hand is back, so its end counts as a valley. Its start does not."""
-    found = []
-    for peak in np.flatnonzero((extent == running_max(extent, 2)) & (extent > _LEAST_EXTENT)).tolist():
-        first, last = _around(extent, peak, extent[peak] - _PROMINENCE)
-        if first > 0 and first + extent[first : last + 1].argmax() == peak:
-            found.append(peak)
+    found, seen = [], np.zeros(len(extent), bool)
+    tops = np.flatnonzero((extent == running_max(extent, 2)) & (extent > _LEAST_EXTENT))
+    for peak in sorted(tops.tolist(), key=lambda top: -extent[top]):
+        if not seen[peak]:
+            first, last = _around(extent, peak, extent[peak] - _PROMINENCE)
+            found += [peak] * bool(first > 0 and not seen[first : last + 1].any())
+            seen[first : last + 1] = True
     return found
 
 

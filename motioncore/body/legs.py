@@ -1,4 +1,4 @@
-"""Two-bone inverse kinematics of the legs, in closed form. It works on rotations, so it has no gimbal lock."""
+"""The legs' inverse kinematics in closed form. It works on rotations, so it has no gimbal lock."""
 
 import numpy as np
 

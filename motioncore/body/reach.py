@@ -3,6 +3,8 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from motioncore._arrays import Floats
 from motioncore.body.body import anatomy_of
 from motioncore.body.stance import Stance
@@ -12,6 +14,9 @@ if TYPE_CHECKING:  # a motion's own methods call on this module
     from motioncore.body.motion import Motion
 
 
+_RISING = 0.08  # statures: hips that go up or down by more are on no seat
+
+
 class Reach:
     """A motion that ends with a hand at its target. Get one from `Motion.reach`.
 
@@ -19,6 +24,7 @@ class Reach:
         motion: The reach alone.
         frames: Its first and last frame in the take that it came from.
         hand: "left" or "right".
+        hands: The same, or "both" if the other hand is on the thing too, and goes where this one is sent.
         effector: The point that meets the target: "wrist", "palm" or "fingertip".
     """
 
@@ -37,7 +43,7 @@ class Reach:
                 f"a reach needs at least 3 frames, and {frames[0]}:{frames[1]} has {len(self.motion)}"
             )
         self.frames, self.hand, self.effector = (int(frames[0]), int(frames[1])), hand, effector
-        self._seated = seated
+        self.hands, self._seated = hand, seated
 
     def __repr__(self) -> str:
         return f"<Reach of the {self.hand} {self.effector}, frames {self.frames[0]}:{self.frames[1]}>"
@@ -62,7 +68,9 @@ class Reach:
 
     @cached_property
     def _stance(self) -> Stance:
-        return Stance.of(self.motion, seated=self._seated)
+        stance, hips = Stance.of(self.motion, seated=self._seated), self.motion.body.roles["pelvis"]
+        rises = np.ptp(self.motion.positions[:, hips, 2]) > _RISING * self.motion.body.stature
+        return Stance.of(self.motion, seated=False) if self._seated is None and rises else stance
 
     @property
     def seated(self) -> bool:

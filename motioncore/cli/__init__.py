@@ -18,6 +18,7 @@ from motioncore.errors import MotioncoreError, MotioncoreWarning
 _COMMANDS = (
     "demo",
     "reach",
+    "edit",
     "retarget",
     "inspect",
     "convert",

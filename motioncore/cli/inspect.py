@@ -15,21 +15,23 @@ if TYPE_CHECKING:
 
 
 def inspect(
-    file: Annotated[Path, Argument(help="A .bvh, .amc or .skm file.")],
+    file: Annotated[Path, Argument(help="A BVH, AMC, SKM, FBX, glTF or .blend file.")],
     frames: o.Frames = None,
     hand: o.Hand = None,
     bone_map: o.BoneMapFile = None,
     skeleton: SkeletonFile = None,
     cutoff: Cutoff = None,
+    action: o.Action = None,
     plot: Annotated[
-        Path | None, Option(metavar="OUT.png", help="Plot the reach's segments (.png, .svg or .pdf).")
+        Path | None,
+        Option(metavar="OUT.png", help="Plot grabs, footfalls and segments (.png, .svg or .pdf)."),
     ] = None,
     save_bone_map: Annotated[
         Path | None, Option(metavar="OUT.toml", help="Write what was guessed as a bone map, to correct.")
     ] = None,
     as_json: o.Json = False,
 ) -> int:
-    """Show a take's units, roles and reaches, and the SMSR strings of its main reach."""
+    """Show a take's units, roles, grabs, footfalls and reaches, and the SMSR strings of its main reach."""
     from motioncore.body.motion import layout_of
     from motioncore.body.roles import MAPPABLE
     from motioncore.formats import load
@@ -37,7 +39,8 @@ def inspect(
     from motioncore.skeleton.layout import UNITS
     from motioncore.structure.smsr import segment
 
-    take = load(file, bone_map=bone_map, skeleton=skeleton)
+    hand = None if hand == "both" else hand
+    take = load(file, bone_map=bone_map, skeleton=skeleton, action=action)
     take = take if cutoff is None else take.filtered(cutoff)
     body, layout, span = take.body, layout_of(take), o.read_frames(frames)
     reaches = [take.reach(span, hand)] if span else take.reaches(hand)
@@ -57,13 +60,27 @@ def inspect(
         "stature_m": round(body.stature, 3),
         "roles": roles,
         "reaches": [_describe(take, reach) for reach in reaches],
+        "grabs": [
+            {
+                "frame": g.frame,
+                "hands": g.hands,
+                "frames": g.frames,
+                "target": _rounded(layout.to_file(g.target)),
+            }
+            for g in take.grabs()
+        ],
+        "footfalls": [
+            {"side": f.side, "frames": f.frames, "place": _rounded(layout.to_file(f.place))}
+            for f in take.footfalls()
+        ],
         "strings_of": [first, first + len(part) - 1],
         "strings": {channel: string for channel, string in strings.items() if channel in body.ranges},
     }
     if plot:
-        from motioncore.pictures.plots import plot_segments, save_plot
+        from motioncore.pictures.plots import save_plot
+        from motioncore.pictures.take_plots import plot_take
 
-        save_plot(plot_segments(part, f"{file.name}, frames {first}:{first + len(part) - 1}"), plot)
+        save_plot(plot_take(take, (first, first + len(part) - 1), file.name), plot)
     if save_bone_map:
         units = layout.units if layout.units in UNITS else layout.metres
         BoneMap({role: name for role, name in roles.items() if role in MAPPABLE}, units, layout.up).save(
@@ -88,6 +105,7 @@ def _describe(take: "Motion", reach: "Reach") -> dict[str, Any]:
     return {
         "frames": reach.frames,
         "hand": reach.hand,
+        "hands": reach.hands,
         "stance": "seated" if reach.seated else "standing",
         "duration_s": round(reach.motion.duration, 3),
         "target": _rounded(layout_of(take).to_file(reach.target)),
@@ -103,10 +121,21 @@ def _show(facts: dict[str, Any]) -> None:
     print(f"{facts['file']}: {facts['frames']} frames at {rate:.4g} fps, {facts['joints']} joints.")
     print(f"Units {facts['units']}, {up} up, facing {triple(facts['facing'])}.")
     print(f"The body is about {facts['stature_m']:.2f} m tall.\n")
+    grabs = [
+        (g["frame"], g["hands"], "{}:{}".format(*g["frames"]), triple(g["target"])) for g in facts["grabs"]
+    ]
+    if grabs:
+        print_table(("Grab (--frame)", "Hands", "Rests", "Wrist (--target)"), grabs)
+    else:
+        print("No grab was found; edit --frame names one.")
+    for side in ("left", "right"):
+        spans = ("{}:{}".format(*fall["frames"]) for fall in facts["footfalls"] if fall["side"] == side)
+        print(f"The {side} foot is down in frames {', '.join(spans) or 'none'}.")
+    print()
     rows = [
         (
             "{}:{}".format(*r["frames"]),
-            r["hand"],
+            r["hands"],
             r["stance"],
             f"{r['duration_s']:.2f}",
             triple(r["target"]),
@@ -117,7 +146,7 @@ def _show(facts: dict[str, Any]) -> None:
     if rows:
         print_table(("Reach", "Hand", "Stance", "Seconds", "Wrist's end (--target)", "(--at)"), rows)
     else:
-        print("No reach was found; --frames names one.")
+        print("No reach with planted feet was found; --frames names one.")
     print()
     strings: dict[str, list[str]] = {role: [] for role in facts["roles"]}
     for channel, string in facts["strings"].items():

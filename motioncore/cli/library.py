@@ -68,7 +68,7 @@ def list_clips(
             (
                 c.name,
                 c.hand,
-                c.stance,
+                c.stance + " with steps" * bool(c.footfalls),
                 c.bend,
                 " ".join(f"{v:5.2f}" for v in c.target),
                 f"{c.duration:.2f}",
@@ -134,7 +134,8 @@ def _tell(library: "Library", added: "Added", as_json: bool) -> int:
         )
         return DONE
     for clip in added.clips:
-        print(f"Added {clip.name}: {clip.hand} hand, {clip.stance}, from {clip.origin}")
+        stance = clip.stance + " with steps" * bool(clip.footfalls)
+        print(f"Added {clip.name}: {clip.hand} hand, {stance}, from {clip.origin}")
     for name in added.known:
         print(f"Kept {name}, which is in the library already")
     for source, reason in added.skipped:

@@ -11,7 +11,7 @@ from typer import Option
 from motioncore.errors import MotioncoreError
 
 Triple = tuple[float, float, float]
-_POINTS = ("--target", "--at", "--other-hand", "--fingers", "--palm")
+_POINTS = ("--target", "--at", "--other-hand", "--fingers", "--palm", "--by", "--turn")
 _WHERE, _SOURCE, _ACTION, _LIMITS = "Target", "Source", "Action", "Constraints"
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -24,8 +24,8 @@ At = Annotated[
     ),
 ]
 Hand = Annotated[
-    Literal["left", "right"] | None,
-    Option(help="By default the clip's reaching hand, or else the right.", rich_help_panel=_WHERE),
+    Literal["left", "right", "both"] | None,
+    Option(help="By default those that the clip reaches with, or else the right.", rich_help_panel=_WHERE),
 ]
 Effector = Annotated[
     Literal["wrist", "palm", "fingertip"],
@@ -166,15 +166,22 @@ Feet = Annotated[
 ]
 
 
+Action = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Which animation of an FBX, glTF or .blend clip.", rich_help_panel=_SOURCE),
+]
+
+
 def join_points(words: Sequence[str]) -> list[str]:
-    """Makes one word of the three after --then or --via: Typer cannot repeat an option of several values."""
+    """Makes one word of the three after a repeatable option: Typer cannot repeat several values."""
     joined, rest = [], list(words)
+    repeated = ("--then", "--via", *(("--target", "--by", "--turn") if rest[:1] == ["edit"] else ()))
     while rest:
         joined.append(rest.pop(0))
         if joined[-1] in _POINTS and any(word.startswith("--") for word in rest[:3]):
             # Last and bare, so that Typer says what it lacks, and reads no option as a number.
             return [*joined[:-1], *[word for word in rest if word == "--json"], joined[-1]]
-        if joined[-1] in ("--then", "--via") and rest and len(rest[0].split()) == 1:
+        if joined[-1] in repeated and rest and len(rest[0].split()) == 1:
             joined.append(" ".join(rest[:3]))
             del rest[:3]
     return joined

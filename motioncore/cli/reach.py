@@ -8,7 +8,6 @@ from typer import Argument, Option
 from motioncore.cli import options as o
 from motioncore.cli.output import finish
 from motioncore.cli.request_options import with_request_options
-from motioncore.errors import MotioncoreError
 
 
 @with_request_options
@@ -36,17 +35,13 @@ def reach(
     **shared: Any,
 ) -> int:
     """Adapt a recorded reach to a new target, or predict one from a library, and write it as BVH."""
-    from motioncore.body.motion import given_bones, layout_of, repeat_frame, with_frames
+    from motioncore.body.motion import layout_of, repeat_frame
     from motioncore.cli.request import Request
+    from motioncore.cli.writing import require_new_bvh, write_and_measure
     from motioncore.formats import load as load_motion
-    from motioncore.formats.bone_map import BoneMap
-    from motioncore.mom.report import measured_on
 
     request = Request(target=target, clip=clip, **shared)
-    if out.suffix.lower() != ".bvh":
-        raise MotioncoreError(f"--out is {out}; reach writes .bvh, and retarget writes rigs")
-    if any(out.resolve() == path.resolve() for path in (clip, body) if path):
-        raise MotioncoreError(f"--out would replace the input {out}; give another name")
+    require_new_bvh("reach", out, clip, body)
     source = request.source()
     start = load_motion(body, bone_map=body_map or (None if clip else request.bone_map)) if body else None
     if source is None:
@@ -59,10 +54,5 @@ def reach(
         start = repeat_frame(start, 1, source.motion.frame_time)
     layout = layout_of(start or source.motion)  # type: ignore[union-attr]
     result = request.solve(source, start, layout.to_world)
-    result.motion.save(out)
-
-    # The report is of the frames that the file holds, after its rounding.
-    motion = result.motion
-    written = load_motion(out, bone_map=BoneMap(given_bones(motion), layout.metres, layout.up))
-    report = measured_on(result, with_frames(motion, written.rotations, written.translations))
+    report, motion = write_and_measure(result, out), result.motion
     return finish(report, as_json, out=out, frames=len(motion), frame_time=motion.frame_time)

@@ -13,11 +13,11 @@ from motioncore.body.roles import OTHER_SIDE
 from motioncore.body.stance import Stance
 from motioncore.cli import options
 from motioncore.cli.options import Triple
-from motioncore.errors import MotioncoreError
+from motioncore.errors import MotioncoreError, at
 from motioncore.formats import load
 from motioncore.mom.obstacles import Obstacle
 from motioncore.mom.report import Result, labelled
-from motioncore.planning.adapt import adapt
+from motioncore.planning.adapt import adapt, goals_for
 from motioncore.skeleton.vectors import cross, length, unit
 
 
@@ -34,6 +34,7 @@ class Request:
     clip: Path | None
     frames: str | None
     bone_map: Path | None
+    action: str | None
     library: Path | None
     use: str | None
     technique: str | None
@@ -54,8 +55,17 @@ class Request:
     weights: Sequence[str] | None
     ranges: Sequence[str] | None
     feet: str
+    whole: bool = False
+    frame: int | None = None
 
     def __post_init__(self) -> None:
+        if self.whole:
+            self._check_whole()
+            return
+        if self.frame is not None:
+            raise MotioncoreError("--frame names a grab of a whole take; give --whole too, or --frames A:B")
+        if self.hand == "both" and not self.clip:
+            raise MotioncoreError("without a clip, give the second hand's target with --other-hand")
         if (self.target is None) == (self.at is None):
             raise MotioncoreError("give the target once: --target X Y Z, or --at RIGHT FORWARD UP")
         if (self.fingers is None) != (self.palm is None):
@@ -71,6 +81,22 @@ class Request:
                 "--feet paper adapts one reach of a clip; it cannot predict or make an action"
             )
 
+    def _check_whole(self) -> None:
+        if not self.clip:
+            raise MotioncoreError("--whole needs the take, with --clip")
+        if (self.target and self.at) or (self.frame is not None and not (self.target or self.at)):
+            raise MotioncoreError("give the grab's new place once: --target X Y Z, or --at RIGHT FORWARD UP")
+        others = self.fingers, self.palm, self.library, self.use, self.technique, self.obstacles, self.ranges
+        if self.is_action or any(others) or self.weights or self.seated or self.feet == "paper":
+            raise MotioncoreError(
+                "--whole keeps the take's own movement; of a reach's options it takes only "
+                "--frame, --frames, --target, --at, --hand and --effector"
+            )
+
+    def take(self) -> Motion:
+        assert self.clip is not None
+        return load(self.clip, bone_map=self.bone_map, action=self.action)
+
     @property
     def is_action(self) -> bool:
         extras = self.method != "mom" or self.via or self.load
@@ -82,12 +108,16 @@ class Request:
         """The clip's reach. Without frames, a hand that has none borrows the other's, mirrored."""
         if self.clip is None:
             return None
-        take, frames = load(self.clip, bone_map=self.bone_map), options.read_frames(self.frames)
-        hand = self.hand if frames or self.hand is None or take.reaches(self.hand) else None
-        try:
-            return take.reach(frames, hand, self.effector, seated=self.seated)
-        except MotioncoreError as error:
-            raise MotioncoreError(f"{self.clip}: {error}") from None
+        take, frames, hand = self.take(), options.read_frames(self.frames), self.one_hand
+        hand = hand if frames or hand is None or take.reaches(hand) else None
+        with at(self.clip):
+            reach = take.reach(frames, hand, self.effector, seated=self.seated)
+        reach.hands = "both" if self.hand == "both" else reach.hands
+        return reach
+
+    @property
+    def one_hand(self) -> str | None:
+        return None if self.hand == "both" else self.hand
 
     def solve(
         self, source: Reach | None, start: Motion | None, to_world: Callable[[Floats], Floats]
@@ -96,7 +126,7 @@ class Request:
 
         `to_world` turns --target's coordinates into ours.
         """
-        hand = self.hand or (source.hand if source else "right")
+        hand = self.one_hand or (source.hand if source else "right")
         if source and (start or hand != source.hand):
             from motioncore.takes.transfer import transfer
 
@@ -143,6 +173,8 @@ class Request:
         shared = {"hold": self.hold, "duration": self.duration, "technique": self.technique, "clip": self.use}
         shared |= {"method": self.method}
         other = {OTHER_SIDE[hand]: place("--other-hand", self.other_hand)} if self.other_hand else {}
+        if source and source.hands == "both" and not other:
+            other = {goal.hand: goal.target for goal in goals_for(source, target, orientation)[1:]}
         steps = [step_for(hand, target, orientation, via=points("--via", self.via), **other, **shared)]
         steps += [step_for(hand, point, orientation, **shared) for point in points("--then", self.then)]
         actor = Actor(

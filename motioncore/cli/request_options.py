@@ -15,6 +15,7 @@ def _shared(
     palm: o.Palm = None,
     frames: o.Frames = None,
     bone_map: o.BoneMapFile = None,
+    action: o.Action = None,
     library: o.LibraryFolder = None,
     use: o.Use = None,
     technique: o.Technique = None,

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from motioncore.mom.report import Report
 
 _MANNEQUIN, _RIG = "mannequin", "Rig"
-_OUTPUTS, _CLIPS = (".blend", ".glb", ".gltf", ".fbx"), (".bvh", ".amc", ".skm")
+_OUTPUTS = (".blend", ".glb", ".gltf", ".fbx")
 _LAUNCH = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import _serve; _serve()"
 
 
@@ -49,7 +49,13 @@ def retarget(
         float | None, Option(metavar="METRES", help="The mannequin's; 1.75 by default.", rich_help_panel=_RIG)
     ] = None,
     fps: Annotated[
-        int | None, Option(min=1, max=1000, help="By default the scene's rate.", rich_help_panel=_RIG)
+        int | None,
+        Option(
+            min=1,
+            max=1000,
+            help="By default the scene's rate; with --whole the take's, unless RIG is a .blend.",
+            rich_help_panel=_RIG,
+        ),
     ] = None,
     preview: Annotated[
         Path | None, Option(metavar="OUT.png", help="Also render a strip of the reach.")
@@ -61,14 +67,26 @@ def retarget(
             rich_help_panel="Source",
         ),
     ] = None,
+    whole: Annotated[
+        bool,
+        Option("--whole", help="Keep the whole take, with its steps and fingers.", rich_help_panel="Source"),
+    ] = False,
+    frame: Annotated[
+        int | None,
+        Option(
+            help="With --whole, the take's frame of the grab that goes to the target.",
+            rich_help_panel="Target",
+        ),
+    ] = None,
     as_json: o.Json = False,
     **shared: Any,
 ) -> int:
-    """Put a reach on a rigged character, and write it as .blend, glTF or FBX."""
+    """Put a reach or a whole take on a rigged character, and write it as .blend, glTF or FBX."""
     from motioncore._files import require_file
     from motioncore.cli.request import Request
 
-    request, file = Request(target=target, clip=clip, **shared), None if rig == _MANNEQUIN else Path(rig)
+    request = Request(target=target, clip=clip, whole=whole, frame=frame, **shared)
+    file = None if rig == _MANNEQUIN else Path(rig)
     require_choice("the suffix of --out", out.suffix.lower(), _OUTPUTS)
     if preview and preview.suffix.lower() != ".png":
         raise MotioncoreError(f"--preview is {preview}; give a .png")
@@ -89,10 +107,9 @@ def retarget(
 def _requests(request: "Request") -> list["Request"]:
     if request.clip is None or not request.clip.is_dir():
         return [request]
-    clips = sorted(path for path in request.clip.iterdir() if path.suffix.lower() in _CLIPS)
-    if not clips:
-        raise MotioncoreError(f"the folder {request.clip} has no clips ({', '.join(_CLIPS)})")
-    return [replace(request, clip=clip) for clip in clips]
+    from motioncore.formats.folders import takes_in
+
+    return [replace(request, clip=clip) for clip in takes_in(request.clip)]
 
 
 @dataclass(frozen=True)
@@ -114,11 +131,16 @@ class _Job:
         scene = files.open_scene(self.file) if self.file else files.new_scene()
         if not self.file:
             add_mannequin() if self.stature is None else add_mannequin(self.stature)
-        if self.fps:
-            scene.render.fps, scene.render.fps_base = self.fps, 1.0
+        takes = [request.take() if request.whole else None for request in self.requests]
+        is_set = self.file is not None and self.file.suffix.lower() == ".blend"
+        if fps := self.fps or (takes[0] and not is_set and max(round(1 / takes[0].frame_time), 1)):
+            scene.render.fps, scene.render.fps_base = fps, 1.0
         scene.frame_set(1)
         rig = Rig(files.find_armature(self.armature), self.rig_map)
-        reaches = [_Reach.solve(rig, request) for request in self.requests]
+        reaches = [
+            _Reach.whole(rig, request, take) if take else _Reach.solve(rig, request)
+            for request, take in zip(self.requests, takes, strict=True)
+        ]
         shown = next((reach for reach in reaches if not reach.written.report.reached), reaches[0])
         for reach in reaches:
             reach.written.action.use_fake_user = True
@@ -140,7 +162,7 @@ class _Job:
 class _Reach:
     written: "Written"
     motion: "Motion"
-    target: "Floats"
+    target: "Floats | None"
     facts: dict[str, Any]
 
     @classmethod
@@ -159,22 +181,49 @@ class _Reach:
             )
             request = replace(request, fingers=fingers, palm=palm)
         result = request.solve(source, start, rig.from_world)
-        motion, hand = result.motion, request.hand or (source.hand if source else "right")
+        motion, hand = result.motion, request.one_hand or (source.hand if source else "right")
         written = rig.write(result, request.clip.stem if request.clip else "Reach", start=1)
         target = (
             rig.from_world(request.target)
             if request.target
             else motion.at(*checked("--at", request.at or (), 3))
         )
-        facts = {
-            "action": written.action.name,
+        facts = _facts(written, motion) | {
             "effector_bone": motion.skeleton.names[anatomy_of(motion).effector(hand, request.effector).joint],
             "target": rig.to_world(target).tolist(),
-            "frame_range": written.frames,
-            "frames": len(motion),
-            "frame_time": motion.frame_time,
         }
         return cls(written, motion, target, facts)
+
+    @classmethod
+    def whole(cls, rig: "Rig", request: "Request", take: "Motion") -> "_Reach":
+        from motioncore._arrays import checked
+        from motioncore.errors import at
+        from motioncore.takes.editing import Change
+        from motioncore.takes.retargeting import Retargeted
+
+        assert request.clip is not None
+        rest, span, changes = rig.rest(), o.read_frames(request.frames), []
+        with at(request.clip):
+            moved = Retargeted(take.cut(*span) if span else take, rest, rest.frame_time)
+            if request.target or request.at:
+                frame = None if request.frame is None else request.frame - (span[0] if span else 0)
+                place = (
+                    rest.at(*checked("--at", request.at, 3))
+                    if request.at
+                    else rig.from_world(request.target or ())
+                )
+                changes = [Change(moved.grab(frame, request.hand, request.effector), place)]
+        result = moved.edited(changes, request.effector)
+        motion, written = result.motion, rig.write(result, request.clip.stem, start=1)
+        grabs = [change.grab for change in changes] or motion.grabs(request.effector)
+        places = [change.target for change in changes] or [grab.target for grab in grabs]
+        facts = _facts(written, motion) | {
+            "grabs": [
+                {"frame": 1 + grab.frame, "hands": grab.hands, "target": rig.to_world(place).tolist()}
+                for grab, place in zip(grabs, places, strict=True)
+            ]
+        }
+        return cls(written, motion, places[0] if places else None, facts)
 
     def draw(self, rig: "Rig", path: Path) -> None:
         from motioncore._files import replacing
@@ -185,6 +234,15 @@ class _Reach:
         title = f"{rig.armature.name}: {self.facts['action']}"
         with replacing(path) as scratch:
             contact_sheet([(self.written.report.sentences()[0], pictures)], title).save(scratch)
+
+
+def _facts(written: "Written", motion: "Motion") -> dict[str, Any]:
+    return {
+        "action": written.action.name,
+        "frame_range": written.frames,
+        "frames": len(motion),
+        "frame_time": motion.frame_time,
+    }
 
 
 def _run_apart(job: _Job) -> tuple["Report", dict[str, Any]]:

@@ -13,7 +13,7 @@ from motioncore.errors import MotioncoreError, at
 from motioncore.formats._tree import at_rest
 from motioncore.formats.bone_map import BoneMap, as_bone_map
 from motioncore.formats.bvh_reader import read_bvh
-from motioncore.formats.conversion import FRAME_RATES, FileMotion, to_motion
+from motioncore.formats.conversion import FRAME_RATES, RIG_SUFFIXES, FileMotion, to_motion
 from motioncore.skeleton.bvh_text import DECIMALS
 
 __all__ = ["MOTION_SUFFIXES", "load", "save", "write_bvh"]
@@ -28,21 +28,29 @@ def load(
     bone_map: AnyPath | BoneMap | None = None,
     skeleton: AnyPath | None = None,
     frame_rate: float | None = None,
+    action: str | None = None,
 ) -> Motion:
     """Reads a humanoid's motion into metres with Z up.
 
     Args:
-        path: An .amc or .skm motion; an .asf or .sk skeleton, which gives one frame at rest; else a BVH.
+        path: An .amc or .skm motion; an .asf or .sk skeleton, which gives one frame at rest; an
+            animated FBX, glTF or .blend, which needs bpy; else a BVH.
         bone_map: The roles, units or up axis, where they cannot be guessed.
         skeleton: The .asf of an .amc or the .sk of an .skm. By default it is looked for beside the motion.
         frame_rate: Frames a second, in place of the file's own. No frames are added or dropped.
+        action: Which of a rig file's animations. By default the active one.
     """
     path, hints = Path(path), as_bone_map(bone_map)
-    if path.suffix.lower() in (".blend", ".glb", ".gltf", ".vrm", ".fbx"):
-        raise MotioncoreError(f"{path} is a rig, not a motion file; motioncore retarget reads rigs")
     rate = None if frame_rate is None else positive("the frame rate", frame_rate)
     if rate and not FRAME_RATES[0] <= rate <= FRAME_RATES[1]:
         raise MotioncoreError(f"the frame rate is {rate:g}; give frames a second, such as 120")
+    if path.suffix.lower() in RIG_SUFFIXES:
+        from motioncore.formats.rig_files import read_animation  # most runs start no other process
+
+        take = read_animation(path, action, hints)
+        return with_frames(take, take.rotations, take.translations, 1 / rate) if rate else take
+    if action is not None:
+        raise MotioncoreError(f"{path} holds one motion; only FBX, glTF and .blend files have actions")
     found = _read(path, skeleton)
     if rate:
         raw = found.motion

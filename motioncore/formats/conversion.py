@@ -21,6 +21,7 @@ from motioncore.skeleton.vectors import nearest_axis, unit
 
 #: The frames a second that a file may have.
 FRAME_RATES = (0.1, 1e5)
+RIG_SUFFIXES = (".blend", ".glb", ".gltf", ".vrm", ".fbx")
 _HUMAN_STATURES = (1.25, 2.25)
 
 

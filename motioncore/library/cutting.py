@@ -1,38 +1,82 @@
 """From a whole take to the reaches that a library can use, and what describes each."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from motioncore.body.body import anatomy_of
-from motioncore.body.finding import find_movements, outward
+from motioncore.body.finding import find_movements, footwork, outward
+from motioncore.body.grabs import Grab, extents, grab_at, outing, sides_of
 from motioncore.body.motion import Motion, layout_of
 from motioncore.body.reach import Reach, stance_of
 from motioncore.body.roles import MAPPABLE, SIDES
+from motioncore.body.stance import Stance
 from motioncore.structure.smsr import segment
 
 LOW = 0.42  #: statures: under this height a target calls for a stoop or a squat
 _STOOP_KNEES, _SQUAT_KNEES = math.radians(50), math.radians(60)
+_UPRIGHT = 0.7  # statures: the least height of a standing body's shoulders
+_STAYS = 0.2  # seconds
 _LOWERED = 0.07  # statures by which the shoulders drop in either
 
 
 def cut_reaches(take: Motion) -> tuple[list[Reach], list[str]]:
-    """The usable reaches, and why each other outward movement is not one."""
-    reaches, reasons = [], []
-    for movement in sorted(outward(find_movements(take)), key=lambda movement: movement.first):
-        if fault := movement.fault:
-            reasons.append(f"frames {movement.first}:{movement.last} hold {fault}")
+    """The usable reaches, with steps or without, and why each other outward movement is not one."""
+    grabs, reaches, refused = take.grabs(), [], []
+    for movement in outward(find_movements(take)):
+        span = movement.first, movement.last
+        if fault := movement.fault or _unfit(take, span, movement.hand, grabs):
+            refused.append((span, fault))
         else:
-            reaches.append(Reach(take, (movement.first, movement.last), movement.hand))
+            reaches.append(Reach(take, span, movement.hand))
+    extent = extents(take) if grabs else {}
+    for grab in grabs:
+        hand = max(sides_of(grab.hands), key=lambda side: extent[side][grab.frame])
+        span = (
+            outing(extent[hand], grab.frame)[0],
+            min(grab.frames[0] + round(0.1 / take.frame_time), grab.frame),
+        )
+        new = span[1] - span[0] > 2 and not any(_overlap(span, reach.frames) for reach in reaches)
+        if (
+            new
+            and footwork(take, slice(span[0], span[1] + 1)) != "a jump"
+            and not _unfit(take, span, hand, grabs)
+        ):
+            reaches.append(Reach(take, span, hand))
+    reasons = [
+        f"frames {span[0]}:{span[1]} hold {fault}"
+        for span, fault in sorted(refused)
+        if not any(_overlap(span, reach.frames) for reach in reaches)
+    ]
     if len(reasons) > 3:
-        reasons[3:] = [f"{len(reasons) - 3} more movements hold a step or a jump"]
+        reasons[3:] = [f"{len(reasons) - 3} more movements are no reach either"]
+    reaches.sort(key=lambda reach: reach.frames)
     return reaches, reasons if reaches or reasons else ["no reach: neither hand moves outward"]
 
 
-def describe(reach: Reach) -> dict[str, Any]:
+def _overlap(one: tuple[int, int], other: tuple[int, int]) -> bool:
+    return one[0] < other[1] and other[0] < one[1]
+
+
+def _unfit(take: Motion, span: tuple[int, int], hand: str, grabs: Sequence[Grab]) -> str | None:
+    """A library's reach starts upright, and ends at something."""
+    body, (first, last) = anatomy_of(take), span
+    shoulders = take.positions[first, [body.roles[f"{side}_shoulder"] for side in SIDES], 2].mean()
+    stance = Stance.of(take, first)
+    if not Reach(take, span, hand).seated and shoulders - stance.origin[2] < _UPRIGHT * body.stature:
+        return "a movement that begins bent down"
+    rest = grab_at(take, last, hand).frames[1]
+    stays = rest == len(take) - 1 or (rest - last) * take.frame_time >= _STAYS
+    near = [grab for grab in grabs if abs(grab.frame - last) * take.frame_time < 0.6]
+    return None if stays or any(hand in sides_of(grab.hands) for grab in near) else "a swing of the arm"
+
+
+def describe(reach: Reach, keep_steps: bool = True) -> dict[str, Any]:
     """The fields of an index entry that the motion itself decides."""
     motion = reach.motion
+    steps = keep_steps and not reach.seated and footwork(motion, slice(None)) == "a step"
     target = stance_of(reach).relative(reach.target)
     return {
         "hand": reach.hand,
@@ -43,6 +87,7 @@ def describe(reach: Reach) -> dict[str, Any]:
         "bend": "" if reach.seated or target[2] > LOW * motion.body.stature else _bend(motion),
         "duration": round(motion.duration, 4),
         "strings": " ".join(segment(motion).strings),
+        "footfalls": tuple((fall.side, *fall.frames) for fall in motion.footfalls()) if steps else (),
     }
 
 

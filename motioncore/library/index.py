@@ -36,6 +36,7 @@ class Clip:
         bend: "stoop" or "squat" if it gets down to a low target in one of those ways, else "".
         duration: Seconds.
         strings: SMSR's string for each of its body's channels, separated by spaces.
+        footfalls: If it has steps, each one's side, first and last frame. It then serves only free feet.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Clip:
     bend: str
     duration: float
     strings: str
+    footfalls: tuple[tuple[str, int, int], ...] = ()
 
 
 class Index(NamedTuple):
@@ -98,11 +100,15 @@ def read_index(folder: Path) -> Index:
 def _clip(number: int, row: Any, bodies: Mapping[str, Any]) -> Clip:
     try:
         right, forward, up = row["target"]
-        values: list[Any] = [(right, forward, up) if name == "target" else row[name] for name in _FIELDS]
-        clip = Clip(*values)
+        values: list[Any] = [(right, forward, up) if name == "target" else row[name] for name in _FIELDS[:-1]]
+        footfalls = tuple((side, first, last) for side, first, last in row.get("footfalls", ()))
+        clip = Clip(*values, footfalls)  # type: ignore[call-arg]
         # No body is beyond these, and the blending squares a target over its stature.
         sound = abs(right) + abs(forward) + abs(up) + abs(clip.turn) < 1e5
         sound &= 1e-3 < clip.stature < 1e4 and 1e-6 < clip.duration < 1e7 and type(clip.synthetic) is bool
+        sound &= all(
+            side in ("left", "right") and 0 <= first <= last < 1e9 for side, first, last in footfalls
+        )
         if not sound or any(type(row[name]) is not str for name in _TEXTS):
             raise TypeError
     except KeyError as error:
@@ -110,7 +116,7 @@ def _clip(number: int, row: Any, bodies: Mapping[str, Any]) -> Clip:
     except (TypeError, ValueError, OverflowError):
         raise MotioncoreError(
             f"clip {number} needs text, true or false for synthetic, a positive stature and duration, "
-            "and a target of 3 numbers, all of a body's size"
+            "a target of 3 numbers, all of a body's size, and footfalls of a side and two frames"
         ) from None
     if clip.hand not in ("left", "right") or clip.stance not in STANCES or clip.body not in bodies:
         require_choice(f"the hand of clip {number}", clip.hand, ("left", "right"))

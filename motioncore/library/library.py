@@ -16,8 +16,9 @@ from typing import Any
 from motioncore._files import SCRATCH_PREFIX, AnyPath, replacing
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError
-from motioncore.formats import MOTION_SUFFIXES, load, write_bvh
+from motioncore.formats import load, write_bvh
 from motioncore.formats.bone_map import BoneMap, as_bone_map
+from motioncore.formats.folders import takes_in
 from motioncore.library.cutting import cut_reaches, describe, describe_body
 from motioncore.library.index import INDEX, Clip, write_index
 from motioncore.library.reading import read_clip, read_library
@@ -129,16 +130,7 @@ class Library:
                 raise MotioncoreError(f"{source}: no such file or folder")
             return [source]
         own = self.folder.resolve() / "clips"
-        found = [
-            path
-            for path in sorted(source.rglob("*"))
-            if path.suffix.lower() in MOTION_SUFFIXES
-            and not path.name.startswith(".")
-            and own not in path.resolve().parents
-        ]
-        if not found:
-            raise MotioncoreError(f"{source} holds no file that ends in {', '.join(MOTION_SUFFIXES)}")
-        return found
+        return [path for path in takes_in(source, deep=True) if own not in path.resolve().parents]
 
     def _store(
         self,
@@ -196,7 +188,7 @@ def as_library(source: Library | Reach | AnyPath | None) -> Library:
         )
     library = object.__new__(Library)
     library.folder, library._reaches = Path("the source"), {"as given": source}
-    library._open((Clip("as given", "", "", "", False, body="", **describe(source)),), {})
+    library._open((Clip("as given", "", "", "", False, body="", **describe(source, keep_steps=False)),), {})
     return library
 
 

@@ -32,5 +32,5 @@ def _at_the_wrist(folder: Path, clip: Clip, body: Mapping[str, Any]) -> Clip:
     """Version 1 measured the targets of Acclaim skeletons up the forearm."""
     if f"{clip.hand}_hand" in body.get("bones", {}):
         with suppress(MotioncoreError):  # a damaged clip is named when it is used, and the rest still serve
-            return replace(clip, **describe(read_clip(folder, clip, body)))
+            return replace(clip, **describe(read_clip(folder, clip, body), keep_steps=False))
     return clip

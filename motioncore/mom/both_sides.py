@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore._kernels import curves
 from motioncore.body.channels import ARMS
-from motioncore.body.motion import Motion, frame_of, with_postures
+from motioncore.body.motion import Motion, frame_of, with_postures, with_solved_frames
 from motioncore.errors import MotioncoreError
 from motioncore.mom.goals import Goal, resting_path, track
 from motioncore.mom.limits import Limits
@@ -42,11 +43,10 @@ def land_on_both_sides(plan: Plan) -> tuple[Motion, list[float]]:
     source, repaired = plan.source, 0
     for keys, repairs in _aims(plan):
         for postures in _attempts(source, keys, plan.weights, repairs):
-            motion = with_postures(source.limits.motion, postures)
-            figures = source.verifier.check(motion.rotations, motion.translations)
+            figures, frames = source.verifier.pose(postures)
             if not (faults := int(figures[FAULTS_COLUMN]) & ~STRUCTURE_BIT):
                 figures[REPAIRED_COLUMN] = repaired
-                return motion, figures
+                return with_solved_frames(source.limits.motion, *frames), figures
             repaired |= faults
     figures = source.verifier.check(source.motion.rotations, source.motion.translations)
     figures[REPAIRED_COLUMN] = repaired
@@ -100,35 +100,38 @@ def _attempts(source: Source, keys: Sequence[_Key], weights: Floats, repairs: in
     inside, change, stays = slice(start, end + 1), np.zeros_like(own), []
     for key in keys:
         stay, paths, rotations = _stay(source, key, weights)
-        stays.append((paths, rotations))
+        stays.append((stay, paths, rotations))
         moved = stay - own[key.first : key.last + 1]
         change[key.first : key.last + 1] = moved
         for edge, far, step, moved_there in (
             (key.first, key.start, -1, moved[0]),
             (key.last, key.end, 1, moved[-1]),
         ):
-            frames = np.arange(far, edge - step, -step)  # beyond its ends the motion counts as holding still
-            shares = _spread(own[np.clip(frames, 0, len(own) - 1)], moved_there, width)[:-1]
-            real = (frames[:-1] >= 0) & (frames[:-1] < len(own))
-            change[frames[:-1][real]] += shares[real]
+            if far != edge:
+                frames = np.arange(
+                    far, edge - step, -step
+                )  # beyond its ends the motion counts as holding still
+                shares = curves.spread(own.take(frames, axis=0, mode="clip"), moved_there, width)[:-1]
+                real = (frames[:-1] >= 0) & (frames[:-1] < len(own))
+                change[frames[:-1][real]] += shares[real]
     wanted = own + change
-    taper = ease(np.arange(end - start + 1) / (3 * width))
-    taper = (taper if end == len(own) - 1 else taper * taper[::-1])[:, None]
     for repair in range(repairs + 1):
         # At first only the legs answer. They must not be the ones to get out of an arm's way.
         postures, free = own.copy(), limits.freedom.free if repair else limits.freedom.following
         within = limits if repair else source.bodiless
-        wanted[inside] = _within_ranges(limits, wanted[inside], width)
+        _keep_in_range(limits, wanted[inside], width)
         postures[inside] = hold_contacts(within, wanted[inside], free, weights, start)
-        for key, (paths, rotations) in zip(keys, stays, strict=True):
+        for key, (stay, paths, rotations) in zip(keys, stays, strict=True):
             if len(key.goals) > 1:
                 _keep_apart(source, key, postures, weights)
             span = slice(key.first, key.last + 1)
-            postures[span] = follow_paths(
-                limits, postures[span], key.goals, paths, weights, key.first, rotations
-            )
+            if repair:
+                stay = follow_paths(limits, postures[span], key.goals, paths, weights, key.first, rotations)
+            postures[span] = stay
         yield postures
         if repair:
+            taper = ease(np.arange(end - start + 1) / (3 * width))
+            taper = (taper if end == len(own) - 1 else taper * taper[::-1])[:, None]
             change = wanted[inside] - own[inside] + _SWERVE * (postures[inside] - wanted[inside])
             wanted[inside] += taper * (own[inside] + smooth(change, width) - wanted[inside])
 
@@ -149,32 +152,16 @@ def _stay(source: Source, key: _Key, weights: Floats) -> tuple[Floats, Floats, F
     return follow_paths(limits, wanted, goals, places, weights, key.first, rotations), places, rotations
 
 
-def _spread(postures: Floats, change: Floats, width: float) -> Floats:
-    """(frames, channels + 3). From no change in the first frame to all of it in the last, at rest at both.
-
-    By Eq. 1 an angle takes its change in step with its own travel. That would blow up the noise of one
-    that hardly moves, so the further the change exceeds the travel, the more it goes by the clock.
-    """
-    if len(postures) < 3:
-        return np.linspace(0, 1, len(postures))[:, None] * change
-    clock = np.diff(ease(np.linspace(0, 1, len(postures))))[:, None]
-    steps = smooth(np.abs(np.diff(postures, axis=0)), width) * plateau(len(postures) + 1, 0.25)[1:-1]
-    travel = steps.sum(axis=0)
-    steps = steps * travel + clock * (2 * change) ** 2 + 1e-12 * clock
-    shares = np.cumsum(steps, axis=0)
-    return np.vstack([0 * change, shares / shares[-1] * change])
-
-
-def _within_ranges(limits: Limits, postures: Floats, width: float) -> Floats:
-    """An angle that would pass the end of its range turns away in good time, and does not hit it."""
+def _keep_in_range(limits: Limits, postures: Floats, width: float) -> None:
+    """In place. An angle that would pass the end of its range turns away in good time."""
     angles, lower, upper = postures[:, :-3], limits.ranges.lower, limits.ranges.upper
-    over, under = np.maximum(angles - upper, 0.0), np.maximum(lower - angles, 0.0)
-    if (beyond := np.flatnonzero((over + under).max(axis=0) > 1e-4)).size:
+    beyond = np.flatnonzero((angles.max(axis=0) > upper) | (angles.min(axis=0) < lower))
+    if beyond.size:
+        own, lower, upper = angles[:, beyond], lower[beyond], upper[beyond]
+        excess = np.maximum(np.hstack([own - upper, lower - own]), 0.0)
+        down, up = np.hsplit(smooth(running_max(excess, round(width)), width), 2)
         taper = plateau(len(angles), min(3 * width / len(angles), 0.5))
-        down, up = (smooth(running_max(side[:, beyond], round(width)), width) for side in (over, under))
-        postures = postures.copy()
-        postures[:, beyond] += taper * (up - down)
-    return np.hstack([np.clip(postures[:, :-3], lower, upper), postures[:, -3:]])
+        postures[:, beyond] = np.clip(own + taper * (up - down), lower, upper)
 
 
 def _keep_apart(source: Source, key: _Key, postures: Floats, weights: Floats) -> None:

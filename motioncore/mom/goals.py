@@ -48,10 +48,10 @@ def track(motion: Motion, goal: Goal) -> Floats:
     )
 
 
-def hand_rotations(motion: Motion, hand: str) -> Floats:
-    """(frames, 3, 3), as `Reach.orientation` gives them."""
+def hand_rotations(motion: Motion, hand: str, frames: int | slice = slice(None)) -> Floats:
+    """In those frames, as `Reach.orientation` gives them."""
     body = anatomy_of(motion)
-    return motion.world_rotations[:, body.roles[body.hand_role(hand)]] @ body.hand_axes(hand)
+    return motion.world_rotations[frames, body.roles[body.hand_role(hand)]] @ body.hand_axes(hand)
 
 
 def resting_path(source: Motion, goal: Goal, first: int, last: int) -> tuple[Floats, Floats | None]:

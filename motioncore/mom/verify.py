@@ -109,5 +109,5 @@ def _miss(motion: Motion, goal: Goal, frame: int, place: Floats) -> float:
 
 def _orientation_miss(motion: Motion, goal: Goal, orientation: Floats) -> float:
     """Degrees."""
-    turned = hand_rotations(motion, goal.hand)[goal.frame]
+    turned = hand_rotations(motion, goal.hand, goal.frame)
     return math.degrees(math.acos(min(max((np.sum(orientation * turned) - 1) / 2, -1.0), 1.0)))

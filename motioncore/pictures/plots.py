@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
 from motioncore._files import replacing
@@ -29,12 +29,11 @@ def save_plot(figure: Figure, path: Path) -> None:
         figure.savefig(scratch, dpi=110)
 
 
-def plot_segments(motion: Motion, title: str) -> Figure:
+def draw_segments(figure: SubFigure, motion: Motion, title: str) -> None:
     """The channels that move most, each with its segments in colour and its string."""
     body, structure = anatomy_of(motion), segment(motion)
     degrees, times = np.degrees(structure.angles), np.arange(len(motion)) * motion.frame_time
     chosen = sorted(np.argsort(-np.ptp(degrees, axis=0) * body.adaptable)[:_MOST_CHANNELS])
-    figure = Figure(figsize=(12, 8.5), layout="constrained")
     grid = figure.subplots(math.ceil(len(chosen) / _COLUMNS), _COLUMNS, sharex=True, squeeze=False)
     for axes, channel in zip(grid.flat, chosen, strict=False):
         string, boundaries = structure.strings[channel], structure.boundaries[channel]
@@ -54,7 +53,6 @@ def plot_segments(motion: Motion, title: str) -> Figure:
     figure.suptitle(title, x=0.01, ha="left", fontweight="bold", parse_math=False)
     figure.supxlabel("Seconds")
     figure.supylabel("Degrees")
-    return figure
 
 
 def plot_coverage(clips: Sequence[Clip], title: str) -> Figure:

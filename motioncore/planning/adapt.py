@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from motioncore._arrays import Floats, checked, positive
 from motioncore.body.body import anatomy_of
 from motioncore.body.reach import Reach, stance_of
+from motioncore.body.roles import OTHER_SIDE
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.mom.clearance import Clearance
 from motioncore.mom.contacts import ONE_FOOT, PLANTED, standing_or_seated
-from motioncore.mom.goals import Goal
+from motioncore.mom.goals import Goal, track
 from motioncore.mom.landing import land
 from motioncore.mom.limits import Limits
 from motioncore.mom.obstacles import Obstacle, Scenery
@@ -57,7 +58,7 @@ def adapt(
         thresholds: Those of SMSR.
     """
     source = analyse(reach, ranges, balance_margin, feet, thresholds)
-    goals = [Goal(reach.hand, reach.effector, checked("the target", target, 3), as_rotation(orientation))]
+    goals = goals_for(reach, checked("the target", target, 3), as_rotation(orientation))
     stiffness, scenery = weight_vector(anatomy_of(reach.motion), weights), Scenery.of(obstacles)
     result = land(Plan(source, goals, stiffness, bool(move_times)))
     if not (clear or scenery):
@@ -68,6 +69,16 @@ def adapt(
 
     limits = source.limits.keeping(Clearance.holding(reach.motion, stance_of(reach).origin[2], clear=True))
     return keep_clear(result, limits.among(scenery), goals, stiffness)
+
+
+def goals_for(reach: Reach, target: Floats, orientation: Floats | None = None) -> list[Goal]:
+    """A second hand on the thing keeps its place beside the first."""
+    goals = [Goal(reach.hand, reach.effector, target, orientation)]
+    if reach.hands == "both":
+        other = Goal(OTHER_SIDE[reach.hand], reach.effector, target)
+        turn = np.eye(3) if orientation is None else orientation @ reach.orientation.T
+        goals.append(other._replace(target=target + turn @ (track(reach.motion, other)[-1] - reach.target)))
+    return goals
 
 
 def analyse(

@@ -20,7 +20,7 @@ from motioncore.mom.report import MISS_M, Result
 from motioncore.mom.solving import solver_for
 from motioncore.mom.source import Source
 from motioncore.mom.verify import FAULTS_COLUMN, GAVE_UP_COLUMN
-from motioncore.planning.adapt import analyse
+from motioncore.planning.adapt import analyse, goals_for
 from motioncore.structure.smsr import PAPER_THRESHOLDS, Thresholds
 
 _CHUNK = 64  # targets that a thread takes at a time
@@ -35,9 +35,10 @@ class Results(Sequence[Result]):
     """
 
     def __init__(
-        self, problem: Source, goal: Goal, targets: Floats, weights: Floats, move_times: bool
+        self, problem: Source, goal: Goal | list[Goal], targets: Floats, weights: Floats, move_times: bool
     ) -> None:
-        self._source, self._goal, self._targets = problem, goal, targets
+        self._source, self._goals = problem, goal if isinstance(goal, list) else [goal]
+        self._targets = targets[:, None] + [each.target - self._goals[0].target for each in self._goals]
         self._weights, self._move_times = weights, move_times
         self._postures = np.empty((len(targets), *problem.postures.shape))
         self._figures = np.empty((len(targets), GAVE_UP_COLUMN + 1))
@@ -55,26 +56,32 @@ class Results(Sequence[Result]):
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
         index = range(len(self))[index]
-        source, goals = self._source, [self._goal._replace(target=self._targets[index])]
+        source, goals = (
+            self._source,
+            [
+                goal._replace(target=place)
+                for goal, place in zip(self._goals, self._targets[index], strict=True)
+            ],
+        )
         figures, motion = self._figures[index].tolist(), source.motion
         if not figures[GAVE_UP_COLUMN]:
             motion = with_postures(motion, self._postures[index])
         return conclude(Plan(source, goals, self._weights), motion, figures)
 
     def _solve(self, first: int) -> None:
-        source, goal, span = self._source, self._goal, slice(first, first + _CHUNK)
+        source, goals, span = self._source, self._goals, slice(first, first + _CHUNK)
         targets = self._targets[span]
         self._figures[span], *last_frames = source.pipeline.run_many(
-            solver_for(source.limits, [goal]),
+            solver_for(source.limits, goals),
             solver_for(source.limits),
             self._weights,
             self._move_times,
             ATTEMPTS,
-            targets[:, None],
+            targets,
             self._postures[span],
         )
-        ends = anatomy_of(source.motion).effector(goal.hand, goal.effector).track(*last_frames)
-        self.miss_m[span] = np.linalg.norm(ends - targets, axis=1)
+        ends = [source.limits.body.effector(goal.hand, goal.effector).track(*last_frames) for goal in goals]
+        self.miss_m[span] = np.linalg.norm(np.stack(ends, axis=1) - targets, axis=2).max(axis=1)
         self.reached[span] = (self.miss_m[span] <= MISS_M) & (self._figures[span, FAULTS_COLUMN] == 0)
 
 
@@ -93,7 +100,7 @@ def adapt_many(
     """`adapt` for each of (targets, 3), on `threads` threads; by default one for each core."""
     source = analyse(reach, ranges, balance_margin, feet, thresholds)
     points = checked("the targets", targets, None, 3)
-    goal = Goal(reach.hand, reach.effector, reach.target)
+    goal = goals_for(reach, reach.target)
     results = Results(
         source, goal, points, weight_vector(anatomy_of(reach.motion), weights), bool(move_times)
     )

@@ -25,9 +25,11 @@ def clip_space(library: Library, stance: str) -> ClipSpace:
     """Kept until the library's clips change."""
     kept = _spaces.setdefault(library, {})
     if stance not in kept or kept[stance][0] is not library.clips:
-        clips = [clip for clip in library.clips if clip.stance == stance]
+        clips = [clip for clip in library.clips if clip.stance == stance and not clip.footfalls]
         if not clips:
-            raise MotioncoreError(f"the body is {stance}, and {library.folder} has no {stance} reach")
+            raise MotioncoreError(
+                f"the body is {stance}, and {library.folder} has no {stance} reach without steps"
+            )
         kept[stance] = library.clips, ClipSpace(clips)
     return kept[stance][1]
 
@@ -61,6 +63,8 @@ class Repertoire:
             named = clip_named(self._library, clip)
             if (named.stance == "seated") != self._stance.seated:
                 raise MotioncoreError(f"the clip {clip!r} is {named.stance}, and the body is not")
+            if named.footfalls:
+                raise MotioncoreError(f"the clip {clip!r} has steps, and the body's feet are planted")
             yield [Blend.of(named)] * len(goals)
             return
         offers = [self.blends(goal) for goal in goals]

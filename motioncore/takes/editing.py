@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from motioncore._arrays import Floats, checked
 from motioncore.body.anatomy import Anatomy
 from motioncore.body.channels import LEGS
-from motioncore.body.grabs import GRABBING, Grab, grab_at, hand_paths, hands_at, outing, sides_of
+from motioncore.body.grabs import GRABBING, Grab, hand_paths, hands_at, sides_of
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
 from motioncore.errors import MotioncoreError, require_choice
@@ -113,7 +113,7 @@ def edit_grabs(
     for plan, footwork in attempts():
         result = land(plan)
         if best is None or result.report.reached or _shortfall(result) < _shortfall(best[0]) - _WORTH_STEPS:
-            best = result, footwork
+            best = result, footwork, plan.source.limits.clearance.volumes is None
         if result.report.reached:
             break
     assert best is not None
@@ -145,6 +145,22 @@ def _changes(
     return list(map(Change, grabs, targets, turns))
 
 
+def chosen_grabs(take: Motion, frames: Sequence[int] | None, hand: str | None, effector: str) -> list[Grab]:
+    """Those in the frames; without any, the one for which the hand goes out furthest."""
+    read = Take.of(take)
+    if frames:
+        return [grab_of(read, frame, hand, effector) for frame in frames]
+    own = [grab for grab in read.grabs if hand in (None, grab.hands)]
+    own = own or [grab for grab in read.grabs if "both" in (hand, grab.hands)]
+    if not own:
+        whose = f" by the {hand} hand" if read.grabs else ""
+        raise MotioncoreError(
+            f"found no grab{whose} in the take; give the frame of one, within 0:{len(take) - 1}"
+        )
+    chief = max(own, key=lambda grab: max(read.extents[side][grab.frame] for side in sides_of(grab.hands)))
+    return [grab_of(read, chief.frame, hand or chief.hands, effector)]
+
+
 def grab_of(take: Take, frame: Any, hand: str | None, effector: str) -> Grab:
     """The grab in any frame, checked."""
     if isinstance(frame, bool) or not isinstance(frame, int | np.integer):
@@ -153,7 +169,7 @@ def grab_of(take: Take, frame: Any, hand: str | None, effector: str) -> Grab:
         raise MotioncoreError(f"frame {frame} is outside the take, which has frames 0:{len(take.motion) - 1}")
     if hand is not None:
         require_choice("the hand", hand, GRABBING)
-    return grab_at(take.motion, int(frame), hand or hands_at(take.motion, int(frame), take.extents), effector)
+    return take.grab_at(int(frame), hand or hands_at(take.motion, int(frame), take.extents), effector)
 
 
 def _apart(take: Take, changes: list[Change]) -> list[Change]:
@@ -192,7 +208,7 @@ def _goals(take: Take, change: Change, move: Move, stepping: tuple[int, int], ef
     """The change begins as the hand sets off and ends when it is back, or takes longer if it is large."""
     motion, grab = take.motion, change.grab
     least = _least_frames(take, move.by)
-    outings = [outing(take.extents[side], grab.frame) for side in sides_of(grab.hands)]
+    outings = [take.outing(side, grab.frame) for side in sides_of(grab.hands)]
     start = min(grab.frames[0] - least, stepping[0], *(first for first, _ in outings))
     end = max(grab.frames[1] + least, stepping[1], *(last for _, last in outings))
     start = start if grab.frame * motion.frame_time < _TOO_SOON else max(start, move.earliest)
@@ -200,7 +216,7 @@ def _goals(take: Take, change: Change, move: Move, stepping: tuple[int, int], ef
     turn, goals = np.eye(3) if change.turn is None else change.turn, []
     for side, path in zip(sides_of(grab.hands), hand_paths(motion, grab.hands, effector), strict=True):
         place = change.target + turn @ (path[grab.frame] - grab.target)
-        orientation = turn @ hand_rotations(motion, side)[grab.frame]
+        orientation = turn @ hand_rotations(motion, side, grab.frame)
         timing = {"frame": grab.frame, "stay": grab.frames, "span": (start, end)}
         goals.append(Goal(side, effector, place, orientation, insists=change.turn is not None, **timing))  # type: ignore[arg-type]
     return goals
@@ -244,7 +260,7 @@ def _stepping(take: Take, footwork: Footwork, moves: Sequence[Move]) -> Source:
     )
 
 
-def _notes(take: Take, result: Result, footwork: Footwork, steps: bool) -> list[str]:
+def _notes(take: Take, result: Result, footwork: Footwork, bodiless: bool, steps: bool) -> list[str]:
     notes = []
     if footwork.moves:
         ways = [
@@ -253,7 +269,7 @@ def _notes(take: Take, result: Result, footwork: Footwork, steps: bool) -> list[
         notes.append(
             f"{len(ways)} footprint{'s' * (len(ways) > 1)} moved, by up to {100 * max(ways):.0f} cm."
         )
-    if (depth := -take.source.limits.clearance.room(result.motion)[0]) > GIVE:
+    if bodiless and (depth := -take.source.limits.clearance.room(result.motion)[0]) > GIVE:
         notes.append(f"An arm goes {100 * depth:.1f} cm further into the body than in the source.")
     if steps and {"distance", "balance"} & set(result.report.stopped_by):
         notes.append(

@@ -87,7 +87,7 @@ def _displacements(take: Take, move: Move, share: float) -> dict[Footfall, Float
 def _approach_turn(take: Take, move: Move, feet: Sequence["_Foot"]) -> float:
     """A body that walks up to a thing comes to face it from where it set out; two hands take it square."""
     starts = [foot.before[min(len(foot.before), 2) - 1][0].place for foot in feet if foot.before]
-    if len(starts) < 2 or move.grab.hands == "both":
+    if not starts or move.grab.hands == "both":
         return 0.0
     own = move.grab.target - np.mean(starts, axis=0)
     ahead, new = complex(*own[:2]), complex(*(own + move.by)[:2])

@@ -16,6 +16,7 @@ from motioncore.errors import MotioncoreError
 from motioncore.library.library import Library
 from motioncore.mom.goals import Goal
 from motioncore.mom.landing import land
+from motioncore.mom.obstacles import Obstacle, Scenery
 from motioncore.mom.plan import ATTEMPTS, Plan
 from motioncore.mom.report import Result, labelled
 from motioncore.mom.solving import hold_contacts, postures_of
@@ -46,6 +47,7 @@ def reach_over(
     library: Library | Reach | AnyPath | None = None,
     effector: str = "wrist",
     look: bool = True,
+    obstacles: Sequence[Obstacle] | None = None,
 ) -> Result:
     """An idle, a walk or a dance with a reach and its return laid over it. The other frames are as they were.
 
@@ -55,7 +57,7 @@ def reach_over(
         playing: The animation.
         frame: The one in which the hand arrives.
         target, hand, hold, duration, orientation: As for `Actor.reach`.
-        library, effector, look: As for `Actor`.
+        library, effector, look, obstacles: As for `Actor`.
     """
     take = Take.of(playing)
     frame, step = (
@@ -64,7 +66,9 @@ def reach_over(
     )
 
     def predict(start: Motion, steps: Sequence[Step], back: bool) -> Result:
-        return Actor(start, library, effector=effector, look=look).perform(steps, back=back)
+        return Actor(start, library, effector=effector, look=look, obstacles=obstacles).perform(
+            steps, back=back
+        )
 
     if duration is None:
         usual = predict(_posture(take, frame, frame), [step], False).report.arrivals[0]
@@ -72,13 +76,20 @@ def reach_over(
     start = frame - round(duration / playing.frame_time)
     if start < 0 or duration < DURATIONS[0]:
         raise MotioncoreError(f"frame {frame} leaves too little time for the reach; arrive later")
-    return layered(take, start, [replace(step, duration=duration)], True, effector, predict)
+    return layered(take, start, [replace(step, duration=duration)], True, effector, predict, obstacles, True)
 
 
 def layered(
-    take: Take, start: int, steps: Sequence[Step], back: bool, effector: str, predict: Predict
+    take: Take,
+    start: int,
+    steps: Sequence[Step],
+    back: bool,
+    effector: str,
+    predict: Predict,
+    obstacles: Sequence[Obstacle] | None = None,
+    whole: bool = False,
 ) -> Result:
-    """With an action from a frame on. Without a return, the arms keep their last pose to the end."""
+    """With an action from a frame on. Unless it is to stay `whole`, the animation ends with that."""
     frame_time, last = take.motion.frame_time, len(take.motion) - 1
     posture = _posture(take, start, last)
     arrivals = np.cumsum([(step.duration or 1.0) + step.hold for step in steps]) - [
@@ -94,6 +105,8 @@ def layered(
     frames = [start + arrival for arrival in action.report.arrivals]
     if frames[-1] > last:
         raise MotioncoreError(f"the reach would arrive at frame {frames[-1]}, after the animation's end")
+    if not whole and (end := start + len(action.motion) - 1) < last:
+        take, last = Take(take.motion.cut(0, end)), end
     span = start, start + len(action.motion) - 1 if back else last + 10 * len(action.motion)
     goals, began = [], start
     for frame, step in zip(frames, steps, strict=True):
@@ -104,6 +117,7 @@ def layered(
     weights = edit_weights(take.body, {goal.hand for goal in goals}, None)
     for with_legs in (False, True):
         source = _composed(take, action.motion, start, back, goals, with_legs)
+        source = replace(source, limits=source.limits.among(Scenery.of(obstacles)))
         result = land(Plan(source, goals, weights, attempts=ATTEMPTS if with_legs else 1))
         if result.report.reached:
             break

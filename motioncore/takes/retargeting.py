@@ -1,6 +1,7 @@
 """A whole take on another body."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,12 +23,13 @@ from motioncore.mom.report import Report, Result, amended
 from motioncore.mom.solving import follow_paths, postures_of
 from motioncore.skeleton.timing import runs
 from motioncore.skeleton.vectors import UP, ease, rotation, running_max, smooth, unit
-from motioncore.takes.editing import Change, edit_grabs
+from motioncore.takes.editing import Change, chosen_grabs, edit_grabs
 from motioncore.takes.extremities import Placing, carried_foot, with_toes_and_fingers
 from motioncore.takes.take import Take
 
 _MEETING, _PARTED = 0.14, 0.22  # statures between the wrists
 _CARRYING = 0.15  # the share by which two hands' distance may change while they still hold a thing
+_FOLDED = math.radians(150)  # a capture may fold a knee further, even through the thigh
 _MOST_LEAN = 0.08  # of a leg's length, by which the hips move for the sake of balance
 _SMOOTHING = 0.1  # seconds
 
@@ -38,7 +40,7 @@ def retarget(
     """Any take on another body: planted feet stay planted, and travel scales with the legs.
 
     Fingers and toes come along. Hands that met each other still do, and each grab is where the thing
-    would be in a world of that body's size. The report's `arrivals` are the grabs' frames.
+    would be in a world of that body's size. The report's `arrivals` are the frames of the grabs that are met.
 
     Args:
         take: The source.
@@ -57,17 +59,57 @@ def retarget(
     changes = [
         Change(grab_at(own.motion, g.frame, g.hands), _thing(g, source, own, placing)) for g in source.grabs
     ]
-    if changes:
-        result = edit_grabs(own, changes, "wrist", steps=False)
-    else:
-        result = own.reported(land(Plan(own.source, [], np.ones(len(own.body.channels)), attempts=0)), [], [])
-    return beside_source(result, source)
+    return beside_source(_with_grabs_met(own, changes), source)
+
+
+class Retargeted:
+    """A take on another body, whose grabs can be moved there."""
+
+    def __init__(self, take: Motion, onto: Motion | None, frame_time: float | None = None) -> None:
+        """Without another body it stays on its own."""
+        self._take, self._source = take, Take.of(take if frame_time is None else resampled(take, frame_time))
+        self.result = unedited(self._source) if onto is None else retarget(self._source.motion, onto)
+
+    def grab(self, frame: int | None, hand: str | None, effector: str) -> Grab:
+        """From a frame of the take itself, or else its chief grab."""
+        (own,) = chosen_grabs(self._take, None if frame is None else [frame], hand, effector)
+        motion = self.result.motion
+        return grab_at(
+            motion, round(own.frame * (len(motion) - 1) / (len(self._take) - 1)), own.hands, effector
+        )
+
+    def edited(self, changes: Sequence[Change], effector: str, steps: bool = True) -> Result:
+        if not changes:
+            return self.result
+        return beside_source(edit_grabs(Take.of(self.result.motion), changes, effector, steps), self._source)
+
+
+def unedited(take: Take, arrivals: Sequence[int] = (), notes: Sequence[str] = ()) -> Result:
+    plan = Plan(take.source, [], np.ones(len(take.body.channels)), attempts=0)
+    return take.reported(land(plan), arrivals, notes)
+
+
+def _with_grabs_met(take: Take, changes: Sequence[Change]) -> Result:
+    """Nobody asked for these places, so one that this body cannot get to is told of, and fails nothing."""
+    if changes and (result := edit_grabs(take, changes, "wrist", steps=False)).report.reached:
+        return result
+    met, notes = [], []
+    for change in changes:
+        result = edit_grabs(take, [change], "wrist", steps=False)
+        take = Take(result.motion)
+        if result.report.reached:
+            met.append(change.grab.frame)
+        else:
+            short = f"{100 * result.report.miss_m:.1f} cm"
+            notes.append(f"At frame {change.grab.frame} this body stops {short} from the thing.")
+    return unedited(take, met, notes)
 
 
 def beside_source(result: Result, source: Take) -> Result:
     """With its slide told from that of the take on the body that it came from."""
 
     def amend(report: Report, motion: Motion) -> Report:
+        # Footprints that an edit has moved are still footprints, so this holds for edits too.
         slide = max(report.foot_slide_m, source.added_slide(motion))
         return replace(report, foot_slide_m=slide, **source.own_figures(report.arrivals))
 
@@ -89,6 +131,8 @@ def _placing(source: Take, onto: Motion, in_place: bool) -> Placing:
 def _posed(source: Take, onto: Motion, placing: Placing) -> Motion:
     body, take = anatomy_of(onto), source.motion
     angles, twist = carried_angles(take, body, mirror=False), body.channels.index("pelvis.twist")
+    knees = body.where("*_knee.flexion")
+    angles[:, knees] = np.minimum(angles[:, knees], _FOLDED)
     facing = placing.turn @ source.stance.axes[:, 0]
     angles[:, twist] += onto.angles[0, twist] + math.atan2(facing[1], facing[0]) - _heading(Stance.of(onto))
     places, turns = zip(*(carried_foot(source, body, side, placing) for side in SIDES), strict=True)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -13,7 +13,7 @@ from motioncore._arrays import Flags, Floats
 from motioncore.body.anatomy import size_of
 from motioncore.body.body import anatomy_of
 from motioncore.body.footfalls import STILL, Footfall, find_footfalls, foot_points
-from motioncore.body.grabs import Grab, extents, find_grabs, is_seated
+from motioncore.body.grabs import Grab, extents, find_grabs, grab_at, is_seated, outing
 from motioncore.body.motion import Motion, with_frames
 from motioncore.body.parts import BIT, FEET
 from motioncore.body.roles import SIDES
@@ -52,6 +52,9 @@ class Take:
         self.body, self.footfalls = anatomy_of(motion), find_footfalls(motion)
         stance = Stance.of(motion, seated=is_seated(motion))
         self.stance = replace(stance, origin=np.append(stance.origin[:2], self.body.floor))
+        # A drag asks for the same grab again and again.
+        self.grab_at = lru_cache(64)(partial(grab_at, motion))
+        self._outings: dict[tuple[str, int], tuple[int, int]] = {}
         self.contacts = self.contacts_with({})
         limits = Limits.around(motion, self.stance, self.contacts, clear=True)
         touching = limits.anchors.parts[:, TOUCHING]
@@ -94,6 +97,11 @@ class Take:
             "*_shoulder"
         )
         return ranges.widened(np.where(locked, -1e3, np.inf), np.where(locked, 1e3, -np.inf))
+
+    def outing(self, side: str, frame: int) -> tuple[int, int]:
+        if (side, frame) not in self._outings:
+            self._outings[side, frame] = outing(self.extents[side], frame)
+        return self._outings[side, frame]
 
     def range_notes(self) -> list[str]:
         ranges = self.source.limits.ranges
@@ -176,9 +184,9 @@ class Take:
         frames, own = self._judged(arrivals), self.own_figures(arrivals)
 
         def amend(report: Report, motion: Motion) -> Report:
-            least = float(self._balance(motion)[1][frames].min())
+            least = self._balance(motion)[1][frames].min()
             return replace(
-                report, balance_margin_m=least, arrivals=tuple(arrivals), notes=tuple(notes), **own
+                report, balance_margin_m=float(least), arrivals=tuple(arrivals), notes=tuple(notes), **own
             )
 
         return amended(result, amend)

@@ -53,7 +53,9 @@ def transfer(
         motion = with_postures(
             motion, hold_contacts(limits, postures_of(motion.angles), limits.freedom.legs, weights)
         )
-    return Reach(motion, (0, len(motion) - 1), hand, reach.effector, reach.seated)
+    moved = Reach(motion, (0, len(motion) - 1), hand, reach.effector, reach.seated)
+    moved.hands = "both" if reach.hands == "both" else hand
+    return moved
 
 
 def _footprints(

@@ -42,7 +42,9 @@ def judge():
 @cache
 def take_judge():
     judge()
-    return _tool("judge_take")
+    tool = _tool("judge_take")
+    tool.read_bvh = cache(tool.read_bvh)  # it reads the take again for each result
+    return tool
 
 
 def _tool(name):
@@ -81,3 +83,45 @@ def six_targets(source):
 def in_file_units(point):
     """Metres with Z up, as the recordings' centimetres with Y up."""
     return 100 * np.array([point[0], point[2], -point[1]])
+
+
+@cache
+def tasks():
+    """The judge's rows for the tasks of takes.tsv, without its drills."""
+    table = shared("takes/takes.tsv")
+    with table.open() as rows:
+        kinds = [row["kind"] for row in csv.DictReader(rows, delimiter="\t")]
+    return [grab for grab, kind in zip(take_judge().read_grabs(table), kinds, strict=True) if kind == "task"]
+
+
+def task(name):
+    return next(grab for grab in tasks() if name in grab.path.name)
+
+
+@cache
+def whole_take(path):
+    return mc.load(shared(path))
+
+
+def wrists(motion, hands="both"):
+    """(frames, hands, 3). Of our skeletons only Acclaim's have a hand joint, and it is their wrist."""
+    roles, sides = motion.body.roles, ("left", "right") if hands == "both" else (hands,)
+    return motion.positions[:, [roles.get(f"{side}_hand", roles[f"{side}_wrist"]) for side in sides]]
+
+
+def grabbed(grab):
+    return wrists(whole_take(grab.path), grab.hands)[grab.arrive].mean(axis=0)
+
+
+def added_skate(source_ankles, ankles, frame_time):
+    """Metres, by the judge's rule for a planted foot, from (frames, 2, 3) metres."""
+    added = 0.0
+    for old, new in zip(source_ankles.swapaxes(0, 1), ankles.swapaxes(0, 1), strict=True):
+        for span in take_judge().planted_spans(100 * old, frame_time):
+            went, goes = (np.linalg.norm(path[span] - path[span.start], axis=1) for path in (old, new))
+            added = max(added, (goes - went).max())
+    return added
+
+
+def ankles(motion):
+    return motion.positions[:, [motion.body.roles[f"{side}_ankle"] for side in ("left", "right")]]

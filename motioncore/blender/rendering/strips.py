@@ -80,7 +80,7 @@ def _look_through_camera() -> None:
 
 
 def film_strip(
-    rig: Rig, motion: Motion, target: Floats, frames: tuple[int, int], count: int = 5
+    rig: Rig, motion: Motion, target: Floats | None, frames: tuple[int, int], count: int = 5
 ) -> list[Image]:
     """Pictures of the action that a rig plays, from start to end. A stage and a ball are added to the scene.
 
@@ -89,7 +89,10 @@ def film_strip(
     stance, stature = Stance.of(motion), motion.body.stature
     units = float(np.linalg.norm(np.subtract(*rig.to_world([(0, 0, 0), (0, 0, stature)]))))
     add_stage(rig.to_world(stance.origin)).scale = [units / 1.75] * 3
-    add_target(rig.to_world(target), radius=0.02 * units)
+    if target is None:
+        target = stance.at(0.1, 0.3, 0.5 * stature)
+    else:
+        add_target(rig.to_world(target), radius=0.02 * units)
     shown = np.linspace(*frames, count).round().astype(int).tolist()
     joints = rig.to_world(motion.positions.reshape(-1, 3))
     points = [joints, joints + np.array([0, 0, 0.05 * units])]

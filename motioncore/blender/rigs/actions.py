@@ -16,6 +16,7 @@ from motioncore.blender.rigs.rotations import rotation_channel
 _SLOTTED = bpy.app.version >= (4, 4)
 _ALIGNED = 3  # the handle type, as foreach_set takes it
 _CONSTANT = 1e-6
+_CYCLED = 10_000  # frames past the scene's end
 
 
 def curves_of(action: Any) -> Iterator[Any]:
@@ -32,15 +33,26 @@ def bag_of(action: Any, armature: Any) -> Any:
     """What holds the curves and their groups: the action itself before slots came."""
     if not _SLOTTED:
         return action
-    slot = action.slots[0] if action.slots else action.slots.new("OBJECT", armature.name)
+    used = getattr(armature.animation_data, "last_slot_identifier", "")
+    slots = sorted(action.slots, key=lambda slot: slot.identifier != used)
+    slot = slots[0] if slots else action.slots.new("OBJECT", armature.name)
     layer = action.layers[0] if action.layers else action.layers.new("Layer")
     strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
     return strip.channelbag(slot, ensure=True)
 
 
-def fill(action: Any, armature: Any, channels: Channels, times: Floats, kept: Ints | None = None) -> None:
-    """Makes the action hold these channels alone, with keys at all the times or only the `kept` ones."""
+def fill(
+    action: Any,
+    armature: Any,
+    channels: Channels,
+    times: Floats,
+    kept: Ints | None = None,
+    alone: bool = True,
+) -> None:
+    """Makes the action hold these channels, `alone` or beside others, keyed at the `kept` times or all."""
     bag = bag_of(action, armature)
+    if not channels:
+        return
     stale = {(curve.data_path, curve.array_index): curve for curve in bag.fcurves}
     table = np.concatenate(list(channels.values()), axis=1).T
     points = np.empty((*table.shape, 2), dtype=np.float32)
@@ -58,6 +70,8 @@ def fill(action: Any, armature: Any, channels: Channels, times: Floats, kept: In
                 curve = bag.fcurves.new(path, index=index)
                 group = bone or "Object Transforms"
                 curve.group = bag.groups.get(group) or bag.groups.new(group)
+            for modifier in () if alone else curve.modifiers[:]:
+                curve.modifiers.remove(modifier)
             if moving[row]:
                 set_keys(curve, keys[row], None if handles is None else handles[:, row])
             elif (
@@ -65,7 +79,7 @@ def fill(action: Any, armature: Any, channels: Channels, times: Floats, kept: In
             ):
                 set_keys(curve, points[row, :1], None)
             row += 1
-    for curve in stale.values():
+    for curve in stale.values() if alone else ():
         bag.fcurves.remove(curve)
     action.update_tag()
 
@@ -136,12 +150,14 @@ def assign(undo: ExitStack, armature: Any, action: Any) -> None:
         data.action_slot = data.action_suitable_slots[0]  # without a slot nothing plays
 
 
-def add_strip(undo: ExitStack, armature: Any, action: Any, first: float, last: float, blend: float) -> Any:
-    """A strip on a new top track, which has blended in by `first` and holds its last pose."""
+def add_strip(
+    undo: ExitStack, armature: Any, action: Any, first: float, last: float, blend: float, holds: bool
+) -> Any:
+    """A strip on a new top track, blended in by `first`. It `holds` its last pose, or blends out."""
     data = animation_of(undo, armature)
     change(undo, data, use_nla=True)
     if below := data.action:  # the active action plays over every track, so it is pushed down
-        strip = _new_strip(undo, data, below, *below.frame_range)
+        strip = _new_strip(undo, data, below, *_played_range(below, first, last))
         strip.blend_type, strip.extrapolation = data.action_blend_type, data.action_extrapolation
         if _SLOTTED and data.action_slot:
             strip.action_slot = data.action_slot
@@ -149,9 +165,19 @@ def add_strip(undo: ExitStack, armature: Any, action: Any, first: float, last: f
             strip.use_animated_influence, strip.influence = True, data.action_influence
             strip.keyframe_insert("influence", frame=strip.frame_start)
         assign(undo, armature, None)
-    strip = _new_strip(undo, data, action, first - blend, last)
-    strip.blend_type, strip.extrapolation, strip.blend_in = "REPLACE", "HOLD_FORWARD", blend
+    strip = _new_strip(undo, data, action, first - blend, last + blend * (not holds))
+    strip.blend_type, strip.extrapolation = "REPLACE", "HOLD_FORWARD" if holds else "NOTHING"
+    strip.blend_in, strip.blend_out = blend, blend * (not holds)
     return strip
+
+
+def _played_range(action: Any, first: float, last: float) -> tuple[float, float]:
+    """A strip ends where its range does, and would end an active action's cycle or steady travel."""
+    start, end = action.curve_frame_range
+    if not any(curve.modifiers or curve.extrapolation != "CONSTANT" for curve in curves_of(action)):
+        return start, end
+    scene = bpy.context.scene
+    return min(start, first, scene.frame_start), max(end, last, scene.frame_end) + _CYCLED
 
 
 def _new_strip(undo: ExitStack, data: Any, action: Any, first: float, last: float) -> Any:

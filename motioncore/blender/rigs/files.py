@@ -14,8 +14,8 @@ from mathutils import Matrix
 from motioncore._files import replacing, require_file
 from motioncore.blender.rigs.actions import assign
 from motioncore.errors import MotioncoreError, require_choice
+from motioncore.formats.conversion import RIG_SUFFIXES
 
-READABLE = (".blend", ".glb", ".gltf", ".vrm", ".fbx")
 WRITABLE = (".blend", ".glb", ".gltf", ".fbx")
 
 
@@ -24,13 +24,17 @@ def new_scene() -> Any:
     return bpy.context.scene
 
 
-def open_scene(path: Path) -> Any:
-    """Replaces the session with a file's. No script in it runs. Imported armatures come at rest."""
+def open_scene(path: Path, rate: int | None = None, at_rest: bool = True) -> Any:
+    """Replaces the session with a file's. No script in it runs.
+
+    An import into a new scene of that `rate` comes `at_rest`, or else with its animation playing.
+    """
     suffix = path.suffix.lower()
     require_file(path)
-    require_choice(f"the suffix of {path}", suffix, READABLE)
+    require_choice(f"the suffix of {path}", suffix, RIG_SUFFIXES)
     if suffix != ".blend":
-        new_scene()
+        render = new_scene().render
+        render.fps = rate or render.fps
     try:
         if suffix == ".blend":
             bpy.ops.wm.open_mainfile(filepath=str(path.resolve()), load_ui=False, use_scripts=False)
@@ -42,7 +46,7 @@ def open_scene(path: Path) -> Any:
         raise MotioncoreError(f"cannot read {path}: {_cause(error)}") from None
     if bpy.context.object and bpy.context.object.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
-    if suffix != ".blend":
+    if at_rest and suffix != ".blend":
         for armature in _armatures():
             _put_at_rest(armature)
     return bpy.context.scene

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.blender.rigs.shots import Shot
+from motioncore.blender.rigs.shots import OnRig
 from motioncore.body.anatomy import CONTACT_HEIGHT
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion
@@ -28,7 +28,7 @@ class Guides:
 
     Attributes:
         lines: (2 * segments, 3) ends in Blender's world for "ghosts", "arrivals", "paths", "support",
-            "weight" and "limits".
+            "footprints", "weight" and "limits".
         limits: The channels that the reach has brought to the end of their range on an arrival.
     """
 
@@ -36,7 +36,7 @@ class Guides:
     limits: tuple[str, ...]
 
 
-def guides_of(shot: Shot, result: Result, hands: Iterable[str]) -> Guides:
+def guides_of(shot: OnRig, result: Result, hands: Iterable[str]) -> Guides:
     """It reads nothing from Blender, so it is safe while a window is being drawn."""
     motion, body = result.motion, anatomy_of(result.motion)
     arrivals = list(result.report.arrivals or [len(motion) - 1])
@@ -60,6 +60,7 @@ def guides_of(shot: Shot, result: Result, hands: Iterable[str]) -> Guides:
             for hand in hands
         ],
         "support": [_outline(support)],
+        "footprints": _footprints(motion),
         "weight": [
             _joined(shadows),
             *(np.array([shadows[frame], centres[frame]]) for frame in arrivals),
@@ -93,6 +94,20 @@ def _sticks(motion: Motion, frames: list[int]) -> Floats:
             above = parents[above]
         ends += [above, joint] if above >= 0 else []
     return motion.positions[frames][:, ends].reshape(-1, 3)
+
+
+def _footprints(motion: Motion) -> list[Floats]:
+    """Of a body that steps, each sole's outline where it is flattest."""
+    body, outlines = anatomy_of(motion), []
+    ankles = motion.positions[:, [body.roles[f"{side}_ankle"] for side in body.feet]]
+    for fall in motion.footfalls() if np.ptp(ankles, axis=0).max() > 0.05 * body.stature else ():
+        ankle, span = body.roles[f"{fall.side}_ankle"], slice(fall.frames[0], fall.frames[1] + 1)
+        soles = motion.positions[span, ankle, None] + body.feet[fall.side].sole @ motion.world_rotations[
+            span, ankle
+        ].swapaxes(1, 2)
+        flattest = soles[soles[..., 2].max(axis=1).argmin()]
+        outlines.append(_joined(flattest[[0, 2, 4, 5, 3, 1, 0]]))
+    return outlines
 
 
 def _support(motion: Motion, frame: int, seated: bool) -> Floats:

@@ -1,22 +1,32 @@
 """A reach on an armature, in one call."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
 from typing import Any
 
+import bpy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from motioncore._arrays import checked
 from motioncore._files import AnyPath
-from motioncore.blender.rigs.bones import visiting
-from motioncore.blender.rigs.rig import Rig, Written
+from motioncore.blender.rigs.actions import playing_strips
+from motioncore.blender.rigs.bones import scene_frame_time, visiting
+from motioncore.blender.rigs.layers import Beneath
+from motioncore.blender.rigs.rig import Rig, Written, write_over
 from motioncore.body.motion import Motion
 from motioncore.body.reach import Reach
 from motioncore.library.library import Library
+from motioncore.mom.report import Result
+from motioncore.planning.actions import Step, step_for
 from motioncore.planning.actor import Actor
 from motioncore.planning.adapt import adapt
 from motioncore.planning.postures import relax
+from motioncore.takes.layering import layered
+from motioncore.takes.take import Take
 from motioncore.takes.transfer import transfer
+
+_LONGEST_REACH = 3.0  # seconds
 
 
 def add_reach(
@@ -33,6 +43,8 @@ def add_reach(
 ) -> Written:
     """Solves a reach on an armature's own body and writes it. See `Rig.write` for the last four arguments.
 
+    A strip over a body that moves leaves the legs and the travel as they play.
+
     Args:
         armature: The object, or its Rig.
         source: A reach, which is played from its own first posture where the rig stands; or a library,
@@ -44,6 +56,21 @@ def add_reach(
     rig = armature if isinstance(armature, Rig) else Rig(armature)
     with nullcontext() if start is None else visiting(rig.armature, float(checked("the start", start))):
         posture, goal = starting_posture(rig), rig.from_world(checked("the target", target, 3))
+    first = bpy.context.scene.frame_current if start is None else round(start)
+    if nla and (playing := animation_from(rig, first, _LONGEST_REACH)):
+        own = source if isinstance(source, Reach) else None
+        step, point = (
+            step_for(hand or (own.hand if own else "right"), goal),
+            effector or (own.effector if own else "wrist"),
+        )
+
+        def predict(posture: Motion, steps: Sequence[Step], back: bool) -> Result:
+            return Actor(posture, source, effector=point).perform(steps, back=back)
+
+        result = layered(Take(playing), 0, [step], False, point, predict)
+        return write_over(
+            rig, result, name, first, Beneath(playing.cut(0, len(result.motion) - 1)), tolerance
+        )
     if isinstance(source, Reach):
         if effector not in (None, source.effector):
             source = source.motion.reach(
@@ -61,3 +88,13 @@ def starting_posture(rig: Rig, frame: float | None = None) -> Motion:
     if np.abs(pose.rotations[0, 1:] - np.eye(3)).max() > 0.02:
         return pose
     return relax(pose if pose.rotations[0, 0, 2, 2] > 0.999 else rig.rest())
+
+
+def animation_from(rig: Rig, first: int, seconds: float) -> Motion | None:
+    """The rig's animation for so long from a frame; None if its body is still."""
+    data = rig.armature.animation_data
+    if not (data and (data.action or playing_strips(rig.armature))):
+        return None
+    motion = rig.motion(frames=(first, first + round(seconds / scene_frame_time())))
+    moves = np.ptp(motion.positions[:, list(motion.body.roles.values())], axis=0).max()
+    return motion if moves > 1e-4 * motion.body.stature else None

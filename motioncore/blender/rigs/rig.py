@@ -26,6 +26,7 @@ from motioncore.blender.rigs.bones import (
 )
 from motioncore.blender.rigs.checking import reduce_keys, verify
 from motioncore.blender.rigs.joints import Joints
+from motioncore.blender.rigs.layers import Beneath, changed_channels, is_back, without_still_extras
 from motioncore.blender.rigs.posing import Channels, Poser
 from motioncore.blender.rigs.reading import Reader
 from motioncore.blender.rigs.rigify import is_generated
@@ -170,6 +171,19 @@ class Rig:
             blend: The frames before the start in which a strip blends in.
             tolerance: Metres that a joint may stray so that fewer keys are needed. 0 keys every frame.
         """
+        return self._write(result, name, start, arrive, nla, blend, tolerance, None)
+
+    def _write(
+        self,
+        result: Result,
+        name: str,
+        start: int | None,
+        arrive: int | None,
+        nla: bool,
+        blend: float,
+        tolerance: float,
+        beneath: Beneath | None,
+    ) -> Written:
         if not isinstance(result, Result) or not is_measurable(result):
             raise MotioncoreError("expected a Result as adapt or an Actor gives it, not a copy or a motion")
         motion, armature = result.motion, self.armature
@@ -183,21 +197,33 @@ class Rig:
             with keeping_frame():
                 if times[0] != bpy.context.scene.frame_current:
                     go_to(times[0])
-                place, channels = self._place(), self._channels(motion, nla)
-                action, strip = bpy.data.actions.new(name), None
+                place, base = self._place(), beneath and beneath.action
+                if base:
+                    assign(undo, armature, base)
+                    go_to(times[0])
+                    place = self._place()
+                if beneath and not self._poser.controls:
+                    channels = changed_channels(self._poser, armature, place, motion, beneath.motion, times)
+                else:
+                    channels = self._channels(motion, nla or bool(base))
+                channels = without_still_extras(channels, motion) if nla else channels
+                action, strip = base.copy() if base else bpy.data.actions.new(name), None
+                action.name, action.use_fake_user = name, False
                 undo.callback(bpy.data.actions.remove, action)
-                fill(action, armature, channels, times)
+                fill(action, armature, channels, times, alone=not base)
                 if nla:
-                    strip = add_strip(undo, armature, action, times[0], times[-1], blend)
+                    strip = add_strip(
+                        undo, armature, action, times[0], times[-1], blend, not is_back(motion, beneath)
+                    )
                 else:
                     assign(undo, armature, action)
                 if controls := self._poser.controls:
                     channels |= controls.unstretched(armature, times, place.inside(motion.positions))
-                    fill(action, armature, channels, times)
+                    fill(action, armature, channels, times, alone=not base)
 
                 def play(kept: Ints | None) -> Motion:
                     if kept is not None:
-                        fill(action, armature, channels, times, kept)
+                        fill(action, armature, channels, times, kept, alone=not base)
                     return with_frames(motion, *self._reader.read(armature, times, place, motion))
 
                 played = reduce_keys(play, result, tolerance) if tolerance else play(None)
@@ -236,6 +262,13 @@ class Rig:
             raise MotioncoreError(f"{armature.name!r} is linked from another file; make a library override")
         if armature.animation_data and armature.animation_data.use_tweak_mode:
             raise MotioncoreError(f"{armature.name!r} has an NLA strip in Tweak Mode; leave it first")
+
+
+def write_over(
+    rig: Rig, result: Result, name: str, start: int, beneath: Beneath, tolerance: float
+) -> Written:
+    """As `Rig.write`, for a result that was made from what plays beneath it, and so needs no blend."""
+    return rig._write(result, name, start, None, beneath.action is None, 0, tolerance, beneath)
 
 
 def _points(points: ArrayLike) -> Floats:

@@ -11,16 +11,19 @@ import numpy as np
 from motioncore._arrays import Floats, positive
 from motioncore.blender.rigs.actions import bag_of, set_keys
 from motioncore.blender.rigs.bones import visiting
+from motioncore.blender.rigs.layers import Beneath
 from motioncore.blender.rigs.objects import is_animated, matrix_of, obstacles_of, rotation_of, track_of
-from motioncore.blender.rigs.reaching import starting_posture
-from motioncore.blender.rigs.rig import Rig, Written
-from motioncore.body.motion import repeat_frame
+from motioncore.blender.rigs.reaching import animation_from, starting_posture
+from motioncore.blender.rigs.rig import Rig, Written, write_over
+from motioncore.body.motion import Motion, repeat_frame
 from motioncore.body.reach import Reach
 from motioncore.library.library import Library
 from motioncore.mom.report import Result, labelled
 from motioncore.planning.actions import Step, goals_of, hands_of, join
 from motioncore.planning.actor import Actor, predictor_of
 from motioncore.planning.adapt import adapt
+from motioncore.takes.layering import layered
+from motioncore.takes.take import Take
 from motioncore.takes.transfer import transfer
 
 #: The custom property that marks an action as generated, wholly or in part.
@@ -61,6 +64,7 @@ class Setup:
         synthetic: Whether a source that is one reach was generated.
         own_start: Whether such a source starts from its own first posture, and not from the rig's pose.
         obstacles: Objects.
+        over: The seconds of the rig's own animation that the moves are laid over, if its body moves.
     """
 
     source: Library | Reach | None = None
@@ -71,41 +75,63 @@ class Setup:
     obstacles: Sequence[Any] = ()
     loads: Mapping[str, float] | None = None
     mass: float | None = None
+    over: float = 0.0
 
 
-class Shot:
+class OnRig:
+    """What is shown of a result on a rig.
+
+    Attributes:
+        frame: The scene's, at which the result starts.
+        seated: Whether the body sits.
+        axes, origin: A motion's points are at `points @ axes + origin` in Blender's world.
+    """
+
+    def __init__(self, rig: Rig, setup: Setup, frame: int) -> None:
+        self.rig, self.setup, self.frame, self.seated = rig, setup, frame, False
+        corners = rig.to_world(np.eye(4, 3))
+        self.axes, self.origin = corners[:3] - corners[3], corners[3]
+        self._inverse = np.linalg.inv(self.axes)
+
+    def _places(self, matrices: Floats) -> Floats:
+        return (matrices[..., :3, 3] - self.origin) @ self._inverse
+
+
+class Shot(OnRig):
     """A rig ready to reach from a frame. Keep it while only the targets move.
 
     Attributes:
         start: The first posture.
-        seated: Whether it sits.
-        axes, origin: A motion's points are at `points @ axes + origin` in Blender's world.
     """
 
     def __init__(self, rig: Rig, setup: Setup, frame: int, hand: str = "right") -> None:
         """`hand` is the one for which a source with its own start is laid out."""
-        self.rig, self.setup, self.frame = rig, setup, frame
+        super().__init__(rig, setup, frame)
         with nullcontext() if frame == bpy.context.scene.frame_current else visiting(rig.armature, frame):
             self.start, self._obstacles = starting_posture(rig), obstacles_of(setup.obstacles, rig)
-        corners = rig.to_world(np.eye(4, 3))
-        self.axes, self.origin = corners[:3] - corners[3], corners[3]
-        self._inverse = np.linalg.inv(self.axes)
+        playing = animation_from(rig, frame, setup.over) if setup.over else None
+        self._playing = playing and Take(playing)
         source, self._clip = setup.source, None
         if setup.own_start and isinstance(source, Reach):
             whole = Reach(source.motion, (0, len(source.motion) - 1), source.hand, setup.effector)
             source = self._clip = transfer(whole, self.start, hand=hand, frame_time=self.start.frame_time)
             self.start = repeat_frame(source.motion, 1)
-        self._actor = Actor(
-            self.start,
-            source,
+        self._source = source
+        self._actor = self._actor_from(self.start)
+        self.seated = predictor_of(self._actor).performer.stance.seated
+        self._tracks: dict[tuple[Any, range], Floats] = {}
+
+    def _actor_from(self, start: Motion) -> Actor:
+        setup = self.setup
+        return Actor(
+            start,
+            self._source,
             effector=setup.effector,
             look=setup.look,
             obstacles=self._obstacles,
             loads=setup.loads,
             mass=setup.mass,
         )
-        self.seated = predictor_of(self._actor).performer.stance.seated
-        self._tracks: dict[tuple[Any, range], Floats] = {}
 
     @classmethod
     def arriving(
@@ -113,7 +139,8 @@ class Shot:
     ) -> tuple["Shot", Move]:
         """The shot whose first move ends at a frame, and that move with its duration settled."""
         trial = cls(rig, setup, frame - round((first.duration or 1.0) / rig.rest().frame_time), hand)
-        motion = trial.solve([replace(first, hold=0.0)]).motion
+        result = trial.solve([replace(first, hold=0.0)])
+        motion = result.motion.cut(0, result.report.arrivals[0])
         start = frame - (len(motion) - 1)
         shot = trial if start == trial.frame else cls(rig, setup, start, hand)
         return shot, replace(first, duration=motion.duration)
@@ -123,8 +150,15 @@ class Shot:
         for move in moves:
             waits = bool(steps) and self._is_moving(move)
             steps.append(self._step(move, len(self._actor.perform(steps).motion) - 1 if waits else 0))
-        result = self._adapted(steps[0]) if len(steps) == 1 and not back else None
-        result = result or self._actor.perform(steps, back=back)
+        if self._playing:
+
+            def predict(start: Motion, own: Sequence[Step], returns: bool) -> Result:
+                return self._actor_from(start).perform(own, back=returns)
+
+            result = layered(self._playing, 0, steps, back, self.setup.effector, predict, self._obstacles)
+        else:
+            adapted = self._adapted(steps[0]) if len(steps) == 1 and not back else None
+            result = adapted or self._actor.perform(steps, back=back)
         return labelled(result, synthetic=True) if self.setup.synthetic else result
 
     def alternatives(self, move: Move) -> list[Result]:
@@ -135,7 +169,12 @@ class Shot:
 
     def write(self, result: Result, name: str, **options: Any) -> Written:
         """As `Rig.write`. Muscle activations become curves on custom properties of the armature."""
-        written, armature = self.rig.write(result, name, start=self.frame, **options), self.rig.armature
+        armature = self.rig.armature
+        if self._playing:
+            beneath = Beneath(self._playing.motion.cut(0, len(result.motion) - 1))
+            written = write_over(self.rig, result, name, self.frame, beneath, options.get("tolerance", 0.0))
+        else:
+            written = self.rig.write(result, name, start=self.frame, **options)
         written.action[SYNTHETIC] = result.report.synthetic
         bag = bag_of(written.action, armature)
         times = np.linspace(*written.frames, len(result.motion))
@@ -189,9 +228,6 @@ class Shot:
             via=[self._places(matrix_of(point)) for point in move.via] or None,
             target_times=frame_time * np.arange(len(frames)) if moving else None,
         )
-
-    def _places(self, matrices: Floats) -> Floats:
-        return (matrices[..., :3, 3] - self.origin) @ self._inverse
 
     def _track(self, target: Any, frames: range, follow: bool) -> Floats:
         if not (follow and is_animated(target, self.rig.armature)):

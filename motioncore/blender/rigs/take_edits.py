@@ -1,0 +1,82 @@
+"""A whole take on a rig, with objects of the scene as the handles of its grabs."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from motioncore.blender.rigs.bones import scene_frame_time
+from motioncore.blender.rigs.layers import Beneath
+from motioncore.blender.rigs.objects import matrix_of, rotation_of
+from motioncore.blender.rigs.rig import Rig, Written, write_over
+from motioncore.blender.rigs.shots import SYNTHETIC, OnRig, Setup
+from motioncore.body.grabs import Grab
+from motioncore.body.motion import Motion
+from motioncore.errors import MotioncoreError
+from motioncore.mom.report import Result, labelled
+from motioncore.skeleton.vectors import length
+from motioncore.takes.editing import Change, grab_of
+from motioncore.takes.retargeting import Retargeted
+from motioncore.takes.take import Take
+
+_UNMOVED = 5e-4  # metres or radians
+
+
+class Handle(NamedTuple):
+    frame: int  #: the scene's
+    hands: str
+    thing: Any  #: an object at the wrist's place. It turns the hands by its own rotation.
+
+
+class TakeEdit(OnRig):
+    """Keep it while only the handles move.
+
+    Args:
+        take: Another body's, which starts at `frame` where the rig stands; or an action of the rig's own.
+    """
+
+    def __init__(self, rig: Rig, take: Any, frame: int, synthetic: bool = False) -> None:
+        self._action = None if isinstance(take, Motion) else take
+        super().__init__(
+            rig, Setup(synthetic=synthetic), round(take.frame_range[0]) if self._action else frame
+        )
+        if self._action:
+            self._take = Retargeted(rig.motion(take), None)
+        else:
+            self._take = Retargeted(take, rig.rest(), scene_frame_time())
+        self.motion = self._take.result.motion
+        self.seated = Take.of(self.motion).stance.seated
+
+    def grabs(self) -> list[Grab]:
+        return self.motion.grabs()
+
+    def grab_at(self, frame: int, hands: str | None) -> Grab:
+        """In a frame of the scene."""
+        last = self.frame + len(self.motion) - 1
+        if not self.frame <= frame <= last:
+            raise MotioncoreError(
+                f"frame {frame} is outside the take, which has frames {self.frame} to {last}"
+            )
+        return grab_of(Take.of(self.motion), frame - self.frame, hands, "wrist")
+
+    def solve(self, handles: Sequence[Handle], steps: bool) -> Result:
+        changes = []
+        for handle in handles:
+            grab, matrix = self.grab_at(handle.frame, handle.hands), matrix_of(handle.thing)
+            place, turn = self._places(matrix), rotation_of(matrix)
+            turned = np.abs(turn - np.eye(3)).max() > _UNMOVED
+            if turned or length(place - grab.target) > _UNMOVED:
+                changes.append(Change(grab, place, turn if turned else None))
+        result = self._take.edited(changes, "wrist", steps)
+        return labelled(result, synthetic=True) if self.setup.synthetic else result
+
+    def write(self, result: Result, name: str, tolerance: float) -> Written:
+        """An action of the rig's own is copied, with all that the edit does not change."""
+        if self._action:
+            written = write_over(
+                self.rig, result, name, self.frame, Beneath(self.motion, self._action), tolerance
+            )
+        else:
+            written = self.rig.write(result, name, start=self.frame, tolerance=tolerance)
+        written.action[SYNTHETIC] = result.report.synthetic
+        return written

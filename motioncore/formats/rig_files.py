@@ -1,0 +1,57 @@
+"""The animation in an FBX, glTF or .blend file, by way of Blender in a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import warnings
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+
+from motioncore._files import require_file
+from motioncore.body.motion import Motion, layout_of, with_layout
+from motioncore.errors import MotioncoreError, MotioncoreWarning
+from motioncore.formats.bone_map import BoneMap
+from motioncore.formats.bvh_reader import read_bvh
+from motioncore.formats.conversion import to_motion
+from motioncore.skeleton.layout import UNITS
+
+REST = ""  #: in place of an action's name: one frame at rest
+# Each format's own metres and up axis, in which targets are then given and BVH is written.
+_LAYOUTS = {".blend": ("m", "z"), ".fbx": ("cm", "y")}
+_LAUNCH = "import sys; sys.path.append(sys.argv[1]); from motioncore.blender.rigs.clips import serve; serve()"
+
+
+def read_animation(path: Path, action: str | None, hints: BoneMap) -> Motion:
+    """Blender chatters, replaces its whole session to open a file, and can crash on a bad one."""
+    require_file(path)
+    if getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", ""):
+        raise MotioncoreError(f"inside Blender, import {path.name} and choose its armature's action")
+    if find_spec("bpy") is None:
+        raise MotioncoreError(f'{path} is read with Blender as a module: pip install "bpy>=4.2"')
+    with tempfile.TemporaryDirectory(prefix="motioncore-") as folder:
+        asked = {"path": str(path), "action": action, "bones": dict(hints.bones), "folder": folder}
+        process = subprocess.run(
+            [sys.executable, "-P", "-c", _LAUNCH, Path(__file__).parents[2]],
+            input=json.dumps(asked).encode(),
+            capture_output=True,
+            env=os.environ | {"TMPDIR": folder},
+        )
+        if not Path(folder, "answer.json").exists():
+            raise MotioncoreError(
+                f"Blender stopped with status {process.returncode} on {path}; the file may be damaged, "
+                "or from a later Blender"
+            )
+        answer = json.loads(Path(folder, "answer.json").read_bytes())
+        if "error" in answer:
+            raise MotioncoreError(answer["error"])
+        found = read_bvh(Path(folder, "take.bvh").read_text(encoding="utf-8"), str(path))
+    if answer["others"]:
+        others = ", ".join(answer["others"])
+        text = f"{path.name}: the action {answer['action']!r} is read; it also has {others}"
+        warnings.warn(text, MotioncoreWarning, stacklevel=3)
+    motion = to_motion(found, BoneMap(answer["bones"], "cm", "y"))
+    units, up = _LAYOUTS.get(path.suffix.lower(), ("m", "y"))
+    return with_layout(motion, replace(layout_of(motion), metres=UNITS[units], up=up))
