@@ -69,8 +69,8 @@ def _unfit(take: Motion, span: tuple[int, int], hand: str, grabs: Sequence[Grab]
         return "a movement that begins bent down"
     rest = grab_at(take, last, hand).frames[1]
     stays = rest == len(take) - 1 or (rest - last) * take.frame_time >= _STAYS
-    near = [grab for grab in grabs if abs(grab.frame - last) * take.frame_time < 0.6]
-    return None if stays or any(hand in sides_of(grab.hands) for grab in near) else "a swing of the arm"
+    grabbing = any(abs(grab.frame - last) * take.frame_time < 0.6 for grab in grabs)
+    return None if stays or grabbing else "a swing of the arm"
 
 
 def describe(reach: Reach, keep_steps: bool = True) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from motioncore._arrays import Floats, positive
 from motioncore.body.body import anatomy_of
 from motioncore.body.carrying import carried_angles
-from motioncore.body.grabs import Grab, grab_at, hand_paths
+from motioncore.body.grabs import Grab, extents, grab_at, hand_paths
 from motioncore.body.legs import leg_length, overstretch, shifted, with_feet_at
 from motioncore.body.motion import Motion, repeat_frame, resampled, with_postures
 from motioncore.body.roles import SIDES
@@ -28,7 +28,8 @@ from motioncore.takes.extremities import Placing, carried_foot, with_toes_and_fi
 from motioncore.takes.take import Take
 
 _MEETING, _PARTED = 0.14, 0.22  # statures between the wrists
-_CARRYING = 0.15  # the share by which two hands' distance may change while they still hold a thing
+_CARRYING = 0.4  # the share by which two wrists' distance may change as they roll about a thing
+_HANGING = 0.08  # statures from its resting place within which a hand holds nothing with the other
 _FOLDED = math.radians(150)  # a capture may fold a knee further, even through the thigh
 _MOST_LEAN = 0.08  # of a leg's length, by which the hips move for the sake of balance
 _SMOOTHING = 0.1  # seconds
@@ -170,7 +171,10 @@ def _with_hands_meeting(motion: Motion, source: Take) -> Motion:
     apart = np.linalg.norm(given, axis=1) / take.body.stature
     shares = ease((_PARTED - apart) / (_PARTED - _MEETING))
     for grab in source.grabs:
-        held = runs(np.abs(apart / apart[grab.frame] - 1) < _CARRYING) if grab.hands == "both" else ()
+        if grab.hands != "both":
+            continue
+        out = np.minimum(*extents(take).values()) > _HANGING
+        held = runs(out & (np.abs(apart / apart[grab.frame] - 1) < _CARRYING))
         for first, last in held:
             if first <= grab.frame <= last:
                 shares[first : last + 1] = 1.0

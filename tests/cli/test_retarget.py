@@ -95,11 +95,12 @@ def test_a_blend_keeps_its_scripts_unrun_and_a_far_target_is_still_written(run, 
         ("junk.glb", ("--stature", 2), "--stature"),
         ("mannequin", ("--out", "out.obj"), "--out"),
         ("mannequin", ("--preview", "out.jpg"), "--preview"),
-        ("mannequin", ("--clip", "."), "no clips"),
+        ("mannequin", ("--clip", "empty"), "no clips"),
     ],
 )
 def test_bad_input_damages_no_output(run, tmp_path, monkeypatch, rig, more, words):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "empty").mkdir()
     for name in ("junk.glb", "out.glb"):
         (tmp_path / name).write_text("junk")
     status, facts = run(rig, *AT, "--out", "out.glb", *more)

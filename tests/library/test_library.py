@@ -39,10 +39,11 @@ def takes(tmp_path_factory):
 def test_adds_a_folder_and_says_what_it_skipped(takes, tmp_path):
     added = mc.Library(tmp_path, create=True).add(takes, terms="CC0", synthetic=True)
     reasons = {Path(source).stem: reason for source, reason in added.skipped}
-    assert "a step" in reasons["stepping"] and "a jump" in reasons["jumping"]
+    assert "a jump" in reasons["jumping"]
     assert "no reach" in reasons["still"] and "MOTION" in reasons["broken"]
 
-    high, low = mc.Library(tmp_path).clips
+    high, low, stepping = mc.Library(tmp_path).clips
+    assert stepping.name == "stepping"
     assert (high.name, high.hand, high.stance, high.bend, high.terms) == (
         "high",
         "right",

@@ -61,7 +61,7 @@ def test_footprints_turn_towards_a_thing_that_moves_aside():
     take = data.whole_take(task.path)
     walked = (data.ankles(take)[task.arrive] - data.ankles(take)[0]).mean(axis=0)
     result = edited(task.path.name, 0.55 * np.cross([0, 0, 1], walked) / np.linalg.norm(walked))[1]
-    foot = take.body.roles["left_ankle"]
+    foot = take.body.roles["right_ankle"]  # the one that steps up
     turn = result.motion.world_rotations[task.arrive, foot] @ take.world_rotations[task.arrive, foot].T
     assert result.report.reached and np.degrees(Rotation.from_matrix(turn).as_rotvec()[2]) > 5
 

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import checked
+from motioncore._arrays import Floats, checked
 from motioncore._files import AnyPath
 from motioncore.blender.rigs.actions import playing_strips
 from motioncore.blender.rigs.bones import scene_frame_time, visiting
@@ -27,6 +27,7 @@ from motioncore.takes.take import Take
 from motioncore.takes.transfer import transfer
 
 _LONGEST_REACH = 3.0  # seconds
+_Source = Reach | Library | AnyPath | None
 
 
 def add_reach(
@@ -43,7 +44,8 @@ def add_reach(
 ) -> Written:
     """Solves a reach on an armature's own body and writes it. See `Rig.write` for the last four arguments.
 
-    A strip over a body that moves leaves the legs and the travel as they play.
+    A strip over a body that moves leaves the legs and the travel as they play, unless the target
+    can only be reached by stopping where the strip begins.
 
     Args:
         armature: The object, or its Rig.
@@ -57,29 +59,38 @@ def add_reach(
     with nullcontext() if start is None else visiting(rig.armature, float(checked("the start", start))):
         posture, goal = starting_posture(rig), rig.from_world(checked("the target", target, 3))
     first = bpy.context.scene.frame_current if start is None else round(start)
-    if nla and (playing := animation_from(rig, first, _LONGEST_REACH)):
-        own = source if isinstance(source, Reach) else None
-        step, point = (
-            step_for(hand or (own.hand if own else "right"), goal),
-            effector or (own.effector if own else "wrist"),
-        )
+    playing = animation_from(rig, first, _LONGEST_REACH) if nla else None
+    over = _over_animation(playing, source, goal, hand, effector) if playing else None
+    if over is None or not over.report.reached:
+        result = _from_standing(posture, source, goal, hand, effector)
+        if over is None or result.report.reached:
+            return rig.write(result, name, start=start, nla=nla, tolerance=tolerance)
+    assert playing is not None
+    return write_over(rig, over, name, first, Beneath(playing.cut(0, len(over.motion) - 1)), tolerance)
 
-        def predict(posture: Motion, steps: Sequence[Step], back: bool) -> Result:
-            return Actor(posture, source, effector=point).perform(steps, back=back)
 
-        result = layered(Take(playing), 0, [step], False, point, predict)
-        return write_over(
-            rig, result, name, first, Beneath(playing.cut(0, len(result.motion) - 1)), tolerance
-        )
-    if isinstance(source, Reach):
-        if effector not in (None, source.effector):
-            source = source.motion.reach(
-                (0, len(source.motion) - 1), source.hand, effector or "", seated=source.seated
-            )
-        result = adapt(transfer(source, posture, hand=hand, frame_time=posture.frame_time), goal)
-    else:
-        result = Actor(posture, source, effector=effector or "wrist").reach(goal, hand or "right")
-    return rig.write(result, name, start=start, nla=nla, tolerance=tolerance)
+def _over_animation(
+    playing: Motion, source: _Source, goal: Floats, hand: str | None, effector: str | None
+) -> Result:
+    own = source if isinstance(source, Reach) else None
+    step = step_for(hand or (own.hand if own else "right"), goal)
+    point = effector or (own.effector if own else "wrist")
+
+    def predict(posture: Motion, steps: Sequence[Step], back: bool) -> Result:
+        return Actor(posture, source, effector=point).perform(steps, back=back)
+
+    return layered(Take(playing), 0, [step], False, point, predict)
+
+
+def _from_standing(
+    posture: Motion, source: _Source, goal: Floats, hand: str | None, effector: str | None
+) -> Result:
+    if not isinstance(source, Reach):
+        return Actor(posture, source, effector=effector or "wrist").reach(goal, hand or "right")
+    if effector not in (None, source.effector):
+        frames = (0, len(source.motion) - 1)
+        source = source.motion.reach(frames, source.hand, effector or "", seated=source.seated)
+    return adapt(transfer(source, posture, hand=hand, frame_time=posture.frame_time), goal)
 
 
 def starting_posture(rig: Rig, frame: float | None = None) -> Motion:
