@@ -149,16 +149,20 @@ cdef class Linkage:
         cdef int[2 * MOST_SUPPORT_POINTS] hull
         cdef double lowest = INFINITY, dx, dy, length
         cdef int count = 0, size = 0, kept, i, k, j, a, b, side
+        # The balls whose heels are up. Their toes bend and lie flat, however steep the sole is.
+        cdef int on_toes = bearing & ~(bearing << 1) & 0b1010
         for i in range(self.support_joints.shape[0]):
             if (self.support_parts[i] & bearing != 0 if uptake == NULL else uptake[i] > 0):
                 j = self.support_joints[i]
                 place(&world[9 * j], &positions[3 * j], &self.support_points[i, 0], points[i])
-                lowest = min(lowest, points[i][2])
+                if not self.support_parts[i] & on_toes:
+                    lowest = min(lowest, points[i][2])
         if uptake != NULL:
             draw_in(points, uptake, self.support_joints.shape[0])
         for i in range(self.support_joints.shape[0]):
             if (uptake[i] > 0 if uptake != NULL else self.support_parts[i] & bearing != 0
-                    and (i >= self.soles or points[i][2] <= lowest + self.contact_height)):
+                    and (i >= self.soles or self.support_parts[i] & on_toes != 0
+                         or points[i][2] <= lowest + self.contact_height)):
                 k = count
                 while k > 0 and (xs[k - 1] > points[i][0]
                                  or (xs[k - 1] == points[i][0] and ys[k - 1] > points[i][1])):
@@ -231,3 +235,23 @@ cdef class Linkage:
                     shares = &uptake[f, 0]
                 margin[f] = self.find_margin(&world[f, 0, 0, 0], &positions[f, 0, 0], parts[f], shares, &centre[f, 0])
         return centres, margins
+
+    def inside(self, const double[:, :, :, ::1] world, const double[:, :, ::1] positions, const int[:] bearing,
+               const double[:, :] points):
+        """How far inside each frame's base of support its (x, y) point lies."""
+        self.check_frames(world, positions)
+        if not (bearing.shape[0] == points.shape[0] == world.shape[0] and points.shape[1] == 2):
+            raise ValueError("the points do not fit the frames")
+        margins = np.full(world.shape[0], INFINITY)
+        cdef double[::1] margin = margins
+        cdef Outline base
+        cdef Py_ssize_t f, i
+        with nogil:
+            for f in range(world.shape[0]):
+                self.outline(&world[f, 0, 0, 0], &positions[f, 0, 0], bearing[f], NULL, &base)
+                for i in range(base.edges):
+                    margin[f] = min(margin[f], base.normal[i][0] * points[f, 0] + base.normal[i][1] * points[f, 1]
+                                    - base.offset[i])
+                if base.edges < 3:
+                    margin[f] = min(margin[f], 0.0) if base.edges else -INFINITY
+        return margins

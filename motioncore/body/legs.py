@@ -3,11 +3,12 @@
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore._kernels import legs
 from motioncore.body.anatomy import Anatomy
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion, with_frames
 from motioncore.body.roles import LEG, SIDES
-from motioncore.skeleton.vectors import length, rotation, swings
+from motioncore.skeleton.vectors import length, rotation
 
 
 def leg_length(body: Anatomy) -> float:
@@ -31,22 +32,27 @@ def with_feet_at(motion: Motion, places: Floats, turns: Floats) -> Motion:
     Each knee bends about its own axis, and the leg then swings at the hip by as little as it can.
     """
     body, rotations = anatomy_of(motion), motion.rotations.copy()
-    world, parents = motion.world_rotations, motion.skeleton.parents
-    for number, side in enumerate(SIDES):
-        hip, knee, ankle = (body.roles[f"{side}_{part}"] for part in LEG)
-        top, middle, end = (motion.positions[:, joint] for joint in (hip, knee, ankle))
-        thigh, shank, wanted = middle - top, end - middle, places[:, number] - top
-        axis = world[:, hip] @ -body.frames[f"{side}_hip"][:, 0]  # about which the knee flexes
-        along = _dot(shank, axis)[:, None] * axis
-        # After a bend b the leg's squared length is rest + 2 (cosine cos b + sine sin b).
-        cosine, sine = _dot(thigh, shank - along), _dot(thigh, np.cross(axis, shank))
-        rest = _dot(thigh, thigh) + _dot(shank, shank) + 2 * _dot(thigh, along)
-        share = np.clip((_dot(wanted, wanted) - rest) / (2 * np.hypot(cosine, sine)), -1.0, 1.0)
-        bend = rotation((np.arctan2(sine, cosine) + np.arccos(share))[:, None] * axis)
-        swing = swings(thigh + (bend @ shank[..., None])[..., 0], wanted)
-        rotations[:, hip] = world[:, parents[hip]].swapaxes(1, 2) @ swing @ world[:, hip]
-        rotations[:, knee] = world[:, parents[knee]].swapaxes(1, 2) @ bend @ world[:, knee]
-        rotations[:, ankle] = (swing @ bend @ world[:, parents[ankle]]).swapaxes(1, 2) @ turns[:, number]
+    for foot, side in enumerate(SIDES):
+        joints = [body.roles[f"{side}_{part}"] for part in LEG]
+        joints += [motion.skeleton.parents[joint] for joint in joints]
+        own_places, own_turns = np.ascontiguousarray(places[:, foot]), np.ascontiguousarray(turns[:, foot])
+        hinge = -body.frames[f"{side}_hip"][:, 0]
+        legs.put_foot(
+            rotations, motion.world_rotations, motion.positions, joints, hinge, own_places, own_turns
+        )
+    return with_frames(motion, rotations, motion.translations)
+
+
+def with_toes_bent(motion: Motion, bends: Floats) -> Motion:
+    """Up by (frames, 2) radians more."""
+    body, rotations = anatomy_of(motion), motion.rotations.copy()
+    for foot, side in enumerate(SIDES):
+        if (toe := body.roles.get(f"{side}_toe")) is not None:
+            ankle, above = body.reference.rotations[
+                0, [body.roles[f"{side}_ankle"], body.skeleton.parents[toe]]
+            ]
+            axis = above.T @ ankle @ body.feet[side].frame[:, 0]
+            rotations[:, toe] = rotation(np.outer(bends[:, foot], axis)) @ rotations[:, toe]
     return with_frames(motion, rotations, motion.translations)
 
 
@@ -55,7 +61,3 @@ def overstretch(hips: Floats, ankles: Floats, longest: Floats | float) -> Floats
     apart = hips - ankles
     level = apart[..., 0] ** 2 + apart[..., 1] ** 2
     return apart[..., 2] - np.sqrt(np.maximum(longest**2 - level, 0.0))
-
-
-def _dot(a: Floats, b: Floats) -> Floats:
-    return (a * b).sum(axis=-1)

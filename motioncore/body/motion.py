@@ -239,6 +239,15 @@ def with_solved_frames(
     return other
 
 
+def joined(first: Motion, *others: Motion) -> Motion:
+    """One after another. Each begins with the frame that the one before it ends with."""
+    arrays = (
+        np.concatenate([getattr(first, name), *(getattr(other, name)[1:] for other in others)])
+        for name in ("rotations", "translations")
+    )
+    return with_frames(first, next(arrays), next(arrays))
+
+
 def resampled(motion: Motion, frame_time: float) -> Motion:
     """At another rate, as long as before to the nearest frame."""
     if math.isclose(frame_time, motion.frame_time, rel_tol=1e-4):

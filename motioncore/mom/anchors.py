@@ -11,6 +11,7 @@ from motioncore.body.anatomy import Anatomy
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion
 from motioncore.body.parts import BIT, CONTACT_PARTS, FEET, FOOT, bearing_parts
+from motioncore.body.roles import SIDES
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.mom.contacts import Contact
 from motioncore.mom.swings import moved_joints
@@ -55,6 +56,17 @@ class Anchors:
             return cls(contacts, world, positions, *_usual_table(contacts, frames))  # type: ignore[arg-type]
         world, positions = moved_joints(motion, [_spanned(contact, frames) for contact in contacts])
         return cls(contacts, world, positions, *_table(contacts, frames))
+
+    def with_ankles(self, body: Anatomy, places: Floats, turns: Floats) -> "Anchors":
+        """With the feet at (frames, 2, ...) poses of their own."""
+        world, positions = self.world.copy(), self.positions.copy()
+        for foot, side in enumerate(SIDES):
+            ankle = body.roles[f"{side}_ankle"]
+            if (toe := body.roles.get(f"{side}_toe")) is not None:
+                own = (positions[:, toe] - positions[:, ankle])[:, None] @ world[:, ankle]
+                positions[:, toe] = places[:, foot] + (own @ turns[:, foot].swapaxes(1, 2))[:, 0]
+            world[:, ankle], positions[:, ankle] = turns[:, foot], places[:, foot]
+        return replace(self, world=world, positions=positions)
 
     def taking_up_weight(self, body: Anatomy, frames: int) -> "Anchors":
         """With weight going on to a part, and off it, over so many frames, so that the base never jumps."""

@@ -21,12 +21,16 @@ _STIFF_LEGS = 30.0  # beside an arm, which gets its own hand to a contact if it 
 _UPTAKE, _SMOOTHING = 0.6, 0.15  # seconds
 
 
-def conformed(limits: Limits) -> Source:
-    """Each push that balance needs is spread over the frames around it, until the weight shifts in time."""
+def conformed(limits: Limits, at_once: bool = False) -> Source:
+    """Each push that balance needs is spread over the frames around it, until the weight shifts in time.
+
+    With `at_once` a part bears its weight as soon as it touches, as in a walk.
+    """
     own, following = limits.motion, limits.freedom.following
     weights = np.where(limits.body.where(*ARMS), 1.0, _STIFF_LEGS)
     frames = max(round(_UPTAKE / own.frame_time), 1)
-    limits = replace(limits, anchors=limits.anchors.taking_up_weight(limits.body, frames))
+    if not at_once:
+        limits = replace(limits, anchors=limits.anchors.taking_up_weight(limits.body, frames))
     loose = replace(limits, anchors=limits.anchors.with_limbs_loose())
     unbalanced = loose.with_margins(np.full(len(own), -1e9))
     wanted, started = _with_limbs_led(unbalanced, weights), ease(np.linspace(0, 5, len(own)))[:, None]

@@ -132,6 +132,25 @@ class Limits:
         balance = self.balance._replace(margins=self.balance.margins.repeat(frames))
         return replace(self, motion=motion, anchors=self.anchors.repeated(motion), balance=balance)
 
+    def moved_to(
+        self, motion: Motion, contacts: Sequence[Contact], places: Floats, turns: Floats
+    ) -> "Limits":
+        """The same ranges and clearance for another motion of the body, whose ankles must have these poses.
+
+        Only its last frame is held to static balance.
+        """
+        anchors = Anchors.of(motion, contacts).with_ankles(self.body, places, turns)
+        margins = np.append(np.full(len(motion) - 1, -1e9), self.balance.wanted)
+        freedom = _freedom(self.body, anchors.seated, anchors.rooted, anchors.placed)
+        balance = self.balance._replace(margins=margins)
+        return replace(self, motion=motion, anchors=anchors, freedom=freedom, balance=balance)
+
+    def touching(self, contacts: Sequence[Contact]) -> "Limits":
+        """With other contacts, and the ankles where they are."""
+        ankles, margins = self.clearance.model.ankles, self.balance.margins
+        poses = self.anchors.positions[:, ankles], self.anchors.world[:, ankles]
+        return self.moved_to(self.motion, contacts, *poses).with_margins(margins)
+
     def keeping(self, clearance: Clearance) -> "Limits":
         return replace(self, clearance=clearance)
 

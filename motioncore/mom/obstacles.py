@@ -56,7 +56,9 @@ class Scenery:
     def __init__(self, obstacles: Sequence[Obstacle]) -> None:
         self.names = [obstacle.name for obstacle in obstacles]
         owners = np.repeat(np.arange(len(obstacles)), [len(obstacle.faces) for obstacle in obstacles])
-        self.mesh = Mesh(np.concatenate([o.vertices[o.faces] for o in obstacles]), owners)
+        self.obstacles, self.triangles = obstacles, np.concatenate([o.vertices[o.faces] for o in obstacles])
+        self.bounds = np.array([self.triangles.min(axis=(0, 1)), self.triangles.max(axis=(0, 1))])
+        self.mesh = Mesh(self.triangles, owners)
 
     @classmethod
     def of(cls, obstacles: Sequence[Obstacle] | None) -> "Scenery | None":

@@ -7,7 +7,8 @@ import numpy as np
 from motioncore._arrays import Flags, Floats, Ints
 from motioncore.body.body import anatomy_of
 from motioncore.body.extremities import Point
-from motioncore.body.motion import Motion, with_frames
+from motioncore.body.legs import with_toes_bent
+from motioncore.body.motion import Motion
 from motioncore.body.parts import BIT, FEET
 from motioncore.body.roles import SIDES
 from motioncore.mom.contacts import Contact
@@ -37,18 +38,14 @@ def moved_joints(motion: Motion, contacts: Sequence[Contact]) -> tuple[Floats, F
 
 def bent_toes(motion: Motion, world: Floats) -> Motion:
     """The motion with its toes bent by as much as those `world` rotations raise its heels."""
-    body, rotations = anatomy_of(motion), None
-    for side, foot in body.feet.items():
-        ankle, toe = body.roles[f"{side}_ankle"], body.roles.get(f"{side}_toe")
-        rise = np.subtract(
-            *(np.arcsin(w[:, ankle, 2] @ foot.frame[:, 1]) for w in (motion.world_rotations, world))
-        )
-        if toe is not None and rise.max() > 1e-6:
-            rotations = motion.rotations.copy() if rotations is None else rotations
-            across = motion.world_rotations[:, ankle] @ foot.frame[:, 0]
-            axes = np.einsum("fij,fi->fj", motion.world_rotations[:, body.skeleton.parents[toe]], across)
-            rotations[:, toe] = rotation(np.maximum(rise, 0.0)[:, None] * axes) @ rotations[:, toe]
-    return motion if rotations is None else with_frames(motion, rotations, motion.translations)
+    body = anatomy_of(motion)
+    ankles, ahead = zip(
+        *((body.roles[f"{side}_ankle"], foot.frame[:, 1]) for side, foot in body.feet.items()), strict=True
+    )
+    rises = np.subtract(
+        *(np.arcsin((w[:, ankles, 2] * ahead).sum(axis=2)) for w in (motion.world_rotations, world))
+    )
+    return with_toes_bent(motion, np.maximum(rises, 0.0)) if rises.max() > 1e-6 else motion
 
 
 def bridged(values: Floats, known: Flags) -> Floats:

@@ -1,7 +1,7 @@
 """Whole actions: several reaches, the holds between them, and the way back."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats, checked, finite, positive, within
 from motioncore.body.body import anatomy_of
-from motioncore.body.motion import Motion, repeat_frame, with_frames
+from motioncore.body.motion import Motion, joined, repeat_frame, with_frames
 from motioncore.body.roles import SIDES
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.mom.goals import Goal
@@ -31,13 +31,14 @@ class Step:
         right, left: Each hand's target. A hand without one goes back to its starting pose.
         hold: Seconds to stay there.
         duration: Seconds of the movement, from 0.2 to 60; by default predicted.
-        technique: One that `Actor.alternatives` offers, or a word of it such as "stoop".
+        technique: One that `Actor.alternatives` offers, or words of it such as "stoop" or "kneel, brace".
         clip: The name of the one clip to use.
         right_orientation, left_orientation: Each hand's final rotation, as for `adapt`.
         method: "mom" moves as the clips do. With "minjerk" the hand takes the path of least jerk, and
             with "muscle" the arm is simulated; the clips then guide only the rest of the body.
         via: Points for one hand to pass on its way, with "minjerk".
         target_times: For a target that moves, seconds from the step's start; it is then one point for each.
+        stand_at, facing: With free feet, a point of the floor to stand on, and a direction to face there.
     """
 
     right: ArrayLike | None = None
@@ -52,12 +53,21 @@ class Step:
     method: str = "mom"
     via: ArrayLike | None = None
     target_times: ArrayLike | None = None
+    stand_at: ArrayLike | None = None
+    facing: ArrayLike | None = None
 
     def __post_init__(self) -> None:
         require_choice("the method", self.method, METHODS)
         positive("the hold", self.hold, or_zero=True)
         if self.duration is not None:
             within("the duration", positive("the duration", self.duration), *DURATIONS, "s")
+        for what, point in (("the place to stand", self.stand_at), ("the facing", self.facing)):
+            if point is not None and finite(what, point).shape not in ((2,), (3,)):
+                raise MotioncoreError(f"{what} must be x and y, or x, y and z")
+        if self.facing is not None and not np.asarray(self.facing)[:2].any():
+            raise MotioncoreError("the facing must be a level direction")
+        if self.facing is not None and self.stand_at is None:
+            raise MotioncoreError("a facing needs a place to stand")
         if not goals_of(self, "wrist", 0.0):
             raise MotioncoreError("a step needs a target for the right hand, the left, or both")
         if len(self._via) and (self.method != "minjerk" or len(self._targets) > 1 or self._times is not None):
@@ -122,7 +132,7 @@ def lengthening(step: Step, present: Motion) -> float:
 def join(steps: Sequence[tuple[Result, float]], back: Result | None) -> Result:
     """One motion of the steps, each followed by its hold. Each part is measured again where it lies in it."""
     if len(steps) == 1 and not back and not steps[0][1]:
-        return labelled(steps[0][0], arrivals=(len(steps[0][0].motion) - 1,))
+        return labelled(steps[0][0], arrivals=(_arrival(steps[0][0]),))
     first = steps[0][0].motion
     parts = [*steps, (back, 0.0)] if back else list(steps)
     pieces, spans, end = [repeat_frame(first, 1)], [], 0
@@ -144,7 +154,9 @@ def join(steps: Sequence[tuple[Result, float]], back: Result | None) -> Result:
         reports = [
             measured_on(result, motion.cut(*span)) for (result, _), span in zip(parts, spans, strict=True)
         ]
-        return _merge(reports, tuple(last for _, last in spans[: len(steps)]))
+        return _merge(
+            reports, tuple(span[0] + _arrival(step[0]) for span, step in zip(spans, steps, strict=False))
+        )
 
     activations: dict[str, Floats] = {}
     for (result, _), (begin, last), (until, _) in zip(parts, spans, [*spans[1:], (end, end)], strict=True):
@@ -152,6 +164,29 @@ def join(steps: Sequence[tuple[Result, float]], back: Result | None) -> Result:
             held = np.append(curve, np.full(until - last, curve[-1]))
             activations.setdefault(muscle, np.zeros(len(whole)))[begin : until + 1] = held
     return verified(whole, measure(whole), measure, activations=activations)
+
+
+def followed_by(first: Result, second: Result, arrives_in_second: bool = False) -> Result:
+    """Two parts of one step, such as a reach and its hold."""
+    seam, whole = len(first.motion) - 1, joined(first.motion, second.motion)
+    arrival = seam + _arrival(second) if arrives_in_second else _arrival(first)
+
+    def measure(motion: Motion) -> Report:
+        parts = (
+            measured_on(first, motion.cut(0, seam)),
+            measured_on(second, motion.cut(seam, len(motion) - 1)),
+        )
+        technique = ", ".join(part.technique for part in parts if part.technique) or None
+        return replace(
+            _merge(parts, (arrival,)), reason=parts[0].reason or parts[1].reason, technique=technique
+        )
+
+    activations = {name: np.append(np.zeros(seam), curve) for name, curve in second.activations.items()}
+    return verified(whole, measure(whole), measure, activations=activations)
+
+
+def _arrival(result: Result) -> int:
+    return (*result.report.arrivals, len(result.motion) - 1)[0]
 
 
 def _merge(reports: Sequence[Report], arrivals: tuple[int, ...]) -> Report:

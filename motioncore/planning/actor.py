@@ -1,8 +1,10 @@
 """A body that reaches as a library's clips suggest."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from motioncore._files import AnyPath
@@ -17,13 +19,16 @@ from motioncore.planning.actions import Step, goals_of, join, step_for
 from motioncore.planning.performer import Performer
 from motioncore.planning.predictor import Predictor
 from motioncore.planning.repertoire import USUAL_DURATION, Repertoire
+from motioncore.planning.stepping.manner import TECHNIQUES, Manner, words_of
+from motioncore.planning.stepping.performing import alternatives, perform
+from motioncore.planning.stepping.walker import Walker
 
 
 class Actor:
     """A body in its present posture, and the library that tells how it would reach.
 
     Args:
-        start: The body. Its first frame is the present posture, and its frame time that of the results.
+        start: The body. Its frame time is that of the results.
         library: A library, its folder, or one reach to draw on. By default the bundled, synthetic library.
         effector: The point that meets a target: "wrist", "palm" or "fingertip".
         seated: Whether the body sits, with its pelvis held. By default its posture tells.
@@ -33,6 +38,14 @@ class Actor:
         balance_margin, obstacles: As for `adapt`. The arms are always kept out of the body.
         loads: Kilograms held throughout, by hand, such as {"right": 5}. They count in the balance.
         mass: The body's kilograms, which matter only beside a load or for the muscle method.
+        feet: With "free" it chooses where to stand, and steps or walks there. A seated body stays seated.
+        frame: The frame of `start` that is the present posture. With free feet it goes on as it was moving.
+        pace: From 0.4 to 2; 1 is an easy one.
+        squat: From 0 for a stoop to 1 for a squat, for low targets. By default the likeliest.
+        avoid: Techniques that it must not use: "stay", "step", "turn", "walk", "split", "tiptoe", "heels",
+            "kneel" or "brace". A step's `technique` asks for them.
+        lively: Whether the eyes share the head's turn, the parts set off in turn, a hold breathes, and the
+            return is a movement of its own. Free feet always are; planted ones only with this.
     """
 
     def __init__(
@@ -49,16 +62,40 @@ class Actor:
         obstacles: Sequence[Obstacle] | None = None,
         loads: Mapping[str, float] | None = None,
         mass: float | None = None,
+        feet: str = "planted",
+        frame: int = 0,
+        pace: float = 1.0,
+        squat: float | None = None,
+        avoid: Sequence[str] = (),
+        lively: bool = False,
     ) -> None:
         if not isinstance(start, Motion):
             raise MotioncoreError(f"an actor starts from a Motion, not a {type(start).__name__}")
         anatomy_of(start).effector("right", effector)
+        if isinstance(frame, bool) or not isinstance(frame, int | np.integer) or not 0 <= frame < len(start):
+            raise MotioncoreError(
+                f"the frame to start from is {frame!r}, and the body has frames 0:{len(start) - 1}"
+            )
+        manner, pose = Manner.of(feet, pace, squat, avoid), repeat_frame(start, 1, index=frame)
         performer = Performer(
-            start, seated, look, weights, ranges, balance_margin, Scenery.of(obstacles), loads, mass
+            pose, seated, look, weights, ranges, balance_margin, Scenery.of(obstacles), loads, mass
         )
-        self._predictor = Predictor(
-            performer, Repertoire(library, performer.start, performer.stance), effector
-        )
+        walks = (manner.free or lively) and not performer.stance.seated
+        repertoire = Repertoire(library, performer.start, performer.stance, manner.squat, walks)
+        self._predictor, self._walks = Predictor(performer, repertoire, effector, manner.pace), walks
+        self._manner, self._past = manner, (start, frame)
+
+    @cached_property
+    def _walker(self) -> Walker:
+        return Walker(self._predictor, *self._past, self._manner)
+
+    def _needs_walker(self, steps: Sequence[Step]) -> bool:
+        """A planted body can still rise on its toes or brace a hand."""
+        if not any(step.stand_at is not None or words_of(step.technique) & set(TECHNIQUES) for step in steps):
+            return self._walks
+        if self._predictor.performer.stance.seated:
+            raise MotioncoreError("a seated body has no place to stand, and no technique of the feet")
+        return True
 
     def reach(self, target: ArrayLike, hand: str = "right", **options: Any) -> Result:
         """The likeliest reach to a target. The options are `orientation` and those of `Step`."""
@@ -67,6 +104,8 @@ class Actor:
     def alternatives(self, target: ArrayLike, hand: str = "right", **options: Any) -> list[Result]:
         """One result for each technique that the library knows near the target, those that reach it first."""
         step = step_for(hand, target, **options)
+        if self._needs_walker([step]):
+            return alternatives(self._walker, step)
         predictor, start = self._predictor, self._predictor.performer.start
         blends = predictor.repertoire.blends(
             goals_of(step, predictor.effector, step.duration or USUAL_DURATION)[0]
@@ -78,6 +117,8 @@ class Actor:
         """A whole action: each step from where the last ended, and with `back` a return to the start."""
         if not isinstance(steps, Sequence) or not steps or not all(isinstance(step, Step) for step in steps):
             raise MotioncoreError("an action needs a list of at least one Step")
+        if self._needs_walker(steps):
+            return perform(self._walker, steps, back)
         present, parts = self._predictor.performer.start, []
         for step in steps:
             result, style = self._predictor.best(present, step)

@@ -38,6 +38,15 @@ def _tilt(body: Anatomy, hand: str) -> Floats:
     return degrees_to_angles(body, {f"{hand}_wrist.flexion": _TILT})
 
 
+def tilted(body: Anatomy, angles: Floats, goals: Sequence[Goal], floor: float) -> Floats:
+    """With the hand of a wrist that goes near the floor tilted up."""
+    for goal in goals:
+        height = (goal.target[2] - floor) / body.stature
+        if goal.effector == "wrist" and height < _TILT_FROM:
+            angles = angles + ease((_TILT_FROM - height) / _TILT_SPAN) * _tilt(body, goal.hand)
+    return angles
+
+
 class Draft:
     """One movement, from the `present` posture.
 
@@ -93,10 +102,8 @@ class Draft:
         body, home = limits.body, self.performer.start.angles[0]
         wanted = np.zeros(len(home) + 3)
         wanted[:-3] = np.where(self.performer.fixed, home, style.arrival(home, body))
-        for goal in goals:
-            height = (goal.target[2] - limits.stance.origin[2]) / body.stature
-            if goal.effector == "wrist" and height < _TILT_FROM and not style.recorded:
-                wanted[:-3] += ease((_TILT_FROM - height) / _TILT_SPAN) * _tilt(body, goal.hand)
+        if not style.recorded:
+            wanted[:-3] = tilted(body, wanted[:-3], goals, limits.stance.origin[2])
         box = limits.box
         own = key_posture(limits, wanted, [], box, weights).values
         pose, short, nearer = with_postures(self.performer.start, own[None]), _LEFT_TO_MOM * body.stature, []

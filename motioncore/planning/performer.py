@@ -14,7 +14,7 @@ from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.mom.limits import Limits
 from motioncore.mom.obstacles import Scenery
-from motioncore.mom.ranges import by_channel, range_table, weight_vector
+from motioncore.mom.ranges import Ranges, by_channel, range_table, weight_vector
 from motioncore.planning.gaze import neck_of
 from motioncore.planning.style import Style
 from motioncore.skeleton.timing import frame_count
@@ -39,6 +39,7 @@ class Performer:
         loads: Mapping[str, float] | None,
         mass: float | None,
     ) -> None:
+        self._arguments = look, weights, ranges, margin, scenery, loads, mass
         self.body = body = anatomy_of(start)
         self.start = repeat_frame(start, 1)
         self.stance = Stance.of(self.start, seated=seated)
@@ -70,16 +71,31 @@ class Performer:
 
     def limits_for(self, present: Motion, style: Style, duration: float) -> Limits:
         """Around the starting posture, whose contacts and balance every later frame must keep."""
-        allowed, frames = style.extremes, frame_count(duration, self.start.frame_time)
-        if self._narrowed:
-            allowed = allowed.copy()
-            allowed[:, self._narrowed] = self.limits.ranges.normal[:, self._narrowed]
+        frames = frame_count(duration, self.start.frame_time)
         if (limits := self._repeated.get(frames)) is None:
             if (frames + sum(self._repeated)) * len(self.start.skeleton) > _MOST_KEPT:
                 self._repeated.clear()
             limits = self._repeated[frames] = self.limits.repeated(frames)
-        lower, upper = np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])
-        return replace(limits, ranges=limits.ranges.widened(lower, upper))
+        return replace(limits, ranges=self._ranges(present, style))
+
+    def limits_of(self, present: Motion, style: Style | None) -> Limits:
+        """Of one frame."""
+        return replace(self.limits, ranges=self._ranges(present, style))
+
+    def _ranges(self, present: Motion, style: Style | None) -> Ranges:
+        """Widened for the present posture and, unless a user has narrowed them, for the style's clips."""
+        ranges = self.limits.ranges
+        allowed = ranges.normal if style is None else style.extremes
+        if self._narrowed:
+            allowed = allowed.copy()
+            allowed[:, self._narrowed] = ranges.normal[:, self._narrowed]
+        return ranges.widened(
+            np.minimum(allowed[0], present.angles[0]), np.maximum(allowed[1], present.angles[0])
+        )
+
+    def from_pose(self, pose: Motion) -> "Performer":
+        """The same performer, standing elsewhere."""
+        return Performer(pose, False, *self._arguments)
 
     def path(self, style: Style, first: Floats, last: Floats, frames: int) -> Floats:
         path = style.path(first, last, frames, self.body)

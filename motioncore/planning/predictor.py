@@ -30,19 +30,28 @@ _WORTH_A_CHANGE = 0.03  # statures by which a later try must be nearer
 class Predictor:
     """What stands behind an `Actor`."""
 
-    def __init__(self, performer: Performer, repertoire: Repertoire, effector: str) -> None:
-        self.performer, self.repertoire, self.effector = performer, repertoire, effector
+    def __init__(
+        self, performer: Performer, repertoire: Repertoire, effector: str, pace: float = 1.0
+    ) -> None:
+        self.performer, self.repertoire, self.effector, self.pace = performer, repertoire, effector, pace
+
+    def from_pose(self, pose: Motion) -> "Predictor":
+        performer = self.performer.from_pose(pose)
+        repertoire = Repertoire(
+            self.repertoire.library, performer.start, performer.stance, self.repertoire.squat
+        )
+        return Predictor(performer, repertoire, self.effector, self.pace)
 
     def predict(self, present: Motion, step: Step, blends: Sequence[Blend]) -> tuple[Result, Style]:
         """One movement, with a blend for each hand."""
         style = self.repertoire.style(blends, hands_of(step))
-        duration = _duration(step, style, present)
+        duration = _duration(step, style.duration / self.pace, present)
         goals = goals_of(step, self.effector, duration)
         draft = Draft(self.performer, present, step, goals, style, duration)
         result = land(_planner(step.method)(draft))
         unhurried = step.method == "mom" and step.duration is None and step.target_times is None
         result = self._steered(result, present, style, goals, unhurried)
-        return _credited(result, blends, generated=step.method != "mom"), style
+        return credited(result, blends, generated=step.method != "mom"), style
 
     def best(self, present: Motion, step: Step) -> tuple[Result, Style]:
         """The first of the library's choices that reaches, or else the nearest."""
@@ -60,7 +69,7 @@ class Predictor:
     def go_back(self, present: Motion, style: Style) -> Result:
         """A reach from the start to the present posture, played backwards."""
         performer, start, strays = self.performer, self.performer.start, self.performer.strays(present)
-        limits = performer.limits_for(present, style, _RETURN_PACE * style.duration)
+        limits = performer.limits_for(present, style, _RETURN_PACE * style.duration / self.pace)
         path = performer.path(style, start.angles[0], present.angles[0], len(limits.motion))[::-1]
         result = land(Plan(settle(limits, path, strays)[0], [], np.ones(path.shape[1])))
         homes = [
@@ -85,9 +94,9 @@ class Predictor:
         return replace(cleared, activations=result.activations)
 
 
-def _duration(step: Step, style: Style, present: Motion) -> float:
+def _duration(step: Step, usual: float, present: Motion) -> float:
     """Of whole frames."""
-    wanted = step.duration or style.duration * lengthening(step, present)
+    wanted = step.duration or usual * lengthening(step, present)
     return (frame_count(wanted, present.frame_time) - 1) * present.frame_time
 
 
@@ -104,7 +113,7 @@ def _planner(method: str) -> Callable[[Draft], Plan]:
     return plan_blend
 
 
-def _credited(result: Result, blends: Sequence[Blend], generated: bool) -> Result:
+def credited(result: Result, blends: Sequence[Blend], generated: bool) -> Result:
     used = [pair for blend in blends for pair in zip(blend.weights.tolist(), blend.clips, strict=True)]
     technique = " and ".join(dict.fromkeys(blend.technique for blend in blends))
     return labelled(

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from motioncore._files import AnyPath
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion
@@ -35,10 +37,20 @@ def clip_space(library: Library, stance: str) -> ClipSpace:
 
 
 class Repertoire:
-    def __init__(self, source: Library | Reach | AnyPath | None, start: Motion, stance: Stance) -> None:
-        self._library, self._start, self._stance = as_library(source), start, stance
-        self._body = anatomy_of(start)
-        self._space = clip_space(self._library, "seated" if stance.seated else "standing")
+    def __init__(
+        self,
+        source: Library | Reach | AnyPath | None,
+        start: Motion,
+        stance: Stance,
+        squat: float | None = None,
+        steps: bool = False,
+    ) -> None:
+        """With `steps`, a library that has only clips with steps borrows the bundled one's postures."""
+        self.library, self._start, self._stance, self.squat = as_library(source), start, stance, squat
+        self._body, kind = anatomy_of(start), "seated" if stance.seated else "standing"
+        borrows = steps and all(clip.footfalls for clip in self.library.clips) and len(self.library) > 0
+        self._library = Library.bundled() if borrows else self.library
+        self._space = clip_space(self._library, kind)
         self._traits: dict[str, dict[str, Traits]] = {}
 
     def blends(self, goal: Goal) -> list[Blend]:
@@ -67,6 +79,8 @@ class Repertoire:
                 raise MotioncoreError(f"the clip {clip!r} has steps, and the body's feet are planted")
             yield [Blend.of(named)] * len(goals)
             return
+        if self.squat is not None and technique is None:
+            yield [_mixed(self.blends(goal), self.squat) for goal in goals]
         offers = [self.blends(goal) for goal in goals]
         lead = min(range(len(goals)), key=lambda k: goals[k].target[2])  # the lower target decides the bend
         leading = [b for b in offers[lead] if technique is None or _is_named(b, technique)]
@@ -84,6 +98,12 @@ class Repertoire:
         if len(goals) == 1 and len(leading[0].clips) > 1 and step.method == "mom" and spares:
             yield from ([Blend.of(spare)] for spare in leading[0].clips[:_SPARE_CLIPS])
 
+    def between(self, goals: Sequence[Goal], squat: float, clip: str | None) -> tuple[Style, list[Blend]]:
+        """For each goal the named clip, or else a blend with that share of a squat in its stoop."""
+        own = None if clip is None else Blend.of(clip_named(self._library, clip))
+        blends = [own or _mixed(self.blends(goal), squat) for goal in goals]
+        return self.style(blends, [goal.hand for goal in goals]), blends
+
     def style(self, blends: Sequence[Blend], hands: Sequence[str]) -> Style:
         return Style.together([self._style(*pair) for pair in zip(blends, hands, strict=True)], self._body)
 
@@ -93,6 +113,26 @@ class Repertoire:
             if clip.name not in traits:
                 traits[clip.name] = Traits.of(clip, self._library.reach(clip.name), self._body, hand)
         return Style.blended(blend, [traits[clip.name] for clip in blend.clips], self._body, hand)
+
+
+def _mixed(offers: Sequence[Blend], squat: float) -> Blend:
+    """The likeliest, if the library does not offer both a squat and a stoop."""
+    turn = offers[0].technique.partition(",")[2]
+    both = [
+        next((b for b in offers if b.technique == f"{bend},{turn}".rstrip(",")), None)
+        for bend in ("stoop", "squat")
+    ]
+    if both[0] is None or both[1] is None:
+        return offers[0]
+    if squat in (0, 1):
+        return both[int(squat)] or offers[0]
+    low, high = both[0], both[1]
+    weights, presence = (
+        np.append((1 - squat) * low.weights, squat * high.weights),
+        np.append(low.presence, high.presence),
+    )
+    name = high.technique if squat >= 0.5 else low.technique
+    return Blend(name, low.clips + high.clips, weights, presence, min(low.distance, high.distance))
 
 
 def _is_named(blend: Blend, technique: str) -> bool:

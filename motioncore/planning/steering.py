@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore.body.anatomy import Anatomy
 from motioncore.body.channels import ARMS
 from motioncore.body.motion import Motion, repeat_frame, with_postures
 from motioncore.body.roles import SIDES
@@ -55,7 +56,7 @@ def keep_clear(
     guide = result.motion
     if not limits.clearance.touches(guide) or limits.clearance.touches(guide.cut(0, 0)):
         return _with_clearance(result, land(Plan(Source.of(guide, limits), goals, weights, attempts=0)))
-    stiffness = np.where(limits.body.where(*ARMS) & ~limits.body.where("*_clavicle"), 1.0, _TRUNK)
+    stiffness = steering_weights(limits.body)
     wanted = postures_of(guide.angles)
     wanted = hold_contacts(
         limits.among(None), wanted, np.zeros_like(limits.freedom.free), stiffness
@@ -76,6 +77,10 @@ def keep_clear(
     if not steered.report.reached:
         labels |= _obstruction(result.report, steered.report, limits, guide)
     return labelled(steered, **labels)
+
+
+def steering_weights(body: Anatomy) -> Floats:
+    return np.where(body.where(*ARMS) & ~body.where("*_clavicle"), 1.0, _TRUNK)
 
 
 def _obstruction(free: Report, steered: Report, limits: Limits, guide: Motion) -> dict[str, Any]:
@@ -99,7 +104,7 @@ def _obstruction(free: Report, steered: Report, limits: Limits, guide: Motion) -
     )
     return {
         "stopped_by": (cause,),
-        "reason": f"Stopped {100 * steered.miss_m:.1f} cm from the target: {words}.",
+        "reason": f"Stopped {100 * steered.miss_m:.1f} cm from the target: no motion found; {words}.",
     }
 
 
@@ -123,7 +128,7 @@ def _detour(
         ends = [end + retreat * (limits.stance.hips - end) * (1, 1, 0) for end in ends]
         aims = [goal._replace(target=end, passes=()) for goal, end in zip(goals, ends, strict=True)]
         if (
-            final := _clear_arrival(limits, wanted[-1], aims, stiffness, _POSTURES // (1 + 3 * (retreat > 0)))
+            final := clear_arrival(limits, wanted[-1], aims, stiffness, _POSTURES // (1 + 3 * (retreat > 0)))
         ) is not None:
             break
     else:
@@ -161,7 +166,7 @@ def _rounded(limits: Limits, postures: Floats, around: Floats) -> Floats:
     )
 
 
-def _clear_arrival(
+def clear_arrival(
     limits: Limits, wanted: Floats, goals: Sequence[Goal], stiffness: Floats, draws: int
 ) -> Floats | None:
     """A last posture that touches nothing, as near the goals as any that is found.

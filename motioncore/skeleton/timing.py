@@ -16,7 +16,9 @@ def frame_count(duration: float, frame_time: float) -> int:
 
 def runs(flags: Flags) -> list[tuple[int, int]]:
     """The first and the last frame of each unbroken run."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    padded = np.zeros(len(flags) + 2, bool)
+    padded[1:-1] = flags
+    (edges,) = (padded[1:] != padded[:-1]).nonzero()
     return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
 
 

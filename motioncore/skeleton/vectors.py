@@ -113,7 +113,7 @@ def plateau(frames: int, ends: float) -> Floats:
 def ease(fraction: ArrayLike) -> Floats:
     """The minimum-jerk step from 0 to 1, level outside that span."""
     u = np.minimum(np.maximum(fraction, 0.0), 1.0)
-    eased: Floats = u**3 * (10 + u * (6 * u - 15))
+    eased: Floats = u * u * u * (10 + u * (6 * u - 15))
     return eased
 
 
@@ -127,3 +127,16 @@ def running_max(values: _Array, reach: int) -> _Array:
         np.maximum(widest[:-step], narrower[step:], out=widest[:-step])
         covered += step
     return widest
+
+
+def monotone_curve(keys: Floats, times: Floats) -> Floats:
+    """The cubic through (time, value) keys that overshoots none, and is level at and beyond both ends."""
+    at, values = keys.T
+    spans, rises = at[1:] - at[:-1], values[1:] - values[:-1]
+    before, after = rises[:-1] / spans[:-1], rises[1:] / spans[1:]
+    slopes = np.zeros(len(at))
+    slopes[1:-1] = 2 * np.maximum(before * after, 0.0) / np.where(before * after > 0, before + after, 1.0)
+    k = np.minimum(np.searchsorted(at[1:], times), len(spans) - 1)
+    u = np.minimum(np.maximum((times - at[k]) / spans[k], 0.0), 1.0)
+    bend = spans[k] * u * (1 - u) * (slopes[k] * (1 - u) - slopes[k + 1] * u)
+    return values[k] + rises[k] * u * u * (3 - 2 * u) + bend

@@ -1,0 +1,3 @@
+from motioncore._arrays import Floats
+
+def follow(lags: Floats, firmness: Floats, wanted: Floats, path: Floats) -> float: ...

@@ -1,0 +1,3 @@
+from motioncore._arrays import Floats
+
+def costs_from(tolls: Floats, row: int, column: int) -> Floats: ...

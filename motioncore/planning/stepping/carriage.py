@@ -1,0 +1,92 @@
+"""How one body carries itself when it is at ease, which every movement with steps starts from and adds to."""
+
+import math
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore.body.motion import Motion, with_postures
+from motioncore.body.roles import SIDES
+from motioncore.mom.solving import postures_of
+from motioncore.planning.performer import Performer
+from motioncore.planning.postures import degrees_to_angles, square_stance
+from motioncore.planning.stepping import tuning
+from motioncore.planning.stepping.bearing import arm_swings
+from motioncore.planning.stepping.footprints import Soles, wrapped
+from motioncore.planning.stepping.present import Present
+
+_UPRIGHT = math.radians(25)  # a start that is bent further is no posture to walk in
+
+_SUNK = 0.025  # statures
+_FULL_SQUAT = {
+    "*_knee.flexion": 60,
+    "*_hip.flexion": 5,
+    "*_ankle.flexion": 15,
+    "spine*.flexion": -8,
+}  # degrees
+
+
+class Carriage:
+    """A performer at ease.
+
+    Attributes:
+        home: Its angles, with the pelvis's twist counted from the heading of the feet.
+        hip_height: Over the floor.
+        twist, twist_at_zero: The channel of the pelvis's twist, and its value at a heading of 0.
+    """
+
+    def __init__(self, performer: Performer, present: Present, soles: Soles) -> None:
+        self.body, self.soles, start = performer.body, soles, performer.start
+        body, self._linkage = self.body, performer.limits.balance.linkage
+        self.hips = [body.roles[f"{side}_hip"] for side in SIDES]
+        self.twist = body.channels.index("pelvis.twist")
+        easy = square_stance(start)
+        right = (easy.world_rotations[0, body.roles["pelvis"]] @ body.frames["pelvis"])[:, 0]
+        self.twist_at_zero = easy.angles[0, self.twist] - math.atan2(right[0], -right[1])
+        own, bent = start.angles[0], body.where("pelvis.flexion", "spine*.flexion")
+        upright = own[bent].sum() < _UPRIGHT + math.radians(15) * (present.leading is None)
+        heights = [float(each.positions[0, self.hips, 2].mean()) - soles.floor for each in (start, easy)]
+        is_at_ease = upright and present.leading is None and heights[0] > heights[1] - _SUNK * body.stature
+        # A body that stands at ease keeps its own way of doing so. Of another only the back is its own.
+        kept = (
+            ~body.adaptable
+            | is_at_ease
+            | upright & body.where("spine*.flexion", "neck*.flexion", "head.flexion")
+        )
+        self._easy, self.home = easy.angles[0], np.where(kept, own, easy.angles[0])
+        self.home[self.twist] = self.facing_ahead(start, present.stand.heading)[self.twist] * is_at_ease
+        self.hip_height = heights[0 if is_at_ease else 1]
+        standing = with_postures(
+            easy, postures_of(np.where(body.where("pelvis.twist"), self._easy, self.home)[None])
+        )
+        self.arm_swings, self._hanging = arm_swings(standing, 0.2, 0.2), arm_swings(standing, 0.0, 0.8)
+
+    def at_ease_in(self, angles: Floats, idle: str | None, depth: float) -> Floats:
+        """A synthetic posture with its idle arm hanging, and taken `depth` of the way to a full squat."""
+        body, own, knees = self.body, tuning.TUNED, self.body.where("*_knee.flexion")
+        deeper = _FULL_SQUAT | {
+            "pelvis.flexion": own.full_squat_lean,
+            "*_hip.abduction": 8,
+        }
+        deeper |= {"*_hip.twist": -own.full_squat_turn, "*_ankle.twist": own.full_squat_turn}
+        angles = angles + depth * min(angles[knees].mean(), 1.0) * degrees_to_angles(body, deeper)
+        if idle is None:
+            return angles
+        lean = max((angles - self.home)[body.where("pelvis.flexion", "spine*.flexion")].sum(), 0.0)
+        askew = body.where("pelvis.side_bend", "spine*.side_bend", "spine*.twist")
+        angles[askew] -= min(lean, 1.0) * (1 - own.square_trunk) * (angles - self.home)[askew]
+        loose = degrees_to_angles(body, {"*_elbow.flexion": own.loose_elbow, "*_shoulder.abduction": 8})
+        hanging = self.home + min(lean, 1.0) * (self._easy - self.home)
+        return np.where(
+            body.arm(idle), hanging + lean * (own.hangs * self._hanging[SIDES.index(idle)] + loose), angles
+        )
+
+    def facing_ahead(self, pose: Motion, heading: float) -> Floats:
+        """A pose's angles, with its twist counted as `home`'s is."""
+        angles = pose.angles[0].copy()
+        angles[self.twist] = wrapped(angles[self.twist] - self.twist_at_zero - heading)
+        return angles
+
+    def centres(self, motion: Motion) -> Floats:
+        """Of mass, with any loads."""
+        return self._linkage.balance(motion.world_rotations, motion.positions, 0)[0]

@@ -1,0 +1,131 @@
+"""Where a body can stand among obstacles, and its way there."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from motioncore._arrays import Flags, Floats, Ints
+from motioncore._kernels import routes
+from motioncore.mom.obstacles import Obstacle, Scenery
+from motioncore.planning.stepping.footprints import level, raised
+
+# In statures: the body as a pole with these ends, the room that it must have, and the room that it likes.
+_POLE, _NEEDED, _LIKED = (0.035, 0.94), 0.08, 0.26
+_CELL, _AROUND = 0.04, 1.0
+_MOST_CELLS = 420  # along a side
+_SOLE_HEIGHT, _SOLE_ROOM = 0.032, 0.028
+_ON_THE_FLOOR = 0.01  # an obstacle that is no higher is a floor or a rug
+
+
+class Floor:
+    """The floor about a body. With no scenery every way is straight and free."""
+
+    def __init__(self, obstacles: Sequence[Obstacle], height: float, stature: float) -> None:
+        standing = [
+            each for each in obstacles if each.vertices[:, 2].max() > height + _ON_THE_FLOOR * stature
+        ]
+        self.scenery, self._height, self._stature = Scenery.of(standing), height, stature
+        self._map: tuple[complex, float, complex, Floats] | None = None
+
+    def distances(self, starts: Floats, ends: Floats, within: float) -> tuple[Floats, Ints]:
+        """From segments to the obstacles, up to `within` statures; and the nearest's number, or -1."""
+        assert self.scenery is not None
+        segments = np.ascontiguousarray(np.stack(np.broadcast_arrays(starts, ends), axis=-2))
+        gaps, owners = self.scenery.mesh.distances(segments.reshape(-1, 2, 3), within * self._stature)
+        shape = segments.shape[:-2]
+        return np.minimum(gaps / self._stature, within).reshape(shape), owners.reshape(shape)
+
+    def at(self, places: Any, statures: Any) -> Floats:
+        return raised(places, self._height + np.multiply(statures, self._stature))
+
+    def room(self, places: Any) -> Floats:
+        """Statures round an upright body there, up to what it likes."""
+        return self.distances(self.at(places, _POLE[0]), self.at(places, _POLE[1]), _LIKED)[0]
+
+    def has_room_for_feet(self, places: Any, headings: Any) -> Flags:
+        if self.scenery is None:
+            return np.ones(np.shape(places), bool)
+        ahead = self._stature * np.exp(1j * np.asarray(headings))
+        heels, toes = (self.at(places + along * ahead, _SOLE_HEIGHT) for along in (-0.02, 0.098))
+        return self.distances(heels, toes, 2 * _SOLE_ROOM)[0] > _SOLE_ROOM
+
+    def costs(self, start: complex, ends: Any) -> Floats:
+        """Metres of walking to each end, where narrow places count for more; infinite with no way."""
+        ends = np.asarray(ends)
+        costs = np.abs(ends - start)
+        if self.scenery is not None and (blocked := ~self._in_sight(start, ends)).any():
+            costs[blocked] = self._cheapest_beside(start, ends[blocked])[0]
+        return costs
+
+    def route(self, start: complex, end: complex) -> Any:
+        """Points from one to the other, round what is between. There must be a way."""
+        if self.scenery is None or self._in_sight(start, np.array([end]))[0]:
+            return np.array([start, end])
+        cell = self._cheapest_beside(start, np.array([end]))[1][0]
+        assert self._map is not None
+        corner, size, _, costs = self._map
+        cells = [cell]
+        while costs[tuple(cells[-1])] > 0:
+            row, column = cells[-1]
+            nearby = costs[row - 1 : row + 2, column - 1 : column + 2]
+            cells.append(cells[-1] - 1 + np.unravel_index(nearby.argmin(), (3, 3)))
+        points = np.array([start, *(corner + size * level(np.array(cells[-2:0:-1]).reshape(-1, 2))), end])
+        kept = [0]
+        while kept[-1] < len(points) - 1:  # pulls the string tight, but no nearer to things than it was
+            later = points[kept[-1] + 1 :]
+            least = np.minimum.accumulate(self.room(points[kept[-1] :]))[1:] - 0.01
+            kept.append(
+                kept[-1]
+                + 1
+                + int(np.flatnonzero(np.append(True, self._clear(points[kept[-1]], later, least)[1:]))[-1])
+            )
+        return points[kept]
+
+    def _in_sight(self, start: complex, ends: Any) -> Flags:
+        """Whether the straight way has the room that a body likes, or at least what its ends have."""
+        return self._clear(
+            start, ends, np.minimum(np.minimum(self.room(ends), self.room(start)), 0.21) - 0.015
+        )
+
+    def _clear(self, start: complex, ends: Any, least: Floats) -> Flags:
+        count = int(np.abs(ends - start).max() / (_NEEDED * self._stature)) + 3
+        rooms = self.room(start + np.outer(ends - start, np.linspace(0, 1, count)))
+        return rooms.min(axis=1) >= np.maximum(least, 0.6 * _NEEDED)
+
+    def _cheapest_beside(self, start: complex, ends: Any) -> tuple[Floats, Ints]:
+        """The cost of the best of the nine cells about each end, and that cell."""
+        corner, size, _, costs = self._costs_from(start, ends)
+        own = np.rint(raised((ends - corner) / size, 0)[:, :2]).astype(int)
+        cells = own[:, None] + np.argwhere(np.ones((3, 3))) - 1
+        found = costs[cells[..., 0], cells[..., 1]]
+        return size * found.min(axis=1), cells[np.arange(len(ends)), found.argmin(axis=1)]
+
+    def _costs_from(self, start: complex, ends: Any) -> tuple[complex, float, complex, Floats]:
+        assert self.scenery is not None
+        if self._map and self._map[2] == start:
+            corner, size, _, costs = self._map
+            cells = raised((ends - corner) / size, 0)[:, :2]
+            if (cells > 2).all() and (cells < np.array(costs.shape) - 3).all():
+                return self._map
+        points, around = raised(np.append(ends, start), 0)[:, :2], _AROUND * self._stature
+        low, high = points.min(axis=0), points.max(axis=0)
+        # As far as the obstacles go, so that the end of a long wall is on the map.
+        low = np.clip(self.scenery.bounds[0, :2], low - 4 * around, low) - around / 2
+        high = np.clip(self.scenery.bounds[1, :2], high, high + 4 * around) + around / 2
+        size = max(_CELL * self._stature, float((high - low).max()) / _MOST_CELLS)
+        rows, columns = ((high - low) / size).astype(int) + 2
+        places = complex(*low) + size * (np.arange(rows)[:, None] + 1j * np.arange(columns))
+        room = self.room(places)
+        tolls = np.where(room > _NEEDED, 1 + 6 * ((_LIKED - room) / (_LIKED - _NEEDED)) ** 2, np.inf)
+        leaving = (np.abs(places - start) < _NEEDED * self._stature) & (room > 0.5 * _NEEDED)
+        tolls[leaving] = np.minimum(tolls[leaving], 8.0)  # it may begin closer to things than it would walk
+        row, column = np.rint((raised(start, 0)[:2] - low) / size).astype(int)
+        self._map = complex(*low), size, start, routes.costs_from(tolls, row, column)
+        return self._map
+
+    def between(self, start: complex, target: Floats) -> str:
+        """The name of what stands in the straight way, or else of the nearest thing."""
+        assert self.scenery is not None
+        owner = self.distances(self.at(start, 0.5), target, 10.0)[1]
+        return self.scenery.names[int(owner)]

@@ -1,0 +1,113 @@
+"""The footprints from one stand to another, along a route."""
+
+import cmath
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from motioncore._arrays import Floats
+from motioncore._kernels import lanes
+from motioncore.planning.stepping.floor import Floor
+from motioncore.planning.stepping.footprints import (
+    OUTWARD,
+    TOE_OUT,
+    Footprint,
+    Soles,
+    Stand,
+    level,
+    raised,
+    wrapped,
+)
+from motioncore.skeleton.vectors import smooth
+
+_AHEAD = 0.39  # statures that a full step goes from the foot that is down
+_TRACK = 0.085  # statures between the feet in a walk
+_TURNING = 0.32  # statures of the way over which a body turns on to its route, and off it
+_SIDESTEP = 0.42  # statures: a shorter way is gone without facing it
+_SHORTENED = 0.7  # of a full step, for the first and the last
+
+
+class Footstep(NamedTuple):
+    foot: int  #: 0 for the left
+    to: Footprint
+
+
+def footsteps(
+    start: Stand,
+    end: Stand,
+    route: Any,
+    floor: Floor,
+    soles: Soles,
+    first: int | None = None,
+    stride: float = 1.0,
+) -> list[Footstep] | None:
+    """As few as it takes, and then as even as they can be; None if the floor has no room for them.
+
+    `first` is a foot that is on its way already, and `stride` scales the longest step.
+    """
+    there = [a == b for a, b in zip(start.prints, end.prints, strict=True)]
+    if all(there) and first is None:
+        return []
+    stature, broader = soles.size, 0.8 * soles.broader
+    places, headings = _lanes(start, end, route, stature, broader)
+    table, centres = np.empty((*places.shape, 4)), places.sum(axis=1) / (2 * stature)
+    table[..., 0], table[..., 1], table[..., 2] = places.real / stature, places.imag / stature, headings
+    under_way = np.minimum(
+        np.abs(centres - centres[-1]) / 0.4, np.abs(centres - centres[0]) / 0.7 + (first is not None)
+    )
+    table[..., 3] = _AHEAD * (_SHORTENED + (1 - _SHORTENED) * np.minimum(under_way, 1.0))[:, None]
+    table[:-1, :, 3] *= floor.has_room_for_feet(places[:-1], headings[:-1])
+    # The foot on the side that the body goes or turns to leads.
+    way = (end.centre - start.centre) * cmath.rect(1, -start.heading) / stature
+    turn = wrapped(headings[len(headings) // 3].mean() - start.heading)
+    rear = int(start.stagger > 0)
+    lead = int(way.imag + 0.3 * turn < 0) if abs(way.imag + 0.3 * turn) > 0.12 else rear
+    own = np.array([(place.real / stature, place.imag / stature, heading) for place, heading in start.prints])
+    walks = [
+        lanes.walk(table, own, there, foot, stride, broader / stature)
+        for foot in ((lead, 1 - lead) if first is None else (first,))
+    ]
+    best = min((walk for walk in walks if walk), key=len, default=None)
+    if best is None:
+        return None
+    low, high = 0.45 * stride, stride
+    for _ in range(4 if len(best) > 2 else 0):
+        shorter = lanes.walk(table, own, there, best[0][0], (low + high) / 2, broader / stature)
+        if shorter and len(shorter) <= len(best):
+            best, high = shorter, (low + high) / 2
+        else:
+            low = (low + high) / 2
+    last = len(places) - 1
+    return [
+        Footstep(foot, end.prints[foot] if k == last else Footprint(places[k, foot], headings[k, foot]))
+        for foot, k in best
+    ]
+
+
+def _lanes(start: Stand, end: Stand, route: Any, stature: float, broader: float) -> tuple[Any, Floats]:
+    """(samples, 2) places and headings: where each foot could go down, from the start to the end."""
+    lengths = np.append(0, np.cumsum(np.abs(np.diff(route)))) / stature
+    shares = np.linspace(0, 1, 32 + int(50 * lengths[-1]))
+    along = shares * lengths[-1]
+    centres = np.interp(along, lengths, route) if lengths[-1] > 0 else np.full(len(shares), route[0])
+    if len(route) > 2:
+        centres = level(smooth(raised(centres, 0), 0.1 / along[1]))
+    headings, walking = start.heading + shares * wrapped(end.heading - start.heading), 0.0 * shares
+    if lengths[-1] > _SIDESTEP:
+        course, turning = np.unwrap(np.angle(np.gradient(centres))), min(_TURNING, lengths[-1] / 2)
+        leaving, arriving = (np.clip(1 - left / turning, 0, 1) ** 2 for left in (along, lengths[-1] - along))
+        off, on = wrapped(start.heading - course[0]), wrapped(end.heading - course[-1])
+        if abs(off + on) > 4.5 and lengths[-1] < 2 * _SIDESTEP:  # two about-turns: it backs up instead
+            leaving = arriving = np.ones(len(shares))
+        else:
+            headings = course + off * leaving + on * arriving
+        walking = 1 - np.maximum(leaving, arriving)
+    own = [(stand.prints[0].place - stand.centre) * cmath.rect(1, -stand.heading) for stand in (start, end)]
+    half = 1j * (own[0].imag + shares * (own[1].imag - own[0].imag)) + shares**4 * own[1].real
+    half = (half + walking * (0.5j * (_TRACK * stature + broader) - half)) * np.exp(1j * headings)
+    places, turns = (
+        centres[:, None] + np.outer(half, OUTWARD),
+        headings[:, None] + TOE_OUT * np.array(OUTWARD),
+    )
+    places[-1], turns[-1] = zip(*end.prints, strict=True)
+    return places, turns

@@ -1,0 +1,64 @@
+"""A hold that settles and breathes, with the hands where they are."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from motioncore.body.motion import Motion, repeat_frame
+from motioncore.mom.goals import Goal, hand_rotations
+from motioncore.mom.landing import land
+from motioncore.mom.plan import Plan
+from motioncore.mom.report import Result, labelled
+from motioncore.mom.solving import follow_paths, postures_of
+from motioncore.mom.source import Source
+from motioncore.planning.postures import degrees_to_angles
+from motioncore.planning.steering import steering_weights
+from motioncore.planning.stepping.arrival import Arrival
+from motioncore.skeleton.vectors import ease
+
+_BREATH, _SETTLING = 3.8, 0.3  # seconds
+# Degrees at a full breath, at the most of the body's slow sway, and by which it sinks in on arrival.
+_INHALED = {"spine*.flexion": -1.6, "*_clavicle.elevation": 1.0, "neck*.flexion": 1.0}
+_SWAYED = {"pelvis.side_bend": 0.5, "spine*.side_bend": -0.8, "pelvis.twist": 0.7}
+_SETTLED = {"*_knee.flexion": 2.5, "*_hip.flexion": 1.6, "*_ankle.flexion": 1.0, "spine*.flexion": 1.2}
+
+
+def living_hold(pose: Motion, arrival: Arrival, goals: Sequence[Goal], seconds: float) -> Result:
+    """It ends in the pose that it began with. A body at full stretch moves less, or not at all."""
+    frames, body, weights = (
+        round(seconds / pose.frame_time) + 1,
+        arrival.limits.body,
+        steering_weights(arrival.limits.body),
+    )
+    still, own = repeat_frame(pose, frames), arrival.limits
+    contacts = [each._replace(first=0, last=-1, place=None, turn=None) for each in own.anchors.contacts]
+    ankles = own.clearance.model.ankles
+    limits = own.moved_to(still, contacts, still.positions[:, ankles], still.world_rotations[:, ankles])
+    limits = limits.with_margins(np.full(frames, own.balance.wanted - 0.003))
+    times = np.arange(frames) * pose.frame_time
+    signals = [
+        (1 - np.cos(2 * math.pi * times / _BREATH)) / 2,
+        np.sin(1.1 * times),
+        (times / _SETTLING) ** 2 * np.exp(2 - 2 * times / _SETTLING),
+    ]
+    life = np.column_stack(signals) @ [
+        degrees_to_angles(body, table) for table in (_INHALED, _SWAYED, _SETTLED)
+    ]
+    life *= (ease(times / 0.25) * ease((times[-1] - times) / 0.6))[:, None]
+    goals = [goal._replace(frame=0, stay=(0, frames - 1), still=True) for goal in goals]
+    paths = np.tile([goal.target for goal in goals], (frames, 1, 1))
+    turns = np.stack([hand_rotations(still, goal.hand) for goal in goals], axis=1)
+    turned = [
+        goal._replace(orientation=turn, insists=True) for goal, turn in zip(goals, turns[0], strict=True)
+    ]
+    for share in (1.0, 0.4, 0.0):
+        postures = postures_of(still.angles + share * life)
+        if share:
+            postures = follow_paths(limits, postures, turned, paths, weights, rotations=turns)
+        result = labelled(
+            land(Plan(Source.posed(limits, postures, still.positions), goals, weights, attempts=0)), notes=()
+        )
+        if result.report.reached:
+            break
+    return result

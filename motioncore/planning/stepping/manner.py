@@ -1,0 +1,74 @@
+"""How an actor likes to go about things: its feet, its pace, its squat, and the techniques that it avoids."""
+
+import cmath
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from motioncore._arrays import finite, within
+from motioncore.errors import MotioncoreError, require_choice
+from motioncore.planning.actions import Step
+from motioncore.planning.stepping import tuning
+from motioncore.planning.stepping.footprints import Stand, level
+from motioncore.planning.stepping.stances import POSTURES, WAYS, Wishes
+
+TECHNIQUES = (*WAYS, *POSTURES)
+_SQUATTING_FROM = 0.45  # statures of a target's height
+
+
+@dataclass(frozen=True)
+class Manner:
+    """The arguments are `Actor`'s."""
+
+    free: bool
+    pace: float
+    squat: float | None
+    avoid: frozenset[str]
+
+    @classmethod
+    def of(cls, feet: str, pace: float, squat: float | None, avoid: Sequence[str] | str) -> "Manner":
+        require_choice("feet", feet, ("planted", "free"))
+        names = [avoid] if isinstance(avoid, str) else list(avoid)
+        for name in names:
+            require_choice("a technique to avoid", name, TECHNIQUES)
+        squat = None if squat is None else within("the squat", squat, 0, 1)
+        return cls(feet == "free", within("the pace", pace, 0.4, 2.0), squat, frozenset(names))
+
+    def wishes(self, step: Step) -> Wishes:
+        asked = words_of(step.technique) & set(TECHNIQUES)
+        if (
+            unknown := words_of(step.technique)
+            - asked
+            - {"squat", "stoop", "upright", "steered", "arm lifted"}
+        ):
+            require_choice("the technique", min(unknown), (*TECHNIQUES, "squat", "stoop"))
+        if both := asked & self.avoid:
+            raise MotioncoreError(f"the technique {min(both)!r} is both asked for and avoided")
+        if not self.free and (
+            asked & {"step", "turn", "walk", "split", "kneel"} or step.stand_at is not None
+        ):
+            raise MotioncoreError('that technique, or a place to stand, needs feet="free"')
+        if not self.free:
+            return Wishes(asked | {"stay"}, self.avoid | set(POSTURES) - asked)
+        place = None if step.stand_at is None else level(finite("the place to stand", step.stand_at))
+        facing = None if step.facing is None else cmath.phase(level(finite("the facing", step.facing)))
+        return Wishes(asked, self.avoid, place, facing, (self.squat or 0.0) > 0.85)
+
+    def squats(self, step: Step, stand: Stand, height: float, stature: float) -> list[float]:
+        """From 0 for a stoop to 1, the likeliest first."""
+        if named := words_of(step.technique) & {"squat", "stoop"}:
+            return [float("squat" in named)]
+        if words_of(step.technique) & {"heels"} or "kneel" in stand.techniques:
+            return [1.0]
+        squats = tuning.TUNED.squat_floor, tuning.TUNED.squat_low, tuning.TUNED.squat_knee_high
+        usual = float(np.interp(height, (0.05, 0.17, 0.3), squats)) if self.squat is None else self.squat
+        apart = abs(stand.stagger) / (0.2 * stature)
+        usual -= (self.squat is None) * tuning.TUNED.squat_apart * min(apart, 1.0)
+        return list(dict.fromkeys((usual, 1.0, 0.45))) if height < _SQUATTING_FROM else [usual]
+
+
+def words_of(technique: str | None) -> frozenset[str]:
+    """Of a technique as a report names it. A library's ways of turning are the feet's business here."""
+    parts = (part.strip() for part in (technique or "").lower().replace(" and ", ",").split(","))
+    return frozenset(part for part in parts if part and not part.startswith(("turning", "clip")))
