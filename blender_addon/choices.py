@@ -19,6 +19,7 @@ _NAMED = {
     "armature": "objects",
     "target": "objects",
     "left_target": "objects",
+    "stand": "objects",
     "source_armature": "objects",
     "source_action": "actions",
     "obstacles": "collections",
@@ -88,6 +89,7 @@ class Choices:
             technique=step.technique if from_library and step.technique else None,
             clip=self.clip if from_library and self.clip else None,
             method=self.method.lower(),
+            stand=step.stand if self.feet == "FREE" else None,
         )
 
     def hands(self) -> list[str]:
@@ -126,7 +128,7 @@ class Choices:
 
     def obstacle_objects(self) -> list[Any]:
         """Without the targets, which are there to be touched."""
-        targets = {target for step in self.steps() for target in (step.target, step.left_target)}
+        targets = {target for step in self.steps() for target in (step.target, step.left_target, step.stand)}
         return [each for each in self.obstacles.all_objects if each not in targets] if self.obstacles else []
 
     def selected_targets(self) -> list[Any]:
@@ -153,7 +155,19 @@ class Choices:
             loads=dict.fromkeys(self.hands(), self.load_kg / len(self.hands())),
             mass=self.mass_kg,
             over=self._longest() if self.output == "NLA" else 0.0,
+            manner=self.manner(),
         )
+
+    def manner(self) -> dict[str, Any]:
+        """The feet, the pace and the like, where they are not the usual."""
+        given = {
+            "feet": "free" if self.feet == "FREE" else None,
+            "pace": round(self.pace, 4) if self.pace != 1 else None,
+            "squat": round(self.squat, 4) if self.use_squat else None,
+            "avoid": sorted(name.lower() for name in self.avoid) or None,
+            "lively": self.lively or None,
+        }
+        return {name: value for name, value in given.items() if value is not None}
 
     def _longest(self) -> float:
         """Seconds that the steps and a return may take."""

@@ -34,6 +34,11 @@ def choice(name: str, tip: str, *items: tuple[str, str, str]) -> Any:
     return bpy.props.EnumProperty(name=name, description=tip, items=items, options=_PLAIN)
 
 
+def several(name: str, tip: str, *items: tuple[str, str, str]) -> Any:
+    """As `choice`, with any number of them chosen, and at first none."""
+    return bpy.props.EnumProperty(name=name, description=tip, items=items, options=_PLAIN | {"ENUM_FLAG"})
+
+
 def pointer(kind: Any, name: str, tip: str, **more: Any) -> Any:
     return bpy.props.PointerProperty(type=kind, name=name, description=tip, **more)
 

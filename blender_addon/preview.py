@@ -109,7 +109,7 @@ def _update(choices: Choices) -> None:
         for move in moves
         for each in (*move.targets.values(), *move.via)
         if not (move.follow and is_animated(each, armature))
-    ]
+    ] + [move.stand for move in moves if move.stand]
     shot, key = _Kept.shot, (moves, [each.matrix_world.copy() for each in still], choices.back)
     if isinstance(shot, TakeEdit):
         key = (*key, choices.take_steps, choices.handles())  # type: ignore[assignment]
@@ -138,7 +138,7 @@ def _setup_key(choices: Choices) -> object:
         _read_setup(scene.motioncore),
         (armature, armature.mode == "EDIT", armature.get("motioncore_bone_map")),
         (scene, scene.render.fps, scene.render.fps_base, scene.unit_settings.scale_length),
-        choices.obstacle_objects(),
+        (choices.obstacle_objects(), choices.manner()),
         [(step.duration, step.hold) for step in choices.steps()] if choices.output == "NLA" else None,
     )
 

@@ -6,7 +6,7 @@ import bpy
 
 import motioncore as mc
 
-from .fields import choice, flag, number, path, pointer, text, whole
+from .fields import choice, flag, number, path, pointer, several, text, whole
 
 VERSION = 2
 _LAST_FRAME = 1_000_000
@@ -37,7 +37,9 @@ class StepOptions:
     )
     hold: number("Hold", "Seconds to stay at the target", min=0, max=60)
     duration: number("Duration", "Seconds of the movement. 0 leaves it to the source", min=0, max=60)
-    technique: text("Technique", "A way of reaching, such as squat or stoop. Empty for the likeliest")
+    technique: text(
+        "Technique", "A way of reaching, such as squat, stoop, tiptoe or kneel. Empty for the likeliest"
+    )
     match_rotation: flag(
         "Match Rotation", "End with the fingers along the target's Y axis, and the back of the hand to its Z"
     )
@@ -81,6 +83,29 @@ class Options(StepOptions, SourceOptions):
         ("MUSCLE", "Muscle Arm", "Simulate eight muscles, and key their activations"),
     )
     look: flag("Look at Target", "Turn the head to the target", True)
+    feet: choice(
+        "Feet",
+        "Whether the character may step",
+        ("PLANTED", "Planted", "The feet stay where they are"),
+        ("FREE", "Free", "The character chooses where to stand, and steps or walks there"),
+    )
+    pace: number("Pace", "1 is an easy one", 1.0, min=0.4, max=2.0)
+    use_squat: flag("Choose Squat", "Say how the body gets down to a low target")
+    squat: number("Squat", "From 0 for a stoop to 1 for a full squat", 0.6, min=0, max=1, subtype="FACTOR")
+    lively: flag("Lively", "Give planted feet the overlap, breath and return of free ones")
+    avoid: several(
+        "Avoid",
+        "Techniques that the character must not use",
+        ("STAY", "Stay", "Reach from where it stands"),
+        ("STEP", "Step", "Shift a foot, or both"),
+        ("TURN", "Turn", "Turn with a few steps"),
+        ("WALK", "Walk", "Walk up to the target"),
+        ("SPLIT", "Split", "Stand with one foot well ahead"),
+        ("TIPTOE", "Tiptoe", "Rise on the toes"),
+        ("HEELS", "Heels", "Lift the heels in a squat"),
+        ("KNEEL", "Kneel", "Put one knee down"),
+        ("BRACE", "Brace", "Lean the free hand on a thigh or a surface"),
+    )
     back: flag("Return", "Go back to the starting pose at the end")
     follow: flag("Follow Animated Targets", "Meet an animated target where it is on arrival", True)
     timing: choice(
@@ -116,6 +141,7 @@ class ViaPoint(bpy.types.PropertyGroup):
 class StepObjects:
     target: pointer(bpy.types.Object, "Target", "The object to reach for; with both hands, the right's")
     left_target: pointer(bpy.types.Object, "Left Target", "The object that the left hand reaches for")
+    stand: pointer(bpy.types.Object, "Stand At", "An object to stand on, facing along its -Y axis")
     via: bpy.props.CollectionProperty(type=ViaPoint, name="Via Points")
 
 

@@ -94,6 +94,7 @@ class WriteJob(OnCharacter, OnFile, Operator):
             "hold": round(choices.hold, 6),
             "return": choices.back,
             "styles": self.styles,
+            **choices.manner(),
         }
 
 
@@ -112,6 +113,7 @@ def _warn_of_what_is_left_out(choices: Choices) -> None:
     unsaid = {
         "obstacles": choices.obstacles,
         "via points": choices.method == "MINJERK" and choices.via,
+        "the place to stand": choices.feet == "FREE" and choices.stand,
         "the load": choices.load_kg,
         "the chosen clip": choices.source != "FILE" and choices.clip,
         "the hand's rotation": choices.match_rotation,

@@ -38,6 +38,7 @@ def _task(choices: Choices, rig: Rig, **more: Any) -> Task:
         load=choices.load_kg,
         hold=choices.hold,
         look=choices.look,
+        feet=choices.feet.lower(),
         **more,
     )
 

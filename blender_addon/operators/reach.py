@@ -10,7 +10,18 @@ from ..settings import Options
 from ..shown import Shown
 from .base import OnCharacter, Operator, draw_fields
 
-_ADJUSTABLE = ("hand", "effector", "duration", "hold", "back", "look", "output", "tolerance_mm")
+_ADJUSTABLE = (
+    "hand",
+    "feet",
+    "pace",
+    "effector",
+    "duration",
+    "hold",
+    "back",
+    "look",
+    "output",
+    "tolerance_mm",
+)
 
 
 class Reach(Options, OnCharacter, Operator):
@@ -20,6 +31,7 @@ class Reach(Options, OnCharacter, Operator):
 
     target: text("Target", "The name of the object to reach for")
     left_target: text("Left Target", "With both hands, the name of the left one's object")
+    stand: text("Stand At", "With free feet, the name of an object to stand on")
     source_armature: text("Source Armature", "The name of the armature that acts the source")
     source_action: text("Source Action", "The name of the source's action")
     obstacles: text("Obstacles", "The name of a collection to keep clear of")

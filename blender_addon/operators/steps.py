@@ -1,5 +1,6 @@
 """Targets, via points, further steps and their alternatives."""
 
+import math
 from typing import Any, ClassVar
 
 import bpy
@@ -74,6 +75,23 @@ class AddTarget(StepIndex, OnStep):
         empty = add_target(context, Rig(armature), "LEFT" if self.left else step.hand, self.step)
         setattr(step, "left_target" if self.left else "target", empty)
         context.scene.motioncore.armature = armature
+
+
+class AddStand(StepIndex, OnStep):
+    """Add an empty under the last footprints. Move or turn it, and the character stands there"""
+
+    bl_idname, bl_label = "motioncore.add_stand", "Add Place to Stand"
+
+    def run(self, context: Any, choices: Choices) -> None:
+        step, context.scene.motioncore.feet = self.chosen_step(context), "FREE"
+        shot, moves = choices.shot()
+        result = shot.solve(moves[: self.step + 1])
+        stance = Stance.of(result.motion, result.report.arrivals[-1], seated=False)
+        place, ahead = shot.rig.to_world([stance.origin, stance.origin + stance.axes[:, 1]])
+        step.stand = empty = add_empty(context, shot.rig, "Stand", "RIGHT", (0, 0, 0), "CUBE")
+        empty.location, empty.scale = place, (3.4, 2.6, 0.05)
+        empty.rotation_euler.z = math.atan2(ahead[0] - place[0], place[1] - ahead[1])
+        context.view_layer.update()
 
 
 class AddStep(Operator):
@@ -157,4 +175,4 @@ class UseTechnique(StepIndex, OnStep):
         self.chosen_step(context).technique = self.technique
 
 
-CLASSES = (AddTarget, AddStep, RemoveStep, AddVia, RemoveVia, FindAlternatives, UseTechnique)
+CLASSES = (AddTarget, AddStand, AddStep, RemoveStep, AddVia, RemoveVia, FindAlternatives, UseTechnique)

@@ -19,6 +19,7 @@ class ReachPanel(Panel):
         layout.operator("motioncore.add_mannequin", icon="OUTLINER_OB_ARMATURE")
         layout.prop(settings, "armature")
         target_fields(layout, settings, 0)
+        layout.row().prop(settings, "feet", expand=True)
         layout.prop(settings, "source")
         _source(layout.column(), settings)
 

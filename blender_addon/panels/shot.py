@@ -23,12 +23,20 @@ class StepsPanel(SubPanel):
                 head.operator("motioncore.remove_step", text="", icon="X", emboss=False).step = index
                 target_fields(box, step, index)
             fields(box, step, "duration", "hold", "match_rotation")
+            if settings.feet == "FREE":
+                _stand(box, step, index)
             if settings.source in ("BUNDLED", "LIBRARY") and not settings.clip:
                 _techniques(box, step, index)
             if settings.method == "MINJERK":
                 _via_points(box, step, index)
         layout.operator("motioncore.add_step", icon="ADD")
         layout.prop(settings, "back")
+
+
+def _stand(layout: Any, step: Any, index: int) -> None:
+    row = layout.row(align=True)
+    row.prop(step, "stand")
+    row.operator("motioncore.add_stand", text="", icon="ADD").step = index
 
 
 def _techniques(layout: Any, step: Any, index: int) -> None:
@@ -60,6 +68,21 @@ class MovementPanel(SubPanel):
         layout.prop(settings, "follow", text="Follow Targets")
         if settings.method == "MINJERK":
             _via_points(layout.column(), settings, 0)
+
+
+class MannerPanel(SubPanel):
+    bl_idname, bl_label = "MOTIONCORE_PT_manner", "Feet and Manner"
+
+    def fill(self, layout: Any, settings: Any, context: Any) -> None:
+        fields(layout, settings, "pace", "use_squat", *["squat"] * settings.use_squat)
+        if settings.feet == "FREE":
+            _stand(layout, settings, 0)
+            layout.label(text="Avoid")
+            grid = layout.grid_flow(row_major=True, columns=3, align=True)
+            grid.use_property_split = False
+            grid.prop(settings, "avoid")
+        else:
+            layout.prop(settings, "lively")
 
 
 class KeysPanel(SubPanel):
@@ -121,4 +144,4 @@ class BonesPanel(SubPanel):
             button.role, button.bone = role, bone
 
 
-CLASSES = (SourcePanel, StepsPanel, MovementPanel, KeysPanel, OverlayPanel, BonesPanel)
+CLASSES = (SourcePanel, StepsPanel, MovementPanel, MannerPanel, KeysPanel, OverlayPanel, BonesPanel)

@@ -20,6 +20,7 @@ from motioncore.errors import MotioncoreError, at, require_choice
 from motioncore.formats.conversion import RIG_SUFFIXES
 from motioncore.formats.typed_toml import parse_toml
 from motioncore.library.index import INDEX
+from motioncore.planning.stepping.manner import Manner
 from motioncore.takes.editing import chosen_grabs
 
 
@@ -140,10 +141,11 @@ def _check_values(group: Group) -> None:
             'space = "clip" needs clips' if group.targets else "give targets, or clips that have their own"
         )
     shaping = group.hands or group.durations or group.methods or group.styles or group.hold or group.back
-    if group.whole and (shaping or not group.clips):
+    Manner.of(group.feet, group.pace, group.squat, group.avoid)
+    if group.whole and (shaping or variants.manner_of(group) or not group.clips):
         raise MotioncoreError(
             "whole = true needs clips, and keeps their own movement; it takes no hands, durations, methods, "
-            "styles, hold or return"
+            "styles, hold, return, feet or pace"
         )
     if not group.whole and any(clip.grab is not None for clip in variants.clips_of(group)):
         raise MotioncoreError(

@@ -1,33 +1,38 @@
 """From a variant's parameters to its motion."""
 
 import math
+import random
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
+from msgspec import structs
 
 from motioncore._arrays import Floats
 from motioncore.batch.inputs import Inputs
+from motioncore.batch.manners import drawn_manner
 from motioncore.batch.schema import ClipFile
 from motioncore.batch.style import Stylist, distance
-from motioncore.batch.variants import Variant
+from motioncore.batch.variants import Variant, manner_of
 from motioncore.body.figure import DEFAULT_STATURE
 from motioncore.body.grabs import hand_paths
 from motioncore.body.motion import Motion, layout_of, repeat_frame
 from motioncore.body.reach import Reach, stance_of
 from motioncore.body.stance import Stance
 from motioncore.mom.report import Result
-from motioncore.planning.actions import join, step_for
+from motioncore.planning.actions import Step, join, step_for
 from motioncore.planning.actor import Actor, predictor_of
 from motioncore.planning.adapt import adapt
 from motioncore.planning.postures import figure
+from motioncore.planning.stepping.manner import TECHNIQUES, words_of
 from motioncore.takes.editing import Change
 from motioncore.takes.retargeting import Retargeted
 from motioncore.takes.transfer import transfer
 
 DEFAULT_FPS = 30.0
+_STYLE_DRAWS = 6
 T = TypeVar("T")
 
 #: A rig's starting posture, and the way from Blender's world into its coordinates.
@@ -72,6 +77,8 @@ class Motions:
     def solve(self, variant: Variant, rig: RigStart | None) -> Solved:
         if variant.whole:
             return self._whole(variant, rig)
+        if variant.feet == "free" or variant.lively or words_of(variant.technique) & set(TECHNIQUES):
+            return self._lively(variant, rig)
         plain = self._keep("plain", variant.unstyled(), lambda: self._plain(variant, rig))
         result, apart = plain.result, None
         if variant.style and result.report.reached:
@@ -82,6 +89,49 @@ class Motions:
         back = plain.go_back(repeat_frame(result.motion, 1, index=-1)) if plain.go_back else None
         whole = join([(result, variant.hold)], back)
         return Solved(whole, plain.hand, plain.target, len(result.motion) - 1, apart)
+
+    def _lively(self, variant: Variant, rig: RigStart | None) -> Solved:
+        """A style of such a movement is another pace, squat and place to stand."""
+        start, source, hand, target = self._setting(variant, rig)
+        step = step_for(
+            hand,
+            target,
+            duration=variant.duration,
+            method=variant.method,
+            technique=variant.technique,
+            hold=variant.hold,
+        )
+
+        def perform(step: Step, **manner: Any) -> Result:
+            actor = self._actor(structs.replace(variant, **manner), start, source)
+            return actor.perform([step], back=variant.back)
+
+        plain = result = self._keep("lively", variant.unstyled(), lambda: perform(step))
+        dice, apart = random.Random(variant.seed), None
+        for _ in range(_STYLE_DRAWS if variant.style and plain.report.reached else 0):
+            stand, manner = drawn_manner(variant, plain, dice)
+            if (styled := perform(replace(step, **stand), **manner)).report.reached:
+                result = styled
+                break
+        if variant.style and plain.report.reached:
+            ends = (repeat_frame(each.motion, 1, index=each.report.arrivals[0]) for each in (result, plain))
+            apart = distance(*ends)
+        return Solved(result, hand, target, result.report.arrivals[0], apart)
+
+    def _setting(self, variant: Variant, rig: RigStart | None) -> tuple[Motion, Reach | None, str, Floats]:
+        """The start, any clip, the hand and the target."""
+        start, source = self._keep("setup", _setup_of(variant), lambda: self._start(variant, rig))
+        hand = variant.hand or (source.hand if source else "right")
+        return start, source, hand, _target(variant, start, source, rig)
+
+    def _actor(self, variant: Variant, start: Motion, source: Reach | None) -> Actor:
+        library, seated = (source, source.seated) if source else (self._inputs.library, variant.seated)
+        manner = manner_of(variant)
+        return self._keep(
+            "actor",
+            (_setup_of(variant), manner),
+            lambda: Actor(start, library, effector=variant.effector, seated=seated, **manner),
+        )
 
     def _whole(self, variant: Variant, rig: RigStart | None) -> Solved:
         """A take on the variant's body, with its grab at the target if there is one."""
@@ -108,17 +158,11 @@ class Motions:
         return cast(T, self._kept[what][1])
 
     def _plain(self, variant: Variant, rig: RigStart | None) -> _Plain:
-        body = (variant.stature, variant.body, variant.rig, variant.seated)
-        setup = (*body, variant.effector, variant.clip, variant.clip and variant.hand)
-        start, source = self._keep("setup", setup, lambda: self._start(variant, rig))
-        hand = variant.hand or (source.hand if source else "right")
-        target = _target(variant, start, source, rig)
-        if source and variant.method == "mom" and variant.duration is None and not variant.back:
+        start, source, hand, target = self._setting(variant, rig)
+        as_recorded = variant.method == "mom" and variant.duration is None and not manner_of(variant)
+        if source and as_recorded and not variant.back:
             return _Plain(adapt(source, target), hand, variant.effector, target, source, source.seated)
-        library, seated = (source, source.seated) if source else (self._inputs.library, variant.seated)
-        actor = self._keep(
-            "actor", setup, lambda: Actor(start, library, effector=variant.effector, seated=seated)
-        )
+        actor = self._actor(variant, start, source)
         step = step_for(
             hand, target, duration=variant.duration, method=variant.method, technique=variant.technique
         )
@@ -152,6 +196,11 @@ class Motions:
         if not (as_it_is and math.isclose(frame_time, body.frame_time, rel_tol=1e-4)):
             source = transfer(source, body, hand=variant.hand, frame_time=frame_time)
         return source.motion, source
+
+
+def _setup_of(variant: Variant) -> object:
+    body = variant.stature, variant.body, variant.rig, variant.seated
+    return *body, variant.effector, variant.clip, variant.clip and variant.hand
 
 
 def whole_take(inputs: Inputs, clip: ClipFile) -> tuple[Motion, int | None]:

@@ -80,6 +80,11 @@ class Group(Section, frozen=True):
     hold: Annotated[float, Meta(ge=0, le=60)] = 0.0
     back: bool = field(default=False, name="return")
     whole: bool = False
+    feet: Literal["planted", "free"] = "planted"
+    pace: Annotated[float, Meta(ge=0.4, le=2)] = 1.0
+    squat: Annotated[float, Meta(ge=0, le=1)] | None = None
+    avoid: tuple[Text, ...] = ()
+    lively: bool = False
 
 
 class Camera(Section, frozen=True):

@@ -40,6 +40,11 @@ class Variant(Section, frozen=True):
     style_seconds: float = 0.0
     seed: int | None = None
     whole: bool = False
+    feet: str = "planted"
+    pace: float = 1.0
+    squat: float | None = None
+    avoid: tuple[str, ...] = ()
+    lively: bool = False
 
     @property
     def name(self) -> str:
@@ -48,6 +53,12 @@ class Variant(Section, frozen=True):
 
     def unstyled(self) -> "Variant":
         return replace(self, style=0, style_degrees=0.0, style_seconds=0.0, seed=None)
+
+
+def manner_of(own: Group | Variant) -> dict[str, Any]:
+    """Those of `Actor`'s arguments of that kind that are given."""
+    names, usual = ("feet", "pace", "squat", "avoid", "lively"), Variant("")
+    return {name: getattr(own, name) for name in names if getattr(own, name) != getattr(usual, name)}
 
 
 def clips_of(group: Group) -> list[ClipFile]:
@@ -85,6 +96,7 @@ def variants_of(group: Group, seed: int) -> Iterator[Variant]:
         hold=group.hold,
         back=group.back,
         whole=group.whole,
+        **manner_of(group),
     )
     figures, axes = _axes(group)
     for number, figure in enumerate(figures):

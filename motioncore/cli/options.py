@@ -13,6 +13,7 @@ from motioncore.errors import MotioncoreError
 Triple = tuple[float, float, float]
 _POINTS = ("--target", "--at", "--other-hand", "--fingers", "--palm", "--by", "--turn")
 _WHERE, _SOURCE, _ACTION, _LIMITS = "Target", "Source", "Action", "Constraints"
+_MANNER = "Feet and manner"
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 At = Annotated[
@@ -67,7 +68,8 @@ Use = Annotated[
 Technique = Annotated[
     str | None,
     Option(
-        help='One of the library\'s ways to get there, such as "stoop" or "squat".', rich_help_panel=_SOURCE
+        help='A way to get there, such as "stoop", "squat", "tiptoe" or "kneel, brace".',
+        rich_help_panel=_SOURCE,
     ),
 ]
 
@@ -159,10 +161,48 @@ Clear = Annotated[
     bool, Option("--clear", help="With a clip, also keep the arms out of the body.", rich_help_panel=_LIMITS)
 ]
 Feet = Annotated[
-    Literal["planted", "paper"],
+    Literal["planted", "free", "paper"],
     Option(
-        help="With a clip, 'paper' rescales the legs and holds only the left foot.", rich_help_panel=_LIMITS
+        help="'free' steps or walks to the target. With a clip, 'paper' rescales the legs too.",
+        rich_help_panel=_MANNER,
     ),
+]
+StandAt = Annotated[
+    Triple | None,
+    Option(
+        metavar="X Y Z",
+        help="With free feet, where to stand, given as the target is.",
+        rich_help_panel=_MANNER,
+    ),
+]
+Facing = Annotated[
+    Triple | None,
+    Option(metavar="X Y Z", help="The direction to face at --stand-at.", rich_help_panel=_MANNER),
+]
+Avoid = Annotated[
+    list[str] | None,
+    Option(
+        metavar="TECHNIQUE",
+        help="stay, step, turn, walk, split, tiptoe, heels, kneel or brace. It may be repeated.",
+        rich_help_panel=_MANNER,
+    ),
+]
+Pace = Annotated[float, Option(help="From 0.4 to 2; 1 is an easy one.", rich_help_panel=_MANNER)]
+Squat = Annotated[
+    float | None,
+    Option(help="For low targets, from 0 for a stoop to 1 for a squat.", rich_help_panel=_MANNER),
+]
+Lively = Annotated[
+    bool,
+    Option(
+        "--lively",
+        help="Planted feet, with the overlap, breath and return of free ones.",
+        rich_help_panel=_MANNER,
+    ),
+]
+BodyFrame = Annotated[
+    int | None,
+    Option(metavar="N", help="Start from this frame of --body, moving as the frames before it show."),
 ]
 
 

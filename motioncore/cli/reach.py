@@ -44,13 +44,14 @@ def reach(
     require_new_bvh("reach", out, clip, body)
     source = request.source()
     start = load_motion(body, bone_map=body_map or (None if clip else request.bone_map)) if body else None
+    start = request.up_to_start(start)
     if source is None:
         from motioncore.body.stance import Stance
         from motioncore.planning.postures import figure, relax
 
         start = start or figure(seated=bool(request.seated))
         start = relax(start, seated=True) if request.seated and not Stance.of(start).seated else start
-    elif start:
+    elif start and request.body_frame is None:
         start = repeat_frame(start, 1, source.motion.frame_time)
     layout = layout_of(start or source.motion)  # type: ignore[union-attr]
     result = request.solve(source, start, layout.to_world)

@@ -20,6 +20,8 @@ from motioncore.mom.report import Result, labelled
 from motioncore.planning.adapt import adapt, goals_for
 from motioncore.skeleton.vectors import cross, length, unit
 
+_RECENT = 0.15  # seconds
+
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
@@ -55,6 +57,13 @@ class Request:
     weights: Sequence[str] | None
     ranges: Sequence[str] | None
     feet: str
+    stand_at: Triple | None
+    facing: Triple | None
+    avoid: Sequence[str] | None
+    pace: float
+    squat: float | None
+    lively: bool
+    body_frame: int | None
     whole: bool = False
     frame: int | None = None
 
@@ -76,7 +85,7 @@ class Request:
             )
         if self.frames and not self.clip:
             raise MotioncoreError("--frames cuts a clip, and none was given")
-        if self.feet != "planted" and (self.is_action or not self.clip):
+        if self.feet == "paper" and (self.is_action or not self.clip):
             raise MotioncoreError(
                 "--feet paper adapts one reach of a clip; it cannot predict or make an action"
             )
@@ -87,11 +96,27 @@ class Request:
         if (self.target and self.at) or (self.frame is not None and not (self.target or self.at)):
             raise MotioncoreError("give the grab's new place once: --target X Y Z, or --at RIGHT FORWARD UP")
         others = self.fingers, self.palm, self.library, self.use, self.technique, self.obstacles, self.ranges
-        if self.is_action or any(others) or self.weights or self.seated or self.feet == "paper":
+        if (
+            self.is_action
+            or self.body_frame is not None
+            or any(others)
+            or self.weights
+            or self.seated
+            or self.feet == "paper"
+        ):
             raise MotioncoreError(
                 "--whole keeps the take's own movement; of a reach's options it takes only "
                 "--frame, --frames, --target, --at, --hand and --effector"
             )
+
+    def up_to_start(self, body: Motion | None) -> Motion | None:
+        """The frames of --body that show how it is moving at --body-frame, which is the last of them."""
+        frame = self.body_frame or 0
+        if body is None and self.body_frame is not None:
+            raise MotioncoreError("--body-frame names a frame of --body, and none was given")
+        if body and not 0 <= frame < len(body):
+            raise MotioncoreError(f"--body-frame is {frame}, and --body has frames 0:{len(body) - 1}")
+        return body and body.cut(max(frame - round(_RECENT / body.frame_time) - 1, 0), frame)
 
     def take(self) -> Motion:
         assert self.clip is not None
@@ -99,7 +124,8 @@ class Request:
 
     @property
     def is_action(self) -> bool:
-        extras = self.method != "mom" or self.via or self.load
+        manner = self.feet == "free" or self.lively or self.pace != 1 or self.squat is not None or self.avoid
+        extras = manner or self.stand_at or self.facing or self.method != "mom" or self.via or self.load
         return bool(
             extras or self.other_hand or self.then or self.hold or self.back or self.duration is not None
         )
@@ -124,17 +150,20 @@ class Request:
     ) -> Result:
         """The result on the starting body, or without one on the source's own.
 
-        `to_world` turns --target's coordinates into ours.
+        It starts from the last frame of `start`. `to_world` turns --target's coordinates into ours.
         """
         hand = self.one_hand or (source.hand if source else "right")
+        past, start = start, start and start.cut(len(start) - 1, len(start) - 1)
         if source and (start or hand != source.hand):
             from motioncore.takes.transfer import transfer
 
             source = transfer(
                 source, start or source.motion, hand=hand, frame_time=start.frame_time if start else None
             )
-        start = source.motion if source else start
-        assert start is not None
+        if past is None or (source and self.body_frame is None):
+            assert source is not None
+            past = source.motion.cut(0, 0)
+        start = past.cut(len(past) - 1, len(past) - 1)
         stance = Stance.of(start)
         turn = to_world if self.target else lambda vector: stance.axes @ vector
 
@@ -147,7 +176,7 @@ class Request:
         # An obstacle's file has the coordinates that --target would.
         meshes = [Obstacle.load(path) for path in self.obstacles or ()]
         obstacles = [Obstacle(mesh.name, to_world(mesh.vertices), mesh.faces) for mesh in meshes]
-        if source and not self.is_action:
+        if source and not self.is_action and self.body_frame is None:
             result = adapt(
                 source,
                 target,
@@ -175,10 +204,12 @@ class Request:
         other = {OTHER_SIDE[hand]: place("--other-hand", self.other_hand)} if self.other_hand else {}
         if source and source.hands == "both" and not other:
             other = {goal.hand: goal.target for goal in goals_for(source, target, orientation)[1:]}
+        other |= {"stand_at": place("--stand-at", self.stand_at)} if self.stand_at else {}
+        other |= {"facing": turn(checked("--facing", self.facing, 3))} if self.facing else {}
         steps = [step_for(hand, target, orientation, via=points("--via", self.via), **other, **shared)]
         steps += [step_for(hand, point, orientation, **shared) for point in points("--then", self.then)]
         actor = Actor(
-            start,
+            past,
             source or self.library,
             effector=self.effector,
             seated=source.seated if source else self.seated,
@@ -189,6 +220,12 @@ class Request:
             weights=weights,
             ranges=ranges,
             balance_margin=self.balance_margin,
+            feet=self.feet,
+            frame=len(past) - 1,
+            pace=self.pace,
+            squat=self.squat,
+            avoid=self.avoid or (),
+            lively=self.lively,
         )
         return _placed(actor.perform(steps, back=self.back), stance, target)
 

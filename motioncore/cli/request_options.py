@@ -36,6 +36,13 @@ def _shared(
     obstacles: o.Obstacles = None,
     clear: o.Clear = False,
     feet: o.Feet = "planted",
+    stand_at: o.StandAt = None,
+    facing: o.Facing = None,
+    avoid: o.Avoid = None,
+    pace: o.Pace = 1.0,
+    squat: o.Squat = None,
+    lively: o.Lively = False,
+    body_frame: o.BodyFrame = None,
 ) -> None:
     """Only its signature is used."""
 

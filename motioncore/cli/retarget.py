@@ -78,6 +78,10 @@ def retarget(
             rich_help_panel="Target",
         ),
     ] = None,
+    body: Annotated[
+        Path | None,
+        Option(help="A take whose frame --body-frame the character starts from.", rich_help_panel="Source"),
+    ] = None,
     as_json: o.Json = False,
     **shared: Any,
 ) -> int:
@@ -96,7 +100,9 @@ def retarget(
             raise MotioncoreError("--stature sizes the mannequin; a rig from a file keeps its own size")
         if out.resolve() == file.resolve():
             raise MotioncoreError(f"--out would replace the input {out}; give another name")
-    job = _Job(_requests(request), file, out, armature, rig_map, stature, fps, preview)
+    if body and whole:
+        raise MotioncoreError("--whole keeps the take's own start; leave out --body")
+    job = _Job(_requests(request), file, out, armature, rig_map, stature, fps, preview, body)
     report, facts = _run_apart(job)
     if not as_json:
         for entry in facts.get("actions", ()):
@@ -122,6 +128,7 @@ class _Job:
     stature: float | None
     fps: int | None
     preview: Path | None
+    body: Path | None
 
     def run(self) -> tuple["Report", dict[str, Any]]:
         """The report and facts of the first action that misses, or else of the first."""
@@ -138,7 +145,7 @@ class _Job:
         scene.frame_set(1)
         rig = Rig(files.find_armature(self.armature), self.rig_map)
         reaches = [
-            _Reach.whole(rig, request, take) if take else _Reach.solve(rig, request)
+            _Reach.whole(rig, request, take) if take else _Reach.solve(rig, request, self.body)
             for request, take in zip(self.requests, takes, strict=True)
         ]
         shown = next((reach for reach in reaches if not reach.written.report.reached), reaches[0])
@@ -166,13 +173,18 @@ class _Reach:
     facts: dict[str, Any]
 
     @classmethod
-    def solve(cls, rig: "Rig", request: "Request") -> "_Reach":
+    def solve(cls, rig: "Rig", request: "Request", body: Path | None) -> "_Reach":
         from motioncore._arrays import checked
         from motioncore.body.body import anatomy_of
+        from motioncore.formats import load
         from motioncore.planning.postures import relax
+        from motioncore.takes.retargeting import retarget as put_on
 
         source = request.source()
         start = rig.rest() if source else relax(rig.rest(), seated=bool(request.seated))
+        if past := request.up_to_start(load(body) if body else None):
+            start = put_on(past, rig.rest(), frame_time=start.frame_time).motion
+            request = replace(request, body_frame=request.body_frame or 0)
         if request.target and request.fingers and request.palm:
             # A request maps directions as it does points, so they go as the points that map to them.
             origin = rig.from_world((0, 0, 0))

@@ -69,7 +69,9 @@ def reach_envelopes(
     `detail` is an even number of steps from top to bottom; the work grows with its square.
     """
     station = replace(workstation or Workstation(), targets=(), obstacles=())
-    search = EnvelopeSearch(Reacher(person, station, task or Task(), criteria or Criteria(), library))
+    search = EnvelopeSearch(
+        Reacher(person, station, replace(task or Task(), feet="planted"), criteria or Criteria(), library)
+    )
     rays, radii = sphere(detail)[0], []
     for ray in rays:
         radii.append(search.radii(ray))

@@ -19,6 +19,7 @@ BECAUSE = {
     "body": "their own body is in the way",
     "obstacle": "an obstacle is in the way",
     "balance": "they would lose their balance",
+    "search": "no motion was found from any stance that was tried",
     "range": "joints reach the end of their range",
 }
 NO_MOTION = "no smooth motion to it was found"

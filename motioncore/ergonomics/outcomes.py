@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from motioncore.body.motion import with_solved_frames
 from motioncore.body.roles import SIDES
-from motioncore.ergonomics.reacher import Reacher
+from motioncore.ergonomics.reacher import Attempt, Reacher
 from motioncore.ergonomics.task import Task
 from motioncore.ergonomics.workstation import Target
-from motioncore.mom.report import Result
 
 Outcomes: TypeAlias = NDArray[np.void]
 
@@ -60,13 +59,13 @@ _TEXTS = [name for name in FIELDS if RECORD[name].hasobject]
 def record(reacher: Reacher, targets: Sequence[Target]) -> Outcomes:
     outcomes = np.zeros(len(targets), dtype=RECORD)
     for first in range(0, len(targets), _TOGETHER):
-        alike: dict[Task, dict[int, Result]] = {}
+        alike: dict[Task, dict[int, Attempt]] = {}
         for index, target in enumerate(targets[first : first + _TOGETHER], first):
             attempt = reacher.reach(target)
-            alike.setdefault(attempt.task, {})[index] = attempt.result
-        for task, results in alike.items():
-            for name, column in _columns(reacher, task, list(results.values())).items():
-                outcomes[name][list(results)] = column
+            alike.setdefault(attempt.task, {})[index] = attempt
+        for task, attempts in alike.items():
+            for name, column in _columns(reacher, task, list(attempts.values())).items():
+                outcomes[name][list(attempts)] = column
     return outcomes
 
 
@@ -85,9 +84,9 @@ def plain(outcome: np.void) -> dict[str, Any]:
     }
 
 
-def _columns(reacher: Reacher, task: Task, results: Sequence[Result]) -> dict[str, Any]:
+def _columns(reacher: Reacher, task: Task, attempts: Sequence[Attempt]) -> dict[str, Any]:
     """The reaches are assessed end to end as one motion, since each frame's measures are its own."""
-    motions, reports = [result.motion for result in results], [result.report for result in results]
+    motions, reports = [each.at_work for each in attempts], [each.result.report for each in attempts]
     frames = zip(*((m.rotations, m.translations, *m._world, m.angles) for m in motions), strict=True)
     assessment = reacher.assess(with_solved_frames(motions[0], *map(np.concatenate, frames)), task)
     ends = np.cumsum([len(motion) for motion in motions])

@@ -6,6 +6,7 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.body.motion import Motion, repeat_frame
+from motioncore.body.roles import SIDES
 from motioncore.body.stance import Stance
 from motioncore.ergonomics.assessment import Assessment
 from motioncore.ergonomics.people import Person
@@ -18,6 +19,7 @@ from motioncore.planning.actions import Step, step_for
 from motioncore.planning.actor import Actor
 
 _SEAT_BELOW_HIPS = 0.05  # statures
+_IN_PLACE = 0.004  # statures
 _MOST_ACTORS = 8
 
 
@@ -27,6 +29,16 @@ class Attempt:
 
     result: Result
     task: Task
+
+    @property
+    def at_work(self) -> Motion:
+        """From when the feet are in their places. The worksheets and the statics are not made for a walk."""
+        motion = self.result.motion
+        if self.task.feet == "planted":
+            return motion
+        ankles = motion.positions[:, [motion.body.roles[f"{side}_ankle"] for side in SIDES]]
+        away = np.linalg.norm(ankles - ankles[-1], axis=2).max(axis=1) > _IN_PLACE * motion.body.stature
+        return motion.cut(int(np.flatnonzero(away).max(initial=-1)) + 1, len(motion) - 1)
 
 
 class Reacher:
@@ -75,6 +87,7 @@ class Reacher:
                 obstacles=self.station._local_obstacles,
                 loads=loads,
                 mass=self.person.mass,
+                feet=self.task.feet,
             )
         return self._actors[key]
 

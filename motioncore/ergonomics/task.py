@@ -30,6 +30,7 @@ class Task:
         unstable: The base is unstable, or the posture changes fast and far.
         arms_supported: Something bears the arms' weight. It counts in the scores, not in the moments.
         look: Whether the head turns to the target.
+        feet: With "free" a standing person steps up to each target, and is scored from where they then stand.
     """
 
     seated: bool = False
@@ -45,9 +46,11 @@ class Task:
     unstable: bool = False
     arms_supported: bool = False
     look: bool = True
+    feet: str = "planted"
 
     def __post_init__(self) -> None:
         require_choice("the hand", self.hand, HANDS)
+        require_choice("the feet", self.feet, ("planted", "free"))
         require_choice("the effector", self.effector, EFFECTORS)
         require_choice("the coupling", self.coupling, COUPLINGS)
         within("the load", self.load, 0, HEAVIEST, "kg")

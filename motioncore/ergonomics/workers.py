@@ -49,7 +49,9 @@ class Participants:
     def _search(self, person: Person) -> EnvelopeSearch:
         study = self._study
         free = replace(study.workstation, targets=(), obstacles=())
-        return EnvelopeSearch(Reacher(person, free, study.task, study.criteria, self._library))
+        return EnvelopeSearch(
+            Reacher(person, free, replace(study.task, feet="planted"), study.criteria, self._library)
+        )
 
 
 def replay(study: Design, person: Person, target: Target) -> tuple[Result, Assessment]:

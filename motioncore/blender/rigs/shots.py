@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import bpy
@@ -28,6 +28,7 @@ from motioncore.takes.transfer import transfer
 
 #: The custom property that marks an action as generated, wholly or in part.
 SYNTHETIC = "motioncore_synthetic"
+_RECENT = 0.1  # seconds of the rig's animation that show how it is moving
 _WATCHED = 4.0  # seconds of an animated target, if the reach's duration is left open
 
 
@@ -39,6 +40,7 @@ class Move:
         targets: An object for each hand that reaches.
         turned: Whether the hands end with their targets' rotations.
         follow: Whether an animated target is met where it is on arrival, and not where it is now.
+        stand: With free feet, an object to stand on, facing along its -Y axis.
     """
 
     targets: Mapping[str, Any]
@@ -50,6 +52,7 @@ class Move:
     technique: str | None = None
     clip: str | None = None
     method: str = "mom"
+    stand: Any = None
 
     def __post_init__(self) -> None:
         if self.duration is not None:
@@ -65,6 +68,7 @@ class Setup:
         own_start: Whether such a source starts from its own first posture, and not from the rig's pose.
         obstacles: Objects.
         over: The seconds of the rig's own animation that the moves are laid over, if its body moves.
+        manner: `feet`, `pace`, `squat`, `avoid` and `lively`, where they are not the usual.
     """
 
     source: Library | Reach | None = None
@@ -76,6 +80,7 @@ class Setup:
     loads: Mapping[str, float] | None = None
     mass: float | None = None
     over: float = 0.0
+    manner: Mapping[str, Any] = field(default_factory=dict)
 
 
 class OnRig:
@@ -109,7 +114,9 @@ class Shot(OnRig):
         super().__init__(rig, setup, frame)
         with nullcontext() if frame == bpy.context.scene.frame_current else visiting(rig.armature, frame):
             self.start, self._obstacles = starting_posture(rig), obstacles_of(setup.obstacles, rig)
-        playing = animation_from(rig, frame, setup.over) if setup.over else None
+        free, recent = setup.manner.get("feet") == "free", round(_RECENT / self.start.frame_time) + 1
+        playing = animation_from(rig, frame, setup.over) if setup.over and not free else None
+        past = animation_from(rig, frame - recent, recent * self.start.frame_time) if free else None
         self._playing = playing and Take(playing)
         source, self._clip = setup.source, None
         if setup.own_start and isinstance(source, Reach):
@@ -117,11 +124,12 @@ class Shot(OnRig):
             source = self._clip = transfer(whole, self.start, hand=hand, frame_time=self.start.frame_time)
             self.start = repeat_frame(source.motion, 1)
         self._source = source
-        self._actor = self._actor_from(self.start)
+        self._actor = self._actor_from(past if past and not self._clip else self.start)
         self.seated = predictor_of(self._actor).performer.stance.seated
         self._tracks: dict[tuple[Any, range], Floats] = {}
 
     def _actor_from(self, start: Motion) -> Actor:
+        """From its last frame."""
         setup = self.setup
         return Actor(
             start,
@@ -131,6 +139,8 @@ class Shot(OnRig):
             obstacles=self._obstacles,
             loads=setup.loads,
             mass=setup.mass,
+            frame=len(start) - 1,
+            **setup.manner,
         )
 
     @classmethod
@@ -153,7 +163,7 @@ class Shot(OnRig):
         if self._playing:
 
             def predict(start: Motion, own: Sequence[Step], returns: bool) -> Result:
-                return self._actor_from(start).perform(own, back=returns)
+                return self._actor_from(start.cut(0, 0)).perform(own, back=returns)
 
             result = layered(self._playing, 0, steps, back, self.setup.effector, predict, self._obstacles)
         else:
@@ -191,7 +201,12 @@ class Shot(OnRig):
     def _adapted(self, step: Step) -> Result | None:
         """Plain MoM on the source, where the step asks for nothing more."""
         clip = self._clip
-        if clip is None or hands_of(step) != [clip.hand] or any((self.setup.loads or {}).values()):
+        if (
+            self.setup.manner
+            or clip is None
+            or hands_of(step) != [clip.hand]
+            or any((self.setup.loads or {}).values())
+        ):
             return None
         own_pace = step.duration is None or abs(step.duration - clip.motion.duration) < 1e-6
         if step.method != "mom" or step.target_times is not None or not own_pace:
@@ -218,6 +233,9 @@ class Shot(OnRig):
             if move.turned:
                 arrival = min(round((move.duration or 1.0) / frame_time), len(track) - 1)
                 places[f"{hand}_orientation"] = rotation_of(track[arrival])
+        if move.stand is not None:
+            matrix = matrix_of(move.stand)
+            places |= {"stand_at": self._places(matrix), "facing": -matrix[:3, 1] @ self._inverse}
         return Step(
             **places,
             hold=move.hold,
