@@ -65,6 +65,25 @@ class MinkBody:
             positions.append(places[self.ids])
         return np.array(positions)
 
+    def walk(self, path):
+        """From the first posture alone, until the hand and both feet are within 1 mm, in 10 steps at most."""
+        tasks, positions = [self.hand, *self.feet, self.posture], []
+        self.configuration.update(self.poses[0])
+        self.posture.set_target(self.poses[0])
+        ends = [self.model.body(task.frame_name).id for task in tasks[:3]]
+        for point, footprints in zip(path, self.footprints, strict=True):
+            self.hand.set_target(mink.SE3.from_translation(point))
+            for foot, footprint in zip(self.feet, footprints, strict=True):
+                foot.set_target(footprint)
+            wanted = np.array([point, *(footprint.translation() for footprint in footprints)])
+            for _ in range(10):
+                velocity = mink.solve_ik(self.configuration, tasks, 1.0, "daqp", damping=1e-6, limits=[])
+                self.configuration.integrate_inplace(velocity, 1.0)
+                if np.linalg.norm(self.configuration.data.xpos[ends] - wanted, axis=1).max() < 1e-3:
+                    break
+            positions.append(self.configuration.data.xpos[self.ids])
+        return np.array(positions)
+
     def imitate(self, target):
         """A dynamic movement primitive on the root's place and the rotation vectors, to IK's last posture."""
         self.solve(target)

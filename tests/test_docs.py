@@ -20,7 +20,7 @@ def folder(tmp_path, monkeypatch):
     write_take()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/takes.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/takes.md", "docs/stepping.md"])
 def test_python_examples(page, folder):
     names = {}
     for block in blocks(page, "python"):
@@ -56,7 +56,9 @@ def test_the_batch_example(folder):
     assert len(list(Path("out").rglob("*.bvh"))) >= 50
 
 
-@pytest.mark.parametrize("page", ["docs/commands.md", "docs/library.md", "docs/arm.md", "docs/takes.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/commands.md", "docs/library.md", "docs/arm.md", "docs/takes.md", "docs/stepping.md"]
+)
 def test_command_examples(page, folder, run):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     assert lines
