@@ -152,6 +152,12 @@ def test_a_target_that_is_walled_in_or_too_far_is_refused_by_name():
     assert free().reach(START.at(0, 10, 1)).report.reached
 
 
+def test_a_bad_place_to_stand_is_named():
+    actor, target = free(obstacles=[box("crate", (-0.4, 1, 0), (0.4, 1.8, 0.5))]), START.at(0, 2, 1)
+    assert "no room to stand there (crate)" in actor.reach(target, stand_at=START.at(0, 1.1, 0)).report.reason
+    assert "too far from the place" in actor.reach(target, stand_at=START.at(2, 0, 0)).report.reason
+
+
 def test_a_target_too_high_is_walked_up_to_and_stretched_for():
     report = free().reach(START.at(0, 2, 2.8)).report
     assert report.stopped_by == ("distance",) and 0.5 < report.miss_m < 0.8

@@ -28,7 +28,7 @@ from motioncore.planning.stepping.traveller import FURTHEST_WALK, Traveller
 from motioncore.planning.style import Style
 from motioncore.skeleton.vectors import UP, rotation
 
-_FURTHEST_PLANTED = 0.7  # statures
+_FURTHEST_PLANTED, _HIGHEST = 0.7, 1.15  # statures
 _MOST_TRIED, _MOST_WALKED, _MOST_FROM_A_PLACE = 60, 14, 2  # postures; and of those, whole movements
 
 
@@ -48,11 +48,8 @@ class Walker:
     def __init__(self, predictor: Predictor, start: Motion, frame: int, manner: Manner) -> None:
         self.predictor, self.performer, self.manner = predictor, predictor.performer, manner
         self.body, self.traveller = self.performer.body, Traveller(self.performer, start, frame, manner)
-        self.soles, self.floor, self.carriage = (
-            self.traveller.soles,
-            self.traveller.floor,
-            self.traveller.carriage,
-        )
+        self.soles, self.floor = self.traveller.soles, self.traveller.floor
+        self.carriage = self.traveller.carriage
         self._habits = Habits(predictor.repertoire.library)
 
     def reach(self, present: Present, step: Step) -> tuple[Result, Attempt | None]:
@@ -60,11 +57,8 @@ class Walker:
         goals, wishes = goals_of(step, self.predictor.effector, math.inf), self.manner.wishes(step)
         if refusal := self._too_far(present, goals):
             return refusal, None
-        aim, tried, failed = (
-            aim_of(goals, self.body, self.soles.floor, present.stand.centre),
-            list[Attempt](),
-            list[Attempt](),
-        )
+        aim = aim_of(goals, self.body, self.soles.floor, present.stand.centre)
+        tried, failed = list[Attempt](), list[Attempt]()
         habit = self._habits.at(aim)
         for attempt in islice(self._attempts(present, step, goals, aim, habit, wishes, failed), _MOST_TRIED):
             tried.append(attempt)
@@ -93,9 +87,8 @@ class Walker:
 
     def planted_reach(self, pose: Motion, step: Step) -> Result:
         predictor, bend = self.predictor.from_pose(pose), words_of(step.technique) & {"squat", "stoop"}
-        result = predictor.best(predictor.performer.start, replace(step, technique=min(bend, default=None)))[
-            0
-        ]
+        step = replace(step, technique=min(bend, default=None))
+        result = predictor.best(predictor.performer.start, step)[0]
         return labelled(result, technique=f"stay, {result.report.technique}")
 
     def _too_far(self, present: Present, goals: Sequence[Goal]) -> Result | None:
@@ -177,36 +170,40 @@ class Walker:
     ) -> tuple[Result, Attempt | None]:
         """The nearest legal motion, which is that of a goal that can be had; or else it stays as it is."""
         aim = aim_of(goals, self.body, self.soles.floor, present.stand.centre)
-        if not tried:
-            name = self.floor.between(present.stand.centre, aim.point) if self.floor.scenery else ""
-            return self.traveller.staying(
-                present, goals, "obstacle", f"it is walled in: no place to stand leads to it ({name})"
-            ), None
-        for attempt in sorted(
-            (each for each in tried if MISS_M < each.arrival.miss < math.inf),
-            key=lambda each: each.arrival.miss,
-        )[:2]:
+        short = (each for each in tried if MISS_M < each.arrival.miss < math.inf)
+        cause = self._cause(present, step, aim, wishes, tried, bool(failed))
+        for attempt in sorted(short, key=lambda each: each.arrival.miss)[:2]:
             ends = [
                 goal._replace(target=track(attempt.arrival.pose, goal)[0], insists=False) for goal in goals
             ]
             modest = attempt._replace(goals=ends, arrival=attempt.arrival._replace(miss=0.0))
             if (result := self.go(present, modest, step, wishes, habit)) and result.report.reached:
-                return short_of(result, goals, *self._cause(aim)), modest
-        if {"step", "turn", "walk"} & wishes.avoided and not failed:
-            return self.traveller.staying(
-                present, goals, "distance", "it would take steps that are forbidden"
-            ), None
-        if failed and step.duration:
-            words = f"no motion found that takes {step.duration:g} s; leave the duration open"
-            return self.traveller.staying(present, goals, "search", words), None
-        return self.traveller.staying(present, goals, *self._cause(aim)), None
+                return short_of(result, goals, *cause), modest
+        return self.traveller.staying(present, goals, *cause), None
 
-    def _cause(self, aim: Aim) -> tuple[str, str]:
-        """Only a target under the floor or over the body's stretch is proved impossible."""
+    def _cause(
+        self, present: Present, step: Step, aim: Aim, wishes: Wishes, tried: Sequence[Attempt], set_off: bool
+    ) -> tuple[str, str]:
+        """A word and a phrase. It has `set_off` if any posture met the target."""
         if aim.point[2] < self.soles.floor:
             return "floor", "the floor is in the way"
-        if aim.height > 1.15:
+        if self.floor.scenery and not tried:
+            if wishes.stand_at is not None:
+                name = self.floor.between(wishes.stand_at, self.floor.at(wishes.stand_at, 0.0))
+                return "obstacle", f"there is no room to stand there ({name})"
+            name = self.floor.between(present.stand.centre, aim.point)
+            return "obstacle", f"it is walled in: no place to stand leads to it ({name})"
+        if aim.height > _HIGHEST and not set_off:
             return "distance", "it is higher than the body can stretch"
+        if (
+            wishes.stand_at is not None
+            and abs(level(aim.point) - wishes.stand_at) > _FURTHEST_PLANTED * self.body.stature
+        ):
+            return "distance", "it is too far from the place to stand"
+        if {"step", "turn", "walk"} & wishes.avoided and not set_off:
+            return "distance", "it would take steps that are forbidden"
+        if set_off and step.duration:
+            return "search", f"no motion found that takes {step.duration:g} s; leave the duration open"
         if self.floor.scenery is None:
             return "search", "no motion found from the stances that are allowed"
         return (
