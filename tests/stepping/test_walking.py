@@ -1,5 +1,7 @@
 """Getting there: the gait, its balance, the floor's obstacles, and whole actions."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from scipy.sparse import lil_array
@@ -96,6 +98,17 @@ def test_it_goes_on_holds_and_comes_back(sound):
     assert np.ptp(data.wrists(motion, "right")[hold], axis=0).max() < 0.001
     assert 0.002 < np.ptp(motion.positions[hold, motion.body.roles["head"]], axis=0).max() < 0.04
     assert np.linalg.norm(np.diff(motion.positions, 2, axis=0), axis=2).max() < 0.07
+
+
+@pytest.mark.filterwarnings("ignore::motioncore.MotioncoreWarning")
+def test_other_people_s_skeletons_walk_from_their_first_frames():
+    reached = []
+    for path in sorted(data.shared("bvh").glob("*.bvh")):
+        with suppress(mc.MotioncoreError):  # some are broken, or no humanoid
+            actor, start = free(take := mc.load(path)), take.cut(0, 0)
+            target = start.at(*np.array([-1, 2, 0.6]) * take.body.stature / 1.75)
+            reached.append(actor.perform([mc.Step(target)], back=True).report.reached)
+    assert_stated(f"and back | {sum(reached)} of {len(reached)}", "docs/performance.md")
 
 
 def test_pace_and_duration_set_the_time(sound):

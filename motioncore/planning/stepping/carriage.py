@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore.body.channels import LEGS
 from motioncore.body.motion import Motion, with_postures
 from motioncore.body.roles import SIDES
 from motioncore.mom.solving import postures_of
@@ -17,6 +18,7 @@ from motioncore.planning.stepping.present import Present
 
 _UPRIGHT = math.radians(25)  # a start that is bent further is no posture to walk in
 
+_OWN_LEGS = math.radians(9)
 _SUNK = 0.025  # statures
 _FULL_SQUAT = {
     "*_knee.flexion": 60,
@@ -55,6 +57,10 @@ class Carriage:
         )
         self._easy, self.home = easy.angles[0], np.where(kept, own, easy.angles[0])
         self.home[self.twist] = self.facing_ahead(start, present.stand.heading)[self.twist] * is_at_ease
+        # Legs that happen to be crossed or twisted are no way to walk.
+        usual = np.where(body.where("pelvis.twist"), 0.0, self._easy)
+        below = body.adaptable & body.where("pelvis.twist", *LEGS)
+        self.home[below] = np.clip(self.home, usual - _OWN_LEGS, usual + _OWN_LEGS)[below]
         self.hip_height = heights[0 if is_at_ease else 1]
         standing = with_postures(
             easy, postures_of(np.where(body.where("pelvis.twist"), self._easy, self.home)[None])

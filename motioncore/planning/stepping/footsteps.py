@@ -45,6 +45,24 @@ def footsteps(
 
     `first` is a foot that is on its way already, and `stride` scales the longest step.
     """
+    if (steps := _along(start, end, route, floor, soles, first, stride)) is not None:
+        return steps
+    # From feet that are crossed or splayed, one first goes to a usual place beside the other.
+    for foot in (int(start.stagger > 0), int(start.stagger <= 0)) if first is None else (first,):
+        place, heading = start.prints[1 - foot]
+        heading += OUTWARD[foot] * TOE_OUT
+        beside = place + OUTWARD[foot] * 1j * cmath.rect(soles.apart(0.12), heading)
+        own, other = Footprint(beside, heading + OUTWARD[foot] * TOE_OUT), start.prints[1 - foot]
+        tidy = Stand((own, other) if foot == 0 else (other, own))
+        rest = _along(tidy, end, np.append(tidy.centre, route[1:]), floor, soles, 1 - foot, stride)
+        if rest and floor.has_room_for_feet(np.array([beside]), [own.heading])[0]:
+            return [Footstep(foot, own), *rest]
+    return None
+
+
+def _along(
+    start: Stand, end: Stand, route: Any, floor: Floor, soles: Soles, first: int | None, stride: float
+) -> list[Footstep] | None:
     there = [a == b for a, b in zip(start.prints, end.prints, strict=True)]
     if all(there) and first is None:
         return []
@@ -103,8 +121,9 @@ def _lanes(start: Stand, end: Stand, route: Any, stature: float, broader: float)
             headings = course + off * leaving + on * arriving
         walking = 1 - np.maximum(leaving, arriving)
     own = [(stand.prints[0].place - stand.centre) * cmath.rect(1, -stand.heading) for stand in (start, end)]
-    half = 1j * (own[0].imag + shares * (own[1].imag - own[0].imag)) + shares**4 * own[1].real
-    half = (half + walking * (0.5j * (_TRACK * stature + broader) - half)) * np.exp(1j * headings)
+    track = 0.5 * (_TRACK * stature + broader)
+    half = 1j * np.interp(shares, (0, 1), [max(each.imag, track) for each in own]) + shares**4 * own[1].real
+    half = (half + walking * (1j * track - half)) * np.exp(1j * headings)
     places, turns = (
         centres[:, None] + np.outer(half, OUTWARD),
         headings[:, None] + TOE_OUT * np.array(OUTWARD),

@@ -131,7 +131,7 @@ def _in_balance(result: Result, limits: Limits, present: Present, floor: Floor) 
     body, frame_time = limits.body, result.motion.frame_time
     first = (
         min(round(_ALREADY_MOVING / frame_time), len(result.motion) - 1)
-        if present.leading is not None or present.velocity
+        if present.leading is not None or present.velocity or present.guessed
         else 0
     )
 

@@ -35,7 +35,7 @@ class Present(NamedTuple):
     aloft: bool
     foot_velocity: complex
     resting: tuple[float, ...]
-    guessed: bool  #: whether it is in mid-stride with no frames to tell how fast
+    guessed: bool  #: whether it must be moving, with no frames to tell how fast
 
     @classmethod
     def of(cls, motion: Motion, frame: int, soles: Soles, moving: bool = True) -> "Present":

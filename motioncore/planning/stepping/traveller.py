@@ -43,6 +43,8 @@ class Traveller:
         self.performer, self.body, self.manner = performer, performer.body, manner
         self.soles = Soles(self.body, performer.stance.origin[2])
         self.start = Present.of(start, frame, self.soles, manner.free)
+        if manner.free and frame == 0 and performer.limits.balance.margins[0] < 0:
+            self.start = self.start._replace(guessed=True)  # nobody stands so, unless on the move
         self.carriage = Carriage(performer, self.start, self.soles)
         scenery = performer.scenery
         self.floor = Floor(scenery.obstacles if scenery else (), self.soles.floor, self.body.stature)
@@ -144,6 +146,8 @@ class Traveller:
                 return
             yield direct, Timing(1.1 * duration, 1.05 * tempo, 0.8, total), False
             yield direct, Timing(slower, 1.3 * tempo, 0.0, total), True
+            if not goals:  # with no other stance to try, it shuffles
+                yield direct, Timing(slower, 1.6 * tempo, 0.0, total), False
 
         stride = 1.0
         for postures, timing, steer in ways():
