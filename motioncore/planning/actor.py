@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +20,9 @@ from motioncore.planning.performer import Performer
 from motioncore.planning.predictor import Predictor
 from motioncore.planning.repertoire import USUAL_DURATION, Repertoire
 from motioncore.planning.stepping.manner import TECHNIQUES, Manner, words_of
-from motioncore.planning.stepping.performing import alternatives, perform
-from motioncore.planning.stepping.walker import Walker
+
+if TYPE_CHECKING:  # imported when it is needed, so that a planted reach starts sooner
+    from motioncore.planning.stepping.walker import Walker
 
 
 class Actor:
@@ -86,7 +87,9 @@ class Actor:
         self._manner, self._past = manner, (start, frame)
 
     @cached_property
-    def _walker(self) -> Walker:
+    def _walker(self) -> "Walker":
+        from motioncore.planning.stepping.walker import Walker
+
         return Walker(self._predictor, *self._past, self._manner)
 
     def _needs_walker(self, steps: Sequence[Step]) -> bool:
@@ -105,6 +108,8 @@ class Actor:
         """One result for each technique that the library knows near the target, those that reach it first."""
         step = step_for(hand, target, **options)
         if self._needs_walker([step]):
+            from motioncore.planning.stepping.performing import alternatives
+
             return alternatives(self._walker, step)
         predictor, start = self._predictor, self._predictor.performer.start
         blends = predictor.repertoire.blends(
@@ -118,6 +123,8 @@ class Actor:
         if not isinstance(steps, Sequence) or not steps or not all(isinstance(step, Step) for step in steps):
             raise MotioncoreError("an action needs a list of at least one Step")
         if self._needs_walker(steps):
+            from motioncore.planning.stepping.performing import perform
+
             return perform(self._walker, steps, back)
         present, parts = self._predictor.performer.start, []
         for step in steps:

@@ -25,7 +25,7 @@ _SETTLING, _SETTLING_ON_TOES = 0.6, 1.2  # the least seconds from the last step 
 class Timing(NamedTuple):
     duration: float  #: seconds of the reach itself
     tempo: float = 1.0  #: scales the steps' times
-    overlap: float = 1.0  #: 1 to reach while stepping, as people do; 0 to wait until the feet are down
+    overlap: float = 1.0  #: 1 to reach while stepping, as people do; at 0 and below it waits, ever longer
     total: float | None = None  #: seconds that it all must take
 
 

@@ -146,8 +146,9 @@ class Traveller:
                 return
             yield direct, Timing(1.1 * duration, 1.05 * tempo, 0.8, total), False
             yield direct, Timing(slower, 1.3 * tempo, 0.0, total), True
-            if not goals:  # with no other stance to try, it shuffles
+            if not goals:  # with no other stance to try, it takes its time to get its weight moving
                 yield direct, Timing(slower, 1.6 * tempo, 0.0, total), False
+                yield direct, Timing(slower, 1.6 * tempo, -0.8, total), False
 
         stride = 1.0
         for postures, timing, steer in ways():
