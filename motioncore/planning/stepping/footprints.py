@@ -87,10 +87,10 @@ class Soles:
         )
         #: Metres ahead of the ankle at which a foot bears its weight when its heel is up.
         self.tread = float(np.mean([(foot.sole @ foot.frame)[2:, 1] @ (0.4, 0.4, 0.1, 0.1) for foot in feet]))
-        #: The stature of a person whose legs are as long, and metres by which the hips are wider than theirs.
+        #: The stature of a person whose legs are as long, and metres that wider hips add to a stance.
         self.size = leg_length(body) / _LEG
         hips = body.reference.at("left_hip")[0] - body.reference.at("right_hip")[0]
-        self.broader = max(length(hips) - _HIPS * self.size, 0.0)
+        self.broader = 0.8 * max(length(hips) - _HIPS * self.size, 0.0)
         #: From the ankle, as forward + 1j * up.
         self.heel, self.ball = (
             level(np.array([(body.sites[f"{s}_{part}"].offset @ body.feet[s].frame)[1:] for s in SIDES]))
@@ -99,7 +99,7 @@ class Soles:
 
     def apart(self, statures: float) -> float:
         """Metres between the feet, for a person's width of stance."""
-        return statures * self.size + 0.8 * self.broader
+        return statures * self.size + self.broader
 
     def posed(
         self, places: Any, headings: Floats, pitches: Floats, on_ball: Any = 1.0

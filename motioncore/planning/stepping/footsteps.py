@@ -66,7 +66,7 @@ def _along(
     there = [a == b for a, b in zip(start.prints, end.prints, strict=True)]
     if all(there) and first is None:
         return []
-    stature, broader = soles.size, 0.8 * soles.broader
+    stature, broader = soles.size, soles.broader
     places, headings = _lanes(start, end, route, stature, broader)
     table, centres = np.empty((*places.shape, 4)), places.sum(axis=1) / (2 * stature)
     table[..., 0], table[..., 1], table[..., 2] = places.real / stature, places.imag / stature, headings

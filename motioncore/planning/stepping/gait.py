@@ -10,7 +10,7 @@ import numpy as np
 from motioncore._arrays import Flags, Floats
 from motioncore.body.roles import SIDES
 from motioncore.mom.contacts import Contact
-from motioncore.planning.stepping.footprints import OUTWARD, Footprint, Soles, wrapped
+from motioncore.planning.stepping.footprints import OUTWARD, Footprint, wrapped
 from motioncore.planning.stepping.footsteps import Footstep
 from motioncore.planning.stepping.present import Present
 from motioncore.skeleton.timing import runs
@@ -55,7 +55,7 @@ class FootTracks(NamedTuple):
 
 
 def timed(
-    present: Present, steps: Sequence[Footstep], stature: float, tempo: float, delay: float, left: float = 1.0
+    present: Present, steps: Sequence[Footstep], tempo: float, delay: float, left: float = 1.0
 ) -> list[Swing]:
     """`tempo` scales all times. The first step waits for the `delay`; one under way has a share `left`."""
     prints, swings, clock = (
@@ -65,7 +65,7 @@ def timed(
     )
     for foot, to in steps:
         start, turn = prints[foot], wrapped(to.heading - prints[foot].heading)
-        way = abs(to.place - start.place) / stature
+        way = abs(to.place - start.place) / present.soles.size
         seconds = tempo * (_SWING + _SWING_A_STATURE * way + _SWING_A_RADIAN * abs(turn))
         if not swings and present.leading is None:
             seconds *= max(
@@ -84,10 +84,10 @@ def timed(
 
 
 def foot_tracks(
-    soles: Soles, present: Present, swings: Sequence[Swing], heels: Floats, times: Floats, eased: Floats
+    present: Present, swings: Sequence[Swing], heels: Floats, times: Floats, eased: Floats
 ) -> FootTracks:
     """`heels` are (frames, 2) pitches to add. A foot that stays comes down as `eased` goes from 0 to 1."""
-    start, stature = present.stand, present.soles.size
+    start, soles, stature = present.stand, present.soles, present.soles.size
     bases = np.tile([each.place for each in start.prints], (len(times), 1))
     headings = np.tile([each.heading for each in start.prints], (len(times), 1))
     lifts, as_given, aloft = np.zeros_like(headings), np.ones_like(headings), np.zeros(headings.shape, bool)
@@ -97,7 +97,7 @@ def foot_tracks(
         foot, way = swing.foot, swing.to.place - swing.start.place
         phase = np.clip((times - swing.leaves) / (swing.lands - swing.leaves), 0.0, 1.0)
         share, arc = 0.3 * ease(phase) + 0.35 * (1 - np.cos(np.pi * phase)), 4 * phase * (1 - phase)
-        bases[:, foot] += share * way + arc**2 * _bulge(swing, _PASSING * stature + 0.8 * soles.broader)
+        bases[:, foot] += share * way + arc**2 * _bulge(swing, _PASSING * stature + soles.broader)
         headings[:, foot] += ease(phase) * (swing.to.heading - swing.start.heading)
         lifts[:, foot] += _CLEARANCE * stature * min(0.5 + abs(way) / (0.5 * stature), 1.15) * arc**0.8
         if number == 0 and present.aloft:

@@ -55,7 +55,7 @@ def compose(
     heights = np.array([each.positions[0, carriage.hips, 2].mean() for each in (pose, *postures)]) - easy
     schedule = schedule_of(present, stand, steps, final, timing, -heights[0] / body.stature)
     times, swings, heels = schedule.times, schedule.swings, schedule.lifted * stand.heels
-    tracks = foot_tracks(carriage.soles, present, swings, heels, times, schedule.recovered)
+    tracks = foot_tracks(present, swings, heels, times, schedule.recovered)
 
     shares = [schedule.reaching]
     if len(postures) > 1:
@@ -72,7 +72,7 @@ def compose(
         if (rises := _heel_rises(motion, tracks)) is None:
             break
         heels = heels + rises
-        tracks = foot_tracks(carriage.soles, present, swings, heels, times, schedule.recovered)
+        tracks = foot_tracks(present, swings, heels, times, schedule.recovered)
         motion = _carried(carriage, present, posed, final, tracks, swings, hips)
     motion = with_toes_bent(motion, np.maximum(tracks.pitches, 0.0) - np.maximum(tracks.pitches[0], 0.0))
     return Movement(motion, tracks, round(schedule.sets_off / pose.frame_time))

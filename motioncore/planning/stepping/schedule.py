@@ -51,7 +51,6 @@ def schedule_of(
         swings = timed(
             present,
             steps,
-            present.soles.size,
             tempo,
             rising * (2.9 - 1.2 * overlap) + _WARY * (1 - timing.overlap),
         )
@@ -88,4 +87,4 @@ def _under_way(present: Present, steps: Sequence[Footstep], final: Motion, tempo
         ]
 
     shares = (0.7,) if present.guessed else (0.45, 0.65, 0.85, 1.05)
-    return min((timed(present, steps, present.soles.size, tempo, 0.0, left) for left in shares), key=strain)
+    return min((timed(present, steps, tempo, 0.0, left) for left in shares), key=strain)
