@@ -18,7 +18,7 @@ def test_finds_the_outward_reach_of_every_recording():
         late.append(abs(found.frames[1] - row.arrive) * frame_time)
     assert max(late) < 0.3
     near = np.count_nonzero(np.array(late) <= 0.15)
-    assert_stated(f"(`tests/body/test_finding.py`) | {near} of {len(late)}", "docs/performance.md")
+    assert_stated(f"(`tests/body/test_finding.py`) | {near} of {len(late)}", "benchmarks/README.md")
 
 
 @pytest.mark.parametrize("seated", [False, True])

@@ -11,7 +11,7 @@ UNTUNED = "Mean without Garza, each person counted once"
 
 def stated_table():
     """The three errors in each row, by its first cell."""
-    page = (ROOT / "docs/performance.md").read_text(encoding="utf-8")
+    page = (ROOT / "benchmarks/README.md").read_text(encoding="utf-8")
     lines = page.partition("### On other people")[2].partition("###")[0].splitlines()
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("| ")]
     return {name: [float(cell) for cell in cells] for name, *cells in rows[1:]}
@@ -39,7 +39,7 @@ def test_each_person_is_predicted_from_the_others(planted):
     assert_stated(f"from the bundled clips {bundled:.1f} cm", "README.md")
 
 
-@pytest.mark.xfail(reason="docs/performance.md gives the figure", strict=True)
+@pytest.mark.xfail(reason="benchmarks/README.md gives the figure", strict=True)
 def test_the_bundled_library_is_within_five_and_a_half_cm(planted):
     assert left_out.mean_of_the_untuned(planted)[0] <= 5.5
 
@@ -49,7 +49,7 @@ def free(tmp_path_factory):
     return left_out.actor_errors(tmp_path_factory.mktemp("free"), "free")
 
 
-@pytest.mark.xfail(reason="docs/performance.md gives the figures")
+@pytest.mark.xfail(reason="benchmarks/README.md gives the figures")
 def test_free_feet_are_no_worse(free, planted):
     assert left_out.mean_of_the_untuned(free)[0] <= left_out.mean_of_the_untuned(planted)[0]
 
@@ -58,8 +58,8 @@ def test_the_same_with_free_feet(free):
     bundled, others = left_out.mean_of_the_untuned(free)
     assert bundled < 7.0
     assert_stated(f"free feet, they are {others:.1f} and {bundled:.1f} cm", "README.md")
-    assert_stated(f"those means are {bundled:.1f} and {others:.1f}", "docs/performance.md")
-    assert_stated("Garza's are {:.1f} and {:.1f}".format(*free["garza"]), "docs/performance.md")
+    assert_stated(f"those means are {bundled:.1f} and {others:.1f}", "benchmarks/README.md")
+    assert_stated("Garza's are {:.1f} and {:.1f}".format(*free["garza"]), "benchmarks/README.md")
 
 
 def test_the_peers_are_given_the_same():
@@ -75,8 +75,8 @@ def test_the_peers_are_given_the_same():
         assert np.abs(solved[0] - case.start.positions[0]).max() < 1e-3
         rows.append([case.error(positions, every_joint=True) for positions in (solved, peer.imitate())])
     mink, primitive = np.mean(rows, axis=0)
-    assert_stated(f"mink on a blend of the nearest four | {mink:.2f}", "docs/performance.md")
-    assert_stated(f"with its goal by IK | {primitive:.2f}", "docs/performance.md")
+    assert_stated(f"mink on a blend of the nearest four | {mink:.2f}", "benchmarks/README.md")
+    assert_stated(f"with its goal by IK | {primitive:.2f}", "benchmarks/README.md")
     assert_stated(f"against IK's {mink:.1f}", "README.md")
 
 
@@ -91,7 +91,7 @@ def assert_row(start, errors):
     steps = np.array([task.steps for task in data.tasks()])
     means = [np.mean(np.array(errors)[own], axis=0) for own in (steps, ~steps)]
     assert_stated(
-        "{} | {:.1f}; {:.1f} | {:.1f}; {:.1f} |".format(start, *np.ravel(means)), "docs/performance.md"
+        "{} | {:.1f}; {:.1f} | {:.1f}; {:.1f} |".format(start, *np.ravel(means)), "benchmarks/README.md"
     )
     return means[0][0]
 

@@ -69,7 +69,7 @@ def test_predicts_what_the_person_did(garza, run, tmp_path, bundled, row):
         assert status == 0 and report["synthetic"] == bundled and figures["miss_cm"] <= 0.1, name
         errors.append(figures["joint_error_cm"])
     assert len(errors) == 26
-    assert_stated(f"`Actor` on {row} | {np.mean(errors):.2f} |", "docs/performance.md")
+    assert_stated(f"`Actor` on {row} | {np.mean(errors):.2f} |", "benchmarks/README.md")
 
 
 @cache

@@ -59,7 +59,7 @@ def test_reached_is_sound_and_refused_is_still_legal(name, tmp_path):
 
 def test_most_targets_are_reached():
     reached = [result.report.reached for name in NAMES for _, result in results(name)]
-    assert_stated(f"{sum(reached)} of {len(reached)}", "README.md", "docs/performance.md")
+    assert_stated(f"{sum(reached)} of {len(reached)}", "README.md", "benchmarks/README.md")
 
 
 def test_as_good_as_slsqp():
@@ -71,7 +71,7 @@ def test_as_good_as_slsqp():
     solved = [(report, cost) for report, cost in pairs if cost is not None]
     ratios = [report.cost / cost for report, cost in solved if report.reached]
     print(f"SLSQP reaches {len(solved)}, we {len(ratios)} of those; cost ratio at most {max(ratios):.5f}")
-    assert_stated(f"{len(ratios)} of {len(solved)}, at a cost at most 0.003% above", "docs/performance.md")
+    assert_stated(f"{len(ratios)} of {len(solved)}, at a cost at most 0.003% above", "benchmarks/README.md")
     assert len(ratios) == len(solved) and max(ratios) <= 1.00003
 
 

@@ -124,9 +124,9 @@ def test_a_walk_that_is_given_is_nearer_to_ours_than_the_median_walker_s(tmp_pat
     ratios = np.divide(*np.abs(found).sum(axis=2).T)
     assert len(found) >= 17 and np.median(ratios) < 0.47 and ratios.max() < 0.9
     assert np.median(ratios) == pytest.approx(0.43, abs=0.03)
-    assert_stated("0.43 as far", "docs/performance.md")
+    assert_stated("0.43 as far", "benchmarks/README.md")
     if np.median(ratios) > 0.4:
-        pytest.xfail("0.4 is the aim; docs/performance.md gives the figure")
+        pytest.xfail("0.4 is the aim; benchmarks/README.md gives the figure")
 
 
 @pytest.mark.parametrize("closed", [True, False])
@@ -167,10 +167,10 @@ def test_errands_are_replayed_with_each_person_left_out(tmp_path):
     times = np.median([np.median(np.abs(own[:, 1] - 1)) for own in found.values()])
     assert len(rows) == 47 and rows[:, 2].mean() >= 0.95 and times < 0.25
     assert np.median(errors) < 19.5 and np.mean(errors) < 26
-    assert_stated(f"{np.mean(errors):.0f} cm in the mean", "docs/performance.md")
-    assert_stated(f"{np.median(errors):.0f} cm for the median", "docs/performance.md")
+    assert_stated(f"{np.mean(errors):.0f} cm in the mean", "benchmarks/README.md")
+    assert_stated(f"{np.median(errors):.0f} cm for the median", "benchmarks/README.md")
     if np.mean(errors) > 18:
-        pytest.xfail("18 cm is the aim; docs/performance.md gives the figure")
+        pytest.xfail("18 cm is the aim; benchmarks/README.md gives the figure")
 
 
 @pytest.mark.parametrize("seed", [7, 22, 25, 47])

@@ -176,11 +176,12 @@ def test_recorded_tasks_are_predicted(errors):
     planted = [predicting.errors(t, predicting.predicted(t).motion)[0] for t in data.tasks() if not t.steps]
     assert with_steps[0] <= 14 and without[0] <= np.mean(planted)
     assert_stated(
-        "| Free feet | {:.1f}; {:.1f} | {:.1f}; {:.1f} |".format(*with_steps, *without), "docs/performance.md"
+        "| Free feet | {:.1f}; {:.1f} | {:.1f}; {:.1f} |".format(*with_steps, *without),
+        "benchmarks/README.md",
     )
 
 
-@pytest.mark.xfail(reason="docs/performance.md gives the figure")
+@pytest.mark.xfail(reason="benchmarks/README.md gives the figure")
 def test_the_posture_after_steps_is_within_17_cm(errors):
     errors, steps = errors
     assert errors[steps, 1].mean() <= 17

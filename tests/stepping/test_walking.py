@@ -51,7 +51,7 @@ def test_real_steps_keep_that_limit_of_balance_and_a_glide_does_not():
     ]
     share = (np.concatenate(outside) < walking.OUT_OF_BALANCE).mean()
     assert share > 0.9
-    assert_stated(f"in {share:.0%} of theirs", "docs/performance.md")
+    assert_stated(f"in {share:.0%} of theirs", "benchmarks/README.md")
     walk = free().reach(START.at(0, 3, 1.1)).motion
     hurried = mc.Motion(walk.skeleton, walk.rotations, walk.translations, walk.frame_time / 2)
     assert walking.out_of_balance(hurried).max() > walking.OUT_OF_BALANCE
@@ -118,7 +118,7 @@ def test_other_people_s_skeletons_walk_from_their_first_frames():
             target = start.at(*np.array([-1, 2, 0.6]) * take.body.stature / 1.75)
             reached.append(actor.perform([mc.Step(target)], back=True).report.reached)
     assert sum(reached) >= 17
-    assert_stated(f"and back | {sum(reached)} of {len(reached)}", "docs/performance.md")
+    assert_stated(f"and back | {sum(reached)} of {len(reached)}", "benchmarks/README.md")
 
 
 def test_pace_and_duration_set_the_time(sound):

@@ -13,7 +13,7 @@ from motioncore.library.index import write_index
 from motioncore.synthetic.build import build
 from tests.support import data
 
-#: Each person's name in docs/performance.md.
+#: Each person's name in benchmarks/README.md.
 PEOPLE = {
     "garza": "Garza",
     "hdm_bd": "HDM05 bd",

@@ -23,7 +23,7 @@ def test_the_grabs_of_the_recorded_tasks_are_found():
         )
     mean = np.mean([len(grabs) for grabs in offered.values()])
     assert found >= 60 and mean <= 3
-    assert_stated(f"{found} of 66, with {mean:.1f} offered", "docs/performance.md")
+    assert_stated(f"{found} of 66, with {mean:.1f} offered", "benchmarks/README.md")
 
 
 @pytest.mark.parametrize("name", ["accad/Male1_B20_WalkWithBox.bvh", "cmu/70_01.bvh"])
