@@ -1,4 +1,4 @@
-"""Gives a wheel a version of its own, such as 0.2.0+b3f9a1c2e. Run: python -m release.stamp WHEEL FOLDER
+"""Gives a wheel a version of its own, such as 0.3.0+b3f9a1c2e. Run: python -m release.stamp WHEEL FOLDER
 
 Blender and pip keep the wheel that they have when they are given another of the same version.
 """

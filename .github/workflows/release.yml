@@ -1,4 +1,4 @@
-# A tag such as v0.2.0 builds the wheels and the extension's zips, tries each on its own system, and drafts a
+# A tag such as v0.3.0 builds the wheels and the extension's zips, tries each on its own system, and drafts a
 # release with them.
 name: Release
 
@@ -14,15 +14,15 @@ jobs:
   build:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - name: Check that the tag is the version
         if: github.ref_type == 'tag'
         run: grep -Fx "__version__ = \"${GITHUB_REF_NAME#v}\"" motioncore/__init__.py
       - run: make addons
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: dist
           path: dist/
@@ -43,11 +43,11 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: dist
           path: dist
@@ -75,7 +75,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: dist
           path: dist
