@@ -13,13 +13,13 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "reference.md"
 #: Each public package, with the page that shows it in use.
 PACKAGES = {
-    "motioncore": "python.md",
-    "motioncore.blender": "rigs.md",
-    "motioncore.ergonomics": "ergonomics.md",
-    "motioncore.batch": "batch.md",
+    "motioncore": "programmer.md",
+    "motioncore.blender": "programmer.md",
+    "motioncore.ergonomics": "ergonomist.md",
+    "motioncore.batch": "studio.md",
     "motioncore.formats": "formats.md",
-    "motioncore.trajectories": "trajectories.md",
-    "motioncore.arm": "arm.md",
+    "motioncore.trajectories": "models.md",
+    "motioncore.arm": "models.md",
 }
 HEAD = """\
 <!-- Written by `make reference` from the docstrings. Change those, and not this page. -->
@@ -28,7 +28,7 @@ HEAD = """\
 These are all the public names. Anything else, and any name that begins with an underscore, may change.
 Lengths are metres, angles radians and times seconds, and Z is up. A shape such as (frames, 3) is that of a
 NumPy array, and a default of `...` is an empty or plain one of its kind. The [glossary](glossary.md) explains
-the words, and [How a reach is adapted](method.md) the numbered equations.
+the words, and [Method](method.md) the numbered equations.
 """
 SECTIONS = {"Args:": "Argument", "Attributes:": "Attribute", "Raises:": "Raises"}
 #: A class whose docstring says this is made by motioncore, so its constructor is not shown.

@@ -22,29 +22,31 @@ def folder(tmp_path, monkeypatch):
     write_take()
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "README.md",
-        "docs/python.md",
-        "docs/takes.md",
-        "docs/stepping.md",
-        "docs/grasping.md",
-        "docs/sitting.md",
-        "docs/opening.md",
-    ],
-)
-def test_python_examples(page, folder):
+def run_python(codes):
     names = {}
-    for block in blocks(page, "python"):
-        exec(block, names)
+    for code in codes:
+        exec(code, names)
     results = [value for value in names.values() if isinstance(value, mc.Result)]
     assert results and all(result.report.reached for result in results)
+    return names
 
 
-def test_the_ergonomics_example(folder, capsys):
-    exec(blocks("docs/ergonomics.md", "python")[0], names := {})
-    assert names["result"].report.reached and "Peak(" in capsys.readouterr().out
+def test_the_readme_s_example(folder):
+    run_python(blocks("README.md", "python"))
+
+
+def test_the_programmer_s_tour(folder, capsys):
+    """But for its last block, which tests/addon/test_manual.py runs in Blender."""
+    names = run_python(blocks("docs/programmer.md", "python")[:-1])
+    assert names["replayed"].report.reached and "Peak(" in capsys.readouterr().out
+    assert len(list(Path("out").rglob("*.bvh"))) == 4
+
+
+def test_the_ergonomist_s_guide_adds_to_the_tutorial(folder):
+    parts = blocks("docs/tutorials/ergonomist.md", "toml")[:1] + blocks("docs/ergonomist.md", "toml")
+    Path("study.toml").write_text("\n".join(parts))
+    study = Study.load("study.toml")
+    assert study.population and study.workstation.obstacles and study.job.moves
 
 
 def test_the_study_file_examples(folder):
@@ -56,22 +58,13 @@ def test_the_models_examples(folder):
     names, times = {}, np.linspace(0, 1, 200)
     path = minimum_jerk([0, 0, 0], [0.4, 0, 0], 0.6).position(times - 0.2)
     np.savetxt("track.csv", np.column_stack([times, path]), delimiter=",", header="time,x,y,z", comments="")
-    for block in blocks("docs/trajectories.md", "python"):
+    for block in blocks("docs/models.md", "python"):
         exec(block, names)
-    assert names["reach"].via_times == pytest.approx([0.3837], abs=1e-4) and names["best"].error < 0.01
-    exec(blocks("docs/arm.md", "python")[0], names)
+    assert names["curve"].via_times == pytest.approx([0.3837], abs=1e-4) and names["best"].error < 0.01
     assert names["reach"].miss < 0.025
 
 
-def test_the_batch_example(folder):
-    (block,) = blocks("docs/batch.md", "python")
-    exec(block.replace("workers=4", "workers=1, render=False"), {})
-    assert len(list(Path("out").rglob("*.bvh"))) == 4
-
-
-@pytest.mark.parametrize(
-    "page", ["docs/commands.md", "docs/library.md", "docs/arm.md", "docs/takes.md", "docs/stepping.md"]
-)
+@pytest.mark.parametrize("page", ["docs/programmer.md", "docs/studio.md", "docs/models.md"])
 def test_command_examples(page, folder, run):
     assert commands(page)
     for words in commands(page):

@@ -17,6 +17,19 @@ class Controller:
 
     Start from `ARRIVING` or `PRINTED`, and vary it with `dataclasses.replace`.
 
+    The paper's controller does not arrive, because its pulls towards an easy posture (delta) and towards the
+    goal (kappa) fade together. `ARRIVING` lets kappa grow, and extends the equations in four ways, with R for
+    the arm's reach. Its curved paths come in part from the first, so start from `PRINTED` to study the
+    paper's hypothesis.
+
+    - Eq. 9 measures the hand's place as R (bearing, d acos(distance / 1.01 R)), with d the
+      `distance_weight`. A nearly straight arm would turn first and shorten later.
+    - Eq. 9 gains kappa r R²/2 times the squared excess of u over the joints' ranges, with r the
+      `range_weight`. The elbow would bend backwards.
+    - Eq. 11 becomes N = (w + s M)(u - q) - b M q' - alpha + g, with s the `inertial_stiffness` and b the
+      `braking`. The arm would swing past.
+    - Eq. 12 has a `torque_weight` for each joint. The weak wrist muscles would lag.
+
     Attributes:
         angle_rate: mu of Eq. 10, the pace of the network that finds joint angles.
         posture_weight: delta at the start, the pull towards a posture of low potential energy.

@@ -21,6 +21,9 @@ def run_job(
 ) -> Summary:
     """Makes what a job file asks for and the folder `out` lacks.
 
+    A full disk, an unusable rig or scene, or ten crashes in a row stop the run, and what was finished is
+    kept. BVH files and joint positions need no Blender, unless there is a rig or a scene.
+
     Args:
         render: Whether pictures, films and their labels are made.
         workers: Local processes; by default one for each core.

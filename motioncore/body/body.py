@@ -14,6 +14,11 @@ from motioncore.skeleton.tree import Skeleton
 class Body:
     """The roles, anatomical angles, ranges, masses and feet of a skeleton. Get one from `Motion.body`.
 
+    The floor is at zero if the feet stand about there, and else just under them. Without a skin, the soles
+    and the bulk are a lean adult's. The fingertip ends the middle finger, or is 0.108 statures from the
+    wrist, and the palm is 0.35 of the way there. In an Acclaim skeleton the `wrist` joint only twists, and
+    its `hand` joint is the effector "wrist".
+
     Attributes:
         skeleton: The joints.
         roles: Each role's joint, such as `roles["right_wrist"]`.

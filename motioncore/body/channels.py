@@ -18,7 +18,11 @@ LEGS = ("*_hip", "*_knee", "*_ankle")
 _FREE = (-3600.0, 3600.0)
 
 # Name, the axis it turns about (on the right side, in neutral), range in degrees. A range of None
-# marks an angle that is recorded but never adapted. docs/bodies.md gives the ranges' sources.
+# marks an angle that is recorded but never adapted.
+# The limbs' ranges are round values within those of NASA 1024 (Webb Associates 1978), the AAOS, Boone and
+# Azen, Roaas and Andersson and the US veterans' rating schedule, from secondary sources that differ by up
+# to 70 degrees. Those of the pelvis and clavicle, the spine's side bend and twist, the ankle's twist and the
+# shoulder's outward twist are our estimates.
 _Angle = tuple[str, Floats, tuple[float, float] | None]
 _ANGLES: dict[str, tuple[_Angle, _Angle, _Angle]] = {
     # Twist first, so that the pelvis's other two angles do not depend on where the body faces.

@@ -163,11 +163,18 @@ class Motion:
         return choose_reach(self, frames, hand, effector, seated)
 
     def reaches(self, hand: str | None = None, effector: str = EFFECTOR.default) -> list[Reach]:
-        """Every outward reach that the take holds, in order of time."""
+        """Every outward reach that the take holds, in order of time.
+
+        A reach is a wrist's movement between two rests that ends at least 0.08 statures further from where it
+        would hang, while the feet neither step nor jump and the other hand moves less.
+        """
         return find_reaches(self, hand, effector)
 
     def grabs(self, effector: str = EFFECTOR.default) -> list[Grab]:
-        """Where the hands take or put something, with or without steps, in order of time."""
+        """Where the hands take or put something, with or without steps, in order of time.
+
+        That is where a wrist is slowest while it is at least 0.2 statures from where it would hang.
+        """
         return find_grabs(self, effector)
 
     def footfalls(self) -> list[Footfall]:

@@ -130,7 +130,11 @@ def retarget(
     as_json: o.Json = False,
     **shared: Any,
 ) -> int:
-    """Put a reach, a grasp or a whole take on a character, and write it as .blend, glTF, FBX or VRMA."""
+    """Put a reach, a grasp or a whole take on a character, and write it as .blend, glTF, FBX or VRMA.
+
+    The action starts at frame 1. --json adds armature, guessed, action, effector_bone, target and frame_range
+    to the report; grabs with --whole, and actions for a folder.
+    """
     from motioncore.cli.request import Request
     from motioncore.formats.kinds import require_kind
 

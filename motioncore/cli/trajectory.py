@@ -85,7 +85,11 @@ def trajectory(
     ] = None,
     as_json: o.Json = False,
 ) -> int:
-    """Work out a hand's path from a model: minimum jerk, or one of its family."""
+    """Work out a hand's path from a model: minimum jerk, or one of its family.
+
+    The table has time, position, three derivatives, speed and curvature. --json gives via_time, via_times,
+    switching_times, cost, times and positions, among others.
+    """
     arguments = dict(locals())
     given = {
         name: arguments[name]

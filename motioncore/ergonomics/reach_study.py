@@ -34,6 +34,15 @@ _TARGETS_A_JOB, _RAYS_A_JOB = 100, 6
 class Study(Design):
     """A question to answer: every person reaches for every target of a workstation.
 
+    Of a lift's or a move's ends and its whole cycle, the worse counts. In choosing a posture, compression
+    beyond NIOSH's limit weighs five times as much, and nobody puts their head under furniture if another way
+    is easy. With free feet a level force over 50 N puts one foot ahead, and shifts the weight as far as the
+    body would still stand if the thing gave way.
+
+    Where LM-MMH judges the rate, strength is that of one effort and its hold, and without a hold at least as
+    many are strong enough as accept the work. There a fair grip allows 92.5% of the load and a poor one 84%,
+    and a rating's `outside` says how a case is harder than the equations' range.
+
     Attributes:
         people: Design cases, such as a 5th-percentile woman. Each is reported by name.
         population: A sample, over which shares and their intervals are taken. Without one the shares

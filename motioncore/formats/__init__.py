@@ -38,6 +38,12 @@ def load(
 ) -> Motion:
     """Reads a humanoid's motion into metres with Z up.
 
+    If no usual unit gives a stature of 1.25 to 2.25 m, the body is scaled to 1.75 m. The up axis is the
+    nearest to the line from the ankles to the shoulders. A file with left-handed axes is mirrored on the way
+    in, and back on the way out. An Acclaim bone becomes a joint at its upper end, so `rradius` is the right
+    elbow. Sides are also understood in Japanese, Chinese, Korean and Russian names. Choosing among the
+    animations of a file without an armature needs Blender 4.4.
+
     Args:
         path: An .amc or .skm motion; an .asf or .sk skeleton, which gives one frame at rest; an
             animated FBX, glTF, VRMA or .blend, which needs Blender; markers as .c3d or .trc; else a BVH.
@@ -73,7 +79,11 @@ def load(
 def fit_markers(
     path: AnyPath, *, bone_map: AnyPath | BoneMap | None = None, frame_rate: float | None = None
 ) -> "MarkerFit":
-    """As `load` for a .c3d or .trc, with how well the skeleton fits. A bone map's roles name markers."""
+    """As `load` for a .c3d or .trc, with how well the skeleton fits. A bone map's roles name markers.
+
+    It gives the `motion` with its `residuals`, `gaps` and `errors`. Bone lengths and each marker's place are
+    fitted once, and the angles in every frame. A marker with an unknown name joins the bone that it stays on.
+    """
     from motioncore.formats.markers.fitting import read_markers  # few runs read markers
 
     require_kind(Path(path), "motion")

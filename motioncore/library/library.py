@@ -39,6 +39,9 @@ class Added:
 class Library:
     """A folder of reaches, from which an `Actor` learns how to move.
 
+    The folder has a BVH for each in `clips/`, and `index.json` with each `Clip` and each body's units, axes
+    and roles. The index has version 2; in one of version 1, Acclaim clips are measured again as it opens.
+
     Attributes:
         folder: Where they are.
         clips: What the index says of each.

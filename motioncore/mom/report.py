@@ -130,6 +130,9 @@ class Result:
 
     With the muscle method, `activations` holds each muscle's, from 0 to 1, for every frame.
     `things` tells of each thing that is taken, by its name. `posed` has the frame of each `Pose`.
+
+    The activations are those of the arm alone, about a still shoulder. One that ends over 5 cm off, as under
+    too heavy a load, is left there.
     """
 
     motion: Motion

@@ -57,6 +57,11 @@ def edit(
 ) -> Result:
     """Moves one or more grabs of a whole take, and returns a `Result` with every frame of it.
 
+    The body alone makes a level move of up to 0.125 statures. A grab within 0.2 s of the start takes the
+    first frame along, and one that follows too soon moves with the grab before it. A take that ends before
+    its steps can undo the move ends elsewhere. A standing body loses at most 5 mm of its balance margin, and
+    a joint that the take turns through gimbal lock has no range.
+
     Args:
         take: The whole motion. Its analysis is kept, so that further edits cost less.
         frame: The grab's frame, as `take.grabs()` gives it, or any other; or a list of them.

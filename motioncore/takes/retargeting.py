@@ -48,6 +48,8 @@ def retarget(
     Fingers and toes come along. Hands that met each other still do, and each grab is where the thing
     would be in a world of that body's size. The report's `arrivals` are the frames of the grabs that are met.
 
+    A footfall within 0.04 statures of the floor is put on it, and a higher one is taken to be on a step.
+
     Args:
         take: The source.
         onto: The other body. Its first frame says where the take starts, and which way it faces.

@@ -26,6 +26,8 @@ def minimum_time(
     """The quickest rest-to-rest movement whose derivative of this order is no longer than `limit`.
 
     Give either the limit, or the duration, which then implies it. The cost is the duration.
+
+    The order is at most 12.
     """
     order = whole("the order", order, 1, HIGHEST_ORDER)
     if duration is None and limit is not None:

@@ -22,7 +22,10 @@ HIGHEST_ORDER = 8  #: beyond it, a polynomial in powers of time loses too many d
 def natural_boundaries(
     start: ArrayLike, end: ArrayLike, duration: ArrayLike, *, order: int = 3, fixed: int = 1
 ) -> Trajectory:
-    """Minimum effort with only the first `fixed` derivatives 0 at the ends. The defaults give Eq. 24."""
+    """Minimum effort with only the first `fixed` derivatives 0 at the ends. The defaults give Eq. 24.
+
+    The order is at most 8, as for `weighted_boundaries`.
+    """
     order = whole("the order", order, 1, HIGHEST_ORDER)
     fixed = whole(f"at order {order}, the count of fixed derivatives", fixed, (order - 1) // 2, order - 1)
     weights = np.where(np.arange(order) <= fixed, np.inf, 0)

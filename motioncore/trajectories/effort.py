@@ -19,6 +19,8 @@ def minimum_effort(start: ArrayLike, end: ArrayLike, duration: ArrayLike, *, ord
 
     2 is minimum acceleration, 3 jerk and 4 snap. A fractional order continues the family, and its cost
     is Eq. 1 with the Riemann-Liouville derivative.
+
+    The order is from 1 to 100. A fractional one is not claimed to minimise its cost.
     """
     order = _exponent("the order", order)
     return _MinimumEffort("effort", start, end, duration, order, order)

@@ -28,6 +28,9 @@ def minimum_jerk(
 ) -> Trajectory:
     """The movement of least squared jerk. Any argument may have a further, first axis of cases.
 
+    With several via points, up to 100, the times are the best of seven descents, which need not be the global
+    minimum. A via point that lies on its neighbour needs `via_times`.
+
     Args:
         via: A point or (points, dims), passed in order. In a batch of them, (cases, points, dims).
         via_times: Seconds at which to pass them. By default the times of least jerk are found.

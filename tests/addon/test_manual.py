@@ -13,10 +13,10 @@ def hero(settings, tmp_path, monkeypatch):
 
 
 def test_the_operator(hero, settings):
-    exec(blocks("docs/animator.md", "python")[0], {})
+    exec(blocks("docs/addon.md", "python")[0], {})
     assert settings.reached and len(settings.armature.animation_data.nla_tracks) == 1
 
 
 def test_the_rig(hero):
-    exec(blocks("docs/rigs.md", "python")[0], names := {})
+    exec(blocks("docs/programmer.md", "python")[-1], names := {})
     assert names["written"].report.reached

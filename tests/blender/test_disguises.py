@@ -83,5 +83,5 @@ def test_five_hundred_disguises(record_property):
     record_property("outcomes", dict(counts))
     assert counts.total() == 500
     assert counts["right"] > 1.5 * counts["refused"]
-    assert_stated("500 times in all", "docs/rigs.md")
-    assert_stated("more than three in five", "docs/rigs.md")
+    assert_stated("500 times in all", "benchmarks/README.md")
+    assert_stated("more than three in five", "benchmarks/README.md")

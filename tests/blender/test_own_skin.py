@@ -56,7 +56,7 @@ def test_floor_chest_and_overhead(request, name, feet):
             written.report.reached,
         )
     assert max(max(own[:2]) for own in found.values()) <= ALLOWED, found
-    assert_stated("no more than 1 cm", "docs/rigs.md")
+    assert_stated("no more than 1 cm", "benchmarks/README.md")
     # KayKit's fist is thicker than that target is high, and its arms are wedged under its head.
     assert name == "kaykit" or all(reached for *_, reached in found.values()), found
 

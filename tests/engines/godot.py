@@ -1,6 +1,6 @@
 """What `.ci/godot` runs. Each character walks to a target, and Godot plays that on its original file.
 
-Godot imports with its default settings, but for what docs/engines.md advises.
+Godot imports with its default settings, but for what docs/rigs.md advises.
 Every figure is a distance from what Blender shows, in millimetres.
 """
 
@@ -182,8 +182,7 @@ def main(godot, folder, *given):
     folder, originals = Path(folder), [Path(each) for each in given] or shared_characters()
     made = [each for k, path in enumerate(originals) for each in exported(path, folder / f"character{k}")]
     (folder / "project.godot").write_text(PROJECT)
-    manual = (Path(__file__).parents[2] / "docs/engines.md").read_text(encoding="utf-8")
-    (folder / "events.gd").write_text(manual.partition("```gdscript\n")[2].partition("```")[0])
+    shutil.copy(Path(__file__).parents[2] / "examples/godot_events.gd", folder / "events.gd")
     (folder / "cases.json").write_text(json.dumps([case for case, _ in made]))
     shutil.copy(Path(__file__).with_name("play.gd"), folder)
     with (folder / "godot.log").open("w") as log:

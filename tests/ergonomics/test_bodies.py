@@ -42,7 +42,7 @@ def test_the_survey_s_own_people_measure_on_the_skin_as_they_did():
                 person = Person("surveyed", own["stature"][k], own["mass"][k], sex=sex, measures=measures)
                 errors.append(abs(measured(person, name == "overhead_reach")[name] - own[name][k]))
     assert max(errors) < 0.015
-    assert_stated(f"within {100 * max(errors):.1f} cm", "docs/bodies.md")
+    assert_stated(f"within {100 * max(errors):.1f} cm", "benchmarks/README.md")
 
 
 @pytest.mark.parametrize("sex", SEXES)

@@ -211,7 +211,9 @@ def test_the_back_s_load_is_within_one_sd_of_kingma_s(box_, technique):
 def test_the_manual_gives_ours_beside_kingma_s():
     for own, techniques in KINGMA.items():
         for name, (mean, deviation) in techniques.items():
-            assert_stated(f"| {mean} ({deviation}) | {kingma(*own, name) / 1000:.1f} |", "docs/ergonomics.md")
+            assert_stated(
+                f"| {mean} ({deviation}) | {kingma(*own, name) / 1000:.1f} |", "benchmarks/README.md"
+            )
 
 
 @pytest.mark.parametrize(

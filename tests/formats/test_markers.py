@@ -38,8 +38,8 @@ def test_the_stoop_is_fitted_and_its_trunk_bends_as_its_markers_do():
     assert len(fit.motion) == 181 and len(fit.residuals) == 37 and max(fit.residuals.values()) < 0.025
     bend = Assessment(fit.motion, 68).angles["trunk_flexion_deg"].max()
     assert bend == pytest.approx(89, abs=10)
-    assert_stated(f"{100 * fit.residual:.1f} cm a marker", "docs/formats.md")
-    assert_stated(f"bends {bend:.0f}°", "docs/formats.md")
+    assert_stated(f"{100 * fit.residual:.1f} cm a marker", "benchmarks/README.md")
+    assert_stated(f"bends {bend:.0f}°", "benchmarks/README.md")
     with warnings.catch_warnings(action="ignore"), data.shared(STOOP).open("rb") as file:
         reader = c3d.Reader(file)
         points = np.array([own[:, :3] for _, own, _ in reader.read_frames()]) / 1000
@@ -52,7 +52,7 @@ def test_the_stoop_is_fitted_and_its_trunk_bends_as_its_markers_do():
 def test_a_markerless_recording_loads_and_saves_in_its_own_axes(tmp_path):
     fit = fit_markers(data.shared("markers/pose2sim_balancing.trc"))
     assert (len(fit.motion), 1 / fit.motion.frame_time) == (100, pytest.approx(60)) and fit.residual < 0.025
-    assert_stated(f"{100 * fit.residual:.1f} cm a keypoint", "docs/formats.md")
+    assert_stated(f"{100 * fit.residual:.1f} cm a keypoint", "benchmarks/README.md")
     fit.motion.save(tmp_path / "a.bvh")
     assert mc.load(tmp_path / "a.bvh").positions == pytest.approx(fit.motion.positions, abs=1e-4)
 

@@ -35,8 +35,8 @@ def test_each_person_is_predicted_from_the_others(planted):
     assert_columns(planted, slice(0, 2))
     bundled, others = left_out.mean_of_the_untuned(planted)
     assert bundled < 6.8
-    assert_stated(f"is {others:.1f} cm a joint from what they did", "README.md")
-    assert_stated(f"from the bundled clips {bundled:.1f} cm", "README.md")
+    assert_stated(f"is {others:.1f} cm a joint from what they did", "docs/performance.md")
+    assert_stated(f"from the bundled clips {bundled:.1f} cm", "docs/performance.md")
 
 
 @pytest.mark.xfail(reason="benchmarks/README.md gives the figure", strict=True)
@@ -57,7 +57,7 @@ def test_free_feet_are_no_worse(free, planted):
 def test_the_same_with_free_feet(free):
     bundled, others = left_out.mean_of_the_untuned(free)
     assert bundled < 7.0
-    assert_stated(f"free feet, they are {others:.1f} and {bundled:.1f} cm", "README.md")
+    assert_stated(f"free feet, they are {others:.1f} and {bundled:.1f} cm", "docs/performance.md")
     assert_stated(f"those means are {bundled:.1f} and {others:.1f}", "benchmarks/README.md")
     assert_stated("Garza's are {:.1f} and {:.1f}".format(*free["garza"]), "benchmarks/README.md")
 
@@ -67,7 +67,10 @@ def test_the_peers_are_given_the_same():
         pytest.importorskip(peer, reason="make benchmarks installs the peers")
     errors, garza = left_out.mink_errors(), left_out.cases_of("garza")
     assert_columns(errors, 2)
-    assert_stated(f"the same recordings, is {left_out.mean_of_the_untuned(errors):.1f} cm off", "README.md")
+    assert_stated(
+        f"with the same recordings, is {left_out.mean_of_the_untuned(errors):.1f} cm off",
+        "docs/performance.md",
+    )
     rows = []
     for case in garza:
         peer = left_out.mink_for(case, [other for other in garza if other is not case])
@@ -77,7 +80,7 @@ def test_the_peers_are_given_the_same():
     mink, primitive = np.mean(rows, axis=0)
     assert_stated(f"mink on a blend of the nearest four | {mink:.2f}", "benchmarks/README.md")
     assert_stated(f"with its goal by IK | {primitive:.2f}", "benchmarks/README.md")
-    assert_stated(f"against IK's {mink:.1f}", "README.md")
+    assert_stated(f"against IK's {mink:.1f}", "docs/performance.md")
 
 
 def errors_of(task, **manner):
@@ -99,7 +102,7 @@ def assert_row(start, errors):
 def test_steps_of_people_who_were_left_out_of_the_fit():
     errors = [errors_of(t, feet="free", library=left_out.bundled_without(t.person)) for t in data.tasks()]
     mean = assert_row("left out of the fit of reaching", errors)
-    assert_stated(f"a prediction is {mean:.1f} cm a joint off", "README.md")
+    assert_stated(f"a prediction is {mean:.1f} cm a joint off", "docs/performance.md")
 
 
 def test_the_same_tasks_with_planted_feet():

@@ -59,7 +59,7 @@ def test_reached_is_sound_and_refused_is_still_legal(name, tmp_path):
 
 def test_most_targets_are_reached():
     reached = [result.report.reached for name in NAMES for _, result in results(name)]
-    assert_stated(f"{sum(reached)} of {len(reached)}", "README.md", "benchmarks/README.md")
+    assert_stated(f"{sum(reached)} of {len(reached)}", "docs/performance.md", "benchmarks/README.md")
 
 
 def test_as_good_as_slsqp():

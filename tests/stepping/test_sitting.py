@@ -179,4 +179,4 @@ def test_the_figures_are_those_that_the_command_fits_and_the_manual_gives():
     forms = dict.fromkeys(("sunk", "behind", "hands", "width"), (100, "{:.0f}%"))
     for signal, (scale, form) in (forms | {"seconds": (1, "{:.1f} s"), "lean": (57.3, "{:.0f}°")}).items():
         both = (form.format(scale * fitted[f"{way}.{signal}.error"]) for way in ("down", "up"))
-        assert_stated(" | ".join(both), "docs/sitting.md")
+        assert_stated(" | ".join(both), "benchmarks/README.md")

@@ -40,7 +40,7 @@ def test_filtering_wins_back_most_strings_that_noise_changes():
 @pytest.mark.parametrize(("rate", "noise"), CAPTURES)
 def test_nearly_all_strings_stay(rate, noise):
     share = agreement(rate, noise, True)
-    assert_stated(f"| {rate} | {f'{noise}°' if noise else 'none'} | {share:.0%}", "docs/formats.md")
+    assert_stated(f"| {rate} | {f'{noise}°' if noise else 'none'} | {share:.0%}", "benchmarks/README.md")
 
 
 @pytest.mark.xfail(reason="strings with a segment at the very edge of a threshold change: 1 to 4 in 100")

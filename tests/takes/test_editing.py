@@ -44,7 +44,9 @@ def test_moved_grabs_are_reached_and_pass_the_judge(way, least, tmp_path):
             allowed = [] if result.report.reached else ["miss_cm"]
             assert faults(task, result, by, tmp_path) == allowed, (task.path.name, by)
     assert np.mean(reached) >= least
-    assert_stated(f"{sum(reached)} of {len(reached)}", "benchmarks/README.md")
+    assert_stated(
+        f"{sum(reached)} of {len(reached)}", "benchmarks/README.md", *["docs/performance.md"] * (way < 0.3)
+    )
 
 
 def test_an_edit_is_smooth_at_the_take_s_own_rate():

@@ -94,7 +94,7 @@ def test_beta_fits_recorded_pointing_best():
     assert {best.model for best, _ in fits} == {"beta"}
     for own in zip(*fits, strict=True):
         error = np.median([found.error for found in own])
-        assert_stated(f"| `{own[0].model}` | {error:.2%} |", "docs/trajectories.md")
+        assert_stated(f"| `{own[0].model}` | {error:.2%} |", "benchmarks/README.md")
 
 
 def test_via_points_account_for_pen_strokes_best():

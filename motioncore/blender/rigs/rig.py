@@ -191,6 +191,10 @@ class Rig:
     ) -> Written:
         """Writes a result as a new action, and measures how Blender plays it.
 
+        An error leaves the scene untouched. A replaced action gets a fake user, or under a strip a track of
+        its own. Whatever the tolerance, arrivals are keyed, and the feet and a hand at a thing stay within 1
+        mm. A result at another rate than the scene's is stretched to end on a whole frame.
+
         Args:
             result: One on this rig's body, as from `rest` or `pose`.
             name: The action's. Blender numbers one that is taken.

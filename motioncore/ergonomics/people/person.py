@@ -111,8 +111,11 @@ class Person:
             between the two, and a woman's strength.
         mobility: The share, up to 1, that is left of every joint's range on either side of neutral.
         ranges: (lowest, highest) radians by channel or pattern, as for `Actor`. They come before `mobility`.
-        measures: Metres of their own, such as {"span": 1.62}; docs/study-file.md lists them. The others are
-            the likeliest in ANSUR II for these, the sex, the stature and the mass.
+        measures: Metres of their own, such as {"span": 1.62}; any of ANSUR II's `span`, `sitting_height`,
+            `overhead_reach` (seated), `thumb_tip_reach`, `knee_height` (seated), `buttock_knee`,
+            `thigh_clearance`, `belly_depth`, `chest_depth`, `chest_breadth`, `waist_breadth`, `hip_breadth`,
+            `shoulder_breadth` (bideltoid), `arm_girth` and `calf_girth`. The others are the likeliest for
+            these, the sex, the stature and the mass.
         shoes: Metres that they add to the stature.
         seed: Draws their way of walking and bending, as for `Actor`. None is the average person's.
         gait, idle: Files of their own walk and way of standing. That of a rig is written FILE:ACTION.

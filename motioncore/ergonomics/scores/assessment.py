@@ -61,6 +61,12 @@ class Peak:
 class Assessment:
     """Scores any humanoid's motion in every frame: RULA, REBA, moments, compression and strength.
 
+    An angle on a band's edge takes the lower score, but a knee at 30° counts as bent. RULA's arm takes the
+    load in that hand; its trunk, and REBA, take both hands' loads. RULA has no band for a trunk that leans
+    back, which scores 2 standing and 1 seated. A leaning hand bears 67 N. The legs have at least 80% of their
+    peak strength at any angle, and in a hold we exempt the 15% of trunk and leg strength that staying upright
+    may need. Balance is that of the centre of pressure, which the hands' forces move.
+
     Args:
         mass: The body's kilograms.
         task: Seated or not, the loads, and what else the worksheets ask. "either" counts as the right hand.

@@ -63,7 +63,12 @@ class Move(Standing):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Moves that one worker makes, mixed together, for so many `hours`: by default the task's."""
+    """Moves that one worker makes, mixed together, for so many `hours`: by default the task's.
+
+    For strength each effort has its own rate. For the worksheets and LM-MMH the job's other work adds to it,
+    a lighter piece in proportion to its weight. Of a way over 10 m, 6 m are made, in free space, and the rest
+    counts at 1 m/s.
+    """
 
     moves: Sequence[Move]
     hours: float | None = None

@@ -80,6 +80,9 @@ class Region(Standing):
     """A box, given by two opposite corners, in which to find the best place. It may be flat, or a line.
 
     The work there is described as a `Target`'s is.
+
+    The best place has the fewest people who fail or are too weak, then the lowest mean of REBA and RULA, then
+    the lowest forces. A better one may lie between those tried.
     """
 
     name: str

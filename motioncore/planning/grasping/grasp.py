@@ -20,6 +20,9 @@ from motioncore.skeleton.vectors import as_rotation
 class Pick:
     """A beat of an action: take a thing. It stays in the hand through the beats that follow, until a `Put`.
 
+    A thing that is too big, or would end inside the furniture, is an error. If only its place is out of
+    reach, it is picked up and held. It is not taken in passing if it has an `at` or a `technique`.
+
     Attributes:
         thing: What is taken, from where it stands or where an earlier beat has put it.
         hand: "left", "right" or "both". By default the nearer, or both if it is big or heavy.

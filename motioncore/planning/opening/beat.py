@@ -18,6 +18,9 @@ _LONGEST_SLIDE = 100.0  # metres
 class Open:
     """A beat of an action: take a drawer, a door or a lid by its handle, move it, and let go.
 
+    It takes one hand with jointed fingers. If the thing has no room, nothing moves, and the report says what
+    it would meet.
+
     Attributes:
         thing: One with a slide or a hinge. It is an obstacle wherever it stands, before and after.
         amount: Metres along its slide, or radians about its hinge, from where it is shut. 0 shuts it.

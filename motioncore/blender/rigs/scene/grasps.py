@@ -96,6 +96,9 @@ def add_grasp(
 ) -> Written:
     """Keys a character taking an object and putting it down, and the object going with its hand.
 
+    Under an unevenly scaled parent, the object's parent inverse is changed so that it does not shear. That is
+    not done if it has keys already, and the report then says how far it strays.
+
     Args:
         armature: The object, or its Rig. It starts from its pose.
         thing: An object, which is taken with its children.
