@@ -5,6 +5,9 @@ VENV ?= .venv
 BPY ?= bpy>=4.2
 PIP_OPTIONS ?=
 TOOLS := .venv-tools
+# pymomentum, a peer in the benchmarks, exists for Python 3.12 and 3.13. The abi3 kernels load there as they are.
+MOMENTUM := .venv-momentum
+MOMENTUM_PYTHON ?= $(shell for python in python3.12 python3.13 $$(pyenv root 2>/dev/null)/versions/3.1[23].*/bin/python; do $$python -c '' 2>/dev/null && echo $$python && break; done)
 BIN := $(VENV)/bin
 KERNELS := $(wildcard motioncore/_kernels/*.pyx motioncore/_kernels/*.px[di])
 
@@ -24,7 +27,7 @@ lint: $(VENV)/.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: $(VENV)/.installed
+benchmarks: $(VENV)/.installed $(MOMENTUM)/.installed
 	$(BIN)/pip install --quiet "mink>=1.3" movement_primitives pytransform3d pybvh
 	$(BIN)/python -m benchmarks
 
@@ -58,6 +61,13 @@ addons: $(TOOLS)/.zig
 $(TOOLS)/.zig: release/requirements.txt
 	test -x $(TOOLS)/bin/python || $(PYTHON) -m venv $(TOOLS)
 	$(TOOLS)/bin/pip install $(PIP_OPTIONS) --requirement $<
+	@touch $@
+
+# Without its dependency torch, which takes gigabytes and which its solvers do not use.
+$(MOMENTUM)/.installed:
+	$(or $(MOMENTUM_PYTHON),$(error pymomentum needs Python 3.12 or 3.13; name one with MOMENTUM_PYTHON=)) -m venv $(MOMENTUM)
+	$(MOMENTUM)/bin/pip install --quiet $(PIP_OPTIONS) numpy scipy trimesh charset-normalizer
+	$(MOMENTUM)/bin/pip install --quiet $(PIP_OPTIONS) --no-deps "pymomentum-core>=0.1.114"
 	@touch $@
 
 $(BIN)/python:

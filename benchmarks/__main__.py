@@ -6,6 +6,7 @@ from pathlib import Path
 
 SUPPORT = {"__main__", "peers", "timing", "workloads"}
 BY_NAME_ONLY = {"grasp_scenes", "hand_overs", "pick_ups", "rebuilt_characters", "sets", "study_properties"}
+MOMENTUM = Path(__file__).parents[1] / ".venv-momentum/bin/python"  # `make benchmarks` sets it up
 
 names = sys.argv[1:] or sorted(
     {path.stem for path in Path(__file__).parent.glob("*.py")} - SUPPORT - BY_NAME_ONLY
@@ -13,6 +14,7 @@ names = sys.argv[1:] or sorted(
 failed = []
 for name in names:
     print(f"\n== {name}", flush=True)
-    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
+    python = MOMENTUM if name == "momentum_speed" and MOMENTUM.exists() else sys.executable
+    if subprocess.run([python, "-m", f"benchmarks.{name}"]).returncode:
         failed.append(name)
 sys.exit(f"\nShort of their mark, or broken: {', '.join(failed)}" if failed else 0)

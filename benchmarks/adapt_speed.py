@@ -38,7 +38,7 @@ def against_peers():
     tell(
         "mc.adapt, times as fast as mink",
         np.median(mink / ours),
-        70,
+        100,
         note=f"{1e3 * np.median(ours):.2f} ms and {1e3 * np.median(mink):.1f} ms",
     )
     tell(

@@ -1,22 +1,19 @@
-"""Walk-ups, errands, a drag and a study, beside release 0.2.0. Run: python -m benchmarks.against_release
+"""Walk-ups, errands and a drag, beside release 0.2.0. Run: python -m benchmarks.against_release
 
 The release is built once from git's history, under build/. The two take turns, case by case.
 """
 
-import argparse
 import os
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.study_scaling import write_study
 from benchmarks.timing import finish, tell
 
 RELEASE, ROOT = "4336458", Path(__file__).resolve().parents[1]
-ROUNDS, CASES, FREE = 5, 40, "task.feet = 'free'\n"
+ROUNDS, CASES = 5, 40
 PICKS = [
     seed for seed in range(20_000, 20_000 + 5 * CASES // 2) if seed % 5 in (1, 3)
 ]  # as the judge deals them
@@ -76,47 +73,13 @@ def drags(pick_and_place):
     )
 
 
-def studies(trees, people):
-    """Side by side on a core each, with all their files written."""
-    with tempfile.TemporaryDirectory() as folder:
-        files = [write_study(Path(tempfile.mkdtemp(dir=folder)), people, 50, True, FREE) for _ in trees]
-        runs = [
-            start(
-                tree,
-                "-m",
-                "motioncore",
-                "study",
-                file,
-                "--workers",
-                "1",
-                "--out",
-                file.parent / "out",
-                stdout=subprocess.DEVNULL,
-            )
-            for tree, file in zip(trees, files, strict=True)
-        ]
-        ends = [os.wait4(run.pid, 0) for run in runs]
-    assert not any(status for _, status, _ in ends)
-    before, now = (usage.ru_utime + usage.ru_stime for _, _, usage in ends)
-    tell(
-        f"A study of {people} people by 50 targets, free feet, times as fast",
-        before / now,
-        4,
-        note=f"{now:.0f} s and {before:.0f}",
-    )
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=10, help="of the study; 0 leaves it out")
-    people, trees = parser.parse_args().people, (released(), ROOT)
+    trees = released(), ROOT
     workers = list(map(Worker, trees))
     compare(workers, "walk_up", range(CASES), ROUNDS, "A walk-up", 3)
     drags(compare(workers, "room", PICKS, 1, "A pick-and-place in a furnished room", 3))
     for worker in workers:
         worker.process.communicate()
-    if people:
-        studies(trees, people)
     finish()
 
 

@@ -20,7 +20,7 @@ def against_mink(actor):
             rows.append((best(lambda p=path, m=peer: m.walk(p), 3), best(lambda t=target: actor.reach(t), 7)))
     mink, ours = np.array(rows).T
     note = f"{1e3 * np.median(ours):.1f} ms and {1e3 * np.median(mink):.0f} ms; median of {len(rows)}"
-    tell("A reach with three steps, times as fast as mink", np.median(mink / ours), 10, note=note)
+    tell("A reach with three steps, times as fast as mink", np.median(mink / ours), 20, note=note)
     return np.median(ours)
 
 
