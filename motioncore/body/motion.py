@@ -1,5 +1,6 @@
 """A skeleton and its poses through time."""
 
+import copy
 import math
 from collections.abc import Mapping
 from functools import cached_property
@@ -36,7 +37,10 @@ class Motion:
         rotations: (frames, joints, 3, 3). Each joint's rotation in its parent's axes.
         translations: (frames, joints, 3). Each joint's place in its parent's axes.
         frame_time: Seconds from one frame to the next.
+        synthetic: Whether it was generated rather than recorded. A saved BVH keeps this.
     """
+
+    synthetic = False
 
     def __init__(
         self,
@@ -208,6 +212,7 @@ def _sharing_body(motion: Motion, rotations: Floats, translations: Floats) -> Mo
     other = object.__new__(Motion)
     other.skeleton, other.rotations, other.translations = motion.skeleton, rotations, translations
     other.frame_time, other._bones, other._layout = motion.frame_time, motion._bones, motion._layout
+    other.synthetic = motion.synthetic
     if "body" in motion.__dict__:
         other.body = motion.body
     return other
@@ -303,6 +308,13 @@ def with_layout(motion: Motion, layout: Layout) -> Motion:
     return other
 
 
-def as_bvh(motion: Motion, decimals: int = DECIMALS) -> str:
+def with_synthetic(motion: Motion, synthetic: bool) -> Motion:
+    if motion.synthetic != synthetic:
+        motion = copy.copy(motion)
+        motion.synthetic = bool(synthetic)
+    return motion
+
+
+def as_bvh(motion: Motion, decimals: int = DECIMALS, *, marked: bool = True) -> str:
     frames = motion.rotations, motion.translations, motion.frame_time
-    return bvh_text(motion.skeleton, *frames, motion._layout, decimals)
+    return bvh_text(motion.skeleton, *frames, motion._layout, decimals, motion.synthetic if marked else None)

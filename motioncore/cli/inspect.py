@@ -56,6 +56,7 @@ def inspect(
         "units": layout.units,
         "metres_per_unit": layout.metres,
         "up": layout.up,
+        "synthetic": take.synthetic,
         "facing": _rounded(layout.to_file(take.at(0, 1, 0) - take.at(0, 0, 0)) * layout.metres),
         "stature_m": round(body.stature, 3),
         "roles": roles,
@@ -119,6 +120,8 @@ def _show(facts: dict[str, Any]) -> None:
 
     rate, up = 1 / facts["frame_time"], facts["up"].upper()
     print(f"{facts['file']}: {facts['frames']} frames at {rate:.4g} fps, {facts['joints']} joints.")
+    if facts["synthetic"]:
+        print("It is synthetic.")
     print(f"Units {facts['units']}, {up} up, facing {triple(facts['facing'])}.")
     print(f"The body is about {facts['stature_m']:.2f} m tall.\n")
     grabs = [

@@ -71,7 +71,9 @@ def load(
     found = _read(path, skeleton)
     if rate:
         raw = found.motion
-        found = replace(found, motion=with_frames(raw, raw.rotations, raw.translations, 1 / rate))
+        found = replace(
+            found, motion=with_frames(raw, raw.rotations, raw.translations, 1 / rate), is_rate_assumed=False
+        )
     with at(path):
         return to_motion(found, hints, None if hints.up else str(path))
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 import numpy as np
@@ -12,9 +12,8 @@ from motioncore.errors import MotioncoreError
 from motioncore.formats._text import numbers, statements, table, warn, without_comments
 from motioncore.formats._tree import posed
 from motioncore.formats.asf_reader import AcclaimSkeleton, fixed_axis_rotations
-from motioncore.formats.conversion import FRAME_RATES, FileMotion
+from motioncore.formats.conversion import CMU_RATE, FRAME_RATES, FileMotion
 
-USUAL_RATE = 120.0
 _KEYWORDS = (":degrees", ":radians", ":fully-specified", ":samples-per-second")
 #: HDM05 ends a name with the take and the rate. CMU's 86_120 would be a take, so the prefix matters.
 _RATE_IN_NAME = re.compile(
@@ -56,7 +55,9 @@ def read_amc(text: str, source: str, rig: AcclaimSkeleton) -> FileMotion:
             if kind == "t":
                 direction = (axes if joint else np.eye(3))[:, "xyz".index(axis)]
                 translations[:, joint] += values[:, column, None] * direction
-    return posed(skeleton, rotations, translations, 1 / _rate(take, source), rig.metres)
+    rate = _rate(take, source)
+    found = posed(skeleton, rotations, translations, 1 / (rate or CMU_RATE), rig.metres)
+    return replace(found, is_rate_assumed=rate is None)
 
 
 def _collect(text: str, names: tuple[str, ...]) -> _Take:
@@ -97,7 +98,7 @@ def _check_frames(take: _Take, names: tuple[str, ...], source: str) -> None:
             break
 
 
-def _rate(take: _Take, source: str) -> float:
+def _rate(take: _Take, source: str) -> float | None:
     if ":samples-per-second" in take.header:
         line, rest = take.header[":samples-per-second"]
         (rate,) = numbers(":SAMPLES-PER-SECOND", rest.split(), 1, line)
@@ -105,5 +106,5 @@ def _rate(take: _Take, source: str) -> float:
             raise MotioncoreError(f"line {line}: {rate:g} is not a frame rate; give one such as 120")
         return rate
     named = _RATE_IN_NAME.search(PurePath(source).stem)
-    rate = float((named[1] or named[2]).replace(",", ".")) if named else USUAL_RATE
-    return rate if 10 <= rate <= 2000 else USUAL_RATE
+    rate = float((named[1] or named[2]).replace(",", ".")) if named else 0
+    return rate if 10 <= rate <= 2000 else None

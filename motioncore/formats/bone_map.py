@@ -11,10 +11,9 @@ from motioncore._files import AnyPath, read_text, replacing
 from motioncore.body.roles import MAPPABLE
 from motioncore.errors import MotioncoreError, at, require_choice
 from motioncore.formats._toml import lower_keys, plain_toml, take_version
-from motioncore.skeleton.layout import UNITS
+from motioncore.skeleton.layout import UNITS, UP_AXES
 
 VERSION = 1
-UP_AXES = ("x", "y", "z", "-x", "-y", "-z")
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,17 @@ import numpy as np
 from motioncore import _limits
 from motioncore._arrays import LARGEST, Flags, Floats, Ints
 from motioncore._kernels import decimals, file_frames
-from motioncore.body.motion import Motion
+from motioncore.body.motion import Motion, with_synthetic
 from motioncore.errors import MotioncoreError
 from motioncore.formats._text import check_frame_count, lines, number, numbers, statements, table, unexpected
 from motioncore.formats._tree import Tree, moving
-from motioncore.formats.conversion import FRAME_RATES, FileMotion
+from motioncore.formats.conversion import CMU_RATE, FRAME_RATES, FileMotion
+from motioncore.skeleton.bvh_mark import read_mark
 from motioncore.skeleton.layout import channel_columns, rotation_order
 
 _Channels: TypeAlias = tuple[tuple[str, ...], ...]
 _CHANNELS = {f"{axis}{kind}".lower(): axis + kind for axis in "XYZ" for kind in ("position", "rotation")}
+_CMU_JOINTS = {"LHipJoint", "LowerBack", "LThumb"}
 _MOTION = re.compile(r"^[^\S\n]*MOTION[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 _TIMING = re.compile(r"\s*Frames\s*+:?+\s*+(\S++)\s+Frame\s*Time\s*+:?+[^\S\n]*+(\S+)[^\n]*", re.IGNORECASE)
 
@@ -36,7 +38,8 @@ def read_bvh(text: str, source: str) -> FileMotion:
     line = text.count("\n", 0, timing.end() if timing else marker.end()) + 1
     if not timing:
         raise MotioncoreError(f'line {line}: MOTION must be followed by "Frames:" and "Frame Time:"')
-    frame_time = number(timing[2], line)
+    seconds, mark = read_mark(timing[2], tree.skeleton(()))
+    frame_time = number(seconds, line)
     if not 1 / FRAME_RATES[1] <= frame_time <= 1 / FRAME_RATES[0]:
         raise MotioncoreError(f"line {line}: the frame time is {timing[2]}; give seconds, such as 0.0333333")
     width, most = sum(map(len, channels)), _limits.most_frames(len(tree.names))
@@ -46,7 +49,9 @@ def read_bvh(text: str, source: str) -> FileMotion:
         _limits.check_frames(len(rows), len(tree.names))
         values = table("a frame", rows, width)
     check_frame_count(source, timing[1], len(values))
-    return FileMotion(_pose(tree, channels, values, frame_time), channels)
+    motion = with_synthetic(_pose(tree, channels, values, frame_time), mark.synthetic)
+    is_cmus = mark.up is None and {*tree.names} >= _CMU_JOINTS and round(1 / frame_time) == CMU_RATE
+    return FileMotion(motion, channels, mark.metres, mark.up, is_cmus)
 
 
 def _read_hierarchy(header: str) -> tuple[Tree, _Channels]:

@@ -10,8 +10,9 @@ from motioncore._kernels import file_frames
 from motioncore.body.anatomy import estimate_stature
 from motioncore.body.extremities import bone_ends
 from motioncore.body.figure import DEFAULT_STATURE
+from motioncore.body.gravity import is_twice_too_fast
 from motioncore.body.levelling import on_a_level_floor
-from motioncore.body.motion import Motion, thinned, with_frames, with_layout
+from motioncore.body.motion import Motion, thinned, with_frames, with_layout, with_synthetic
 from motioncore.body.neutral import Poses, reference_pose
 from motioncore.body.roles import SIDES, find_roles
 from motioncore.errors import MotioncoreError
@@ -23,6 +24,8 @@ from motioncore.skeleton.vectors import nearest_axis, unit
 
 #: The frames a second that a file may have.
 FRAME_RATES = (0.1, 1e5)
+#: Some of CMU's takes have half this rate. Neither its files nor their copies as BVH tell which.
+CMU_RATE = 120.0
 RIG_SUFFIXES = (".blend", ".glb", ".gltf", ".vrm", ".vrma", ".fbx")
 _HUMAN_STATURES = (1.25, 2.25)
 
@@ -34,6 +37,8 @@ class FileMotion:
     motion: Motion
     channels: tuple[tuple[str, ...], ...]
     metres: float | None = None
+    up: str | None = None
+    is_rate_assumed: bool = False  #: to be CMU's usual one
 
 
 def to_motion(found: FileMotion, hints: BoneMap, source: str | None = None) -> Motion:
@@ -43,7 +48,9 @@ def to_motion(found: FileMotion, hints: BoneMap, source: str | None = None) -> M
     poses = Poses(find_roles(skeleton, hints.bones), few.world_rotations, few.positions)
     stated = UNITS[hints.units] if isinstance(hints.units, str) else hints.units or found.metres
     metres = stated or guess_units(estimate_stature(reference_pose(skeleton, poses)))
-    layout = Layout(metres, hints.up or _guess_up(poses), found.channels, _is_left_handed(skeleton, poses))
+    layout = Layout(
+        metres, hints.up or found.up or _guess_up(poses), found.channels, _is_left_handed(skeleton, poses)
+    )
     tips = {joint: layout.to_world(tip) for joint, tip in skeleton.tips.items()}
     skeleton = Skeleton(
         skeleton.names, skeleton.parents, layout.to_world(skeleton.offsets), tips, skeleton.movable
@@ -51,12 +58,15 @@ def to_motion(found: FileMotion, hints: BoneMap, source: str | None = None) -> M
     motion = with_frames(
         Motion.at_rest(skeleton, bones=hints.bones), *_converted(raw, layout), raw.frame_time
     )
-    motion = with_layout(motion, layout)
+    motion = with_synthetic(with_layout(motion, layout), raw.synthetic)
     if source:
         motion, notes = on_a_level_floor(motion, poses.roles)
         for note in notes:
             warn(source, note)
     _ = motion.body  # found now, so that every cut shares the body that the whole take shows
+    if found.is_rate_assumed and is_twice_too_fast(motion):
+        warn(source or "the take", "moves too fast for gravity at 120 frames a second; reading it at 60")
+        return with_frames(motion, motion.rotations, motion.translations, 2 * motion.frame_time)
     return motion
 
 

@@ -15,9 +15,10 @@ from typing import Any
 
 from motioncore._files import SCRATCH_PREFIX, AnyPath, replacing
 from motioncore._guard import note_inputs
+from motioncore.body.motion import as_bvh
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError
-from motioncore.formats import load, write_bvh
+from motioncore.formats import load
 from motioncore.formats.bone_map import BoneMap, as_bone_map
 from motioncore.formats.folders import takes_in
 from motioncore.library.cutting import cut_reaches, describe, describe_body
@@ -106,7 +107,7 @@ class Library:
 
         Args:
             terms: The licence and credit to keep with the clips.
-            synthetic: Whether the takes were generated rather than recorded.
+            synthetic: Whether the takes were generated rather than recorded. Our own files tell.
             progress: Called with the files done and the files in all.
         """
         hints, added = as_bone_map(bone_map), Added()
@@ -156,7 +157,7 @@ class Library:
                 {_digest_of(clip): clip for clip in clips},
             )
             for reach, stem, origin in cuts:
-                content = write_bvh(reach.motion, decimals=decimals).encode()
+                content = as_bvh(reach.motion, decimals, marked=False).encode()  # the index has the rest
                 digest = hashlib.sha256(content + reach.hand.encode()).hexdigest()[:12]
                 if digest in known:
                     added.known.append(known[digest].name)
@@ -169,7 +170,7 @@ class Library:
                     f"clips/{safe}-{digest}.bvh",
                     origin,
                     str(terms),
-                    bool(synthetic),
+                    bool(synthetic) or reach.motion.synthetic,
                     body=key,
                     **describe(reach),
                 )
@@ -203,7 +204,14 @@ def as_library(source: Library | Reach | AnyPath | None) -> Library:
         )
     library = object.__new__(Library)
     library.folder, library._reaches = Path("the source"), {"as given": source}
-    library._open((Clip("as given", "", "", "", False, body="", **describe(source, keep_steps=False)),), {})
+    library._open(
+        (
+            Clip(
+                "as given", "", "", "", source.motion.synthetic, body="", **describe(source, keep_steps=False)
+            ),
+        ),
+        {},
+    )
     return library
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from motioncore.body.motion import with_synthetic
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError
 from motioncore.formats import load
@@ -16,7 +17,7 @@ from motioncore.library.index import Clip, clip_path, read_index
 
 def read_clip(folder: Path, clip: Clip, body: Mapping[str, Any]) -> Reach:
     hints = BoneMap(body.get("bones", {}), body.get("units"), body.get("up"))
-    motion = load(clip_path(folder, clip), bone_map=hints)
+    motion = with_synthetic(load(clip_path(folder, clip), bone_map=hints), clip.synthetic)
     return Reach(motion, (0, len(motion) - 1), clip.hand, seated=clip.stance == "seated")
 
 

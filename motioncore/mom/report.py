@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, asdict, dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 from motioncore._arrays import Flags, Floats
-from motioncore.body.motion import Motion
+from motioncore.body.motion import Motion, with_synthetic
 from motioncore.mom.faults import Fault, explained
 
 FOOT_SLIDE_M = 0.002  #: what "reached" allows
@@ -156,8 +156,8 @@ _USUAL_FIGURES = {each.name: each.default for each in fields(Report)}
 
 
 def verified(motion: Motion, report: Report, measure: Callable[[Motion], Report], **more: Any) -> Result:
-    """A result that can be measured again."""
-    return _made(
+    """A result that can be measured again. It is synthetic if its frames come from what is."""
+    result = _made(
         Result,
         {
             "motion": motion,
@@ -169,6 +169,7 @@ def verified(motion: Motion, report: Report, measure: Callable[[Motion], Report]
         },
         more,
     )
+    return labelled(result, synthetic=True) if motion.synthetic != report.synthetic else result
 
 
 def report_of(**figures: Any) -> Report:
@@ -199,9 +200,9 @@ def labelled(result: Result, **labels: Any) -> Result:
     def measure(motion: Motion) -> Report:
         return _made(Report, vars(measured_on(result, motion)), labels)
 
-    return _made(
-        Result, vars(result), {"report": _made(Report, vars(result.report), labels), "_measure": measure}
-    )
+    report = _made(Report, vars(result.report), labels)
+    motion = with_synthetic(result.motion, report.synthetic)
+    return _made(Result, vars(result), {"motion": motion, "report": report, "_measure": measure})
 
 
 def faults_of(result: Result) -> tuple[Fault, ...]:
@@ -219,4 +220,9 @@ def failed(result: Result, *faults: Fault, label: str = "") -> Result:
 def amended(result: Result, amend: Callable[[Report, Motion], Report]) -> Result:
     """The result with a report that depends on more of its frames."""
     report = amend(result.report, result.motion)
-    return replace(result, report=report, _measure=lambda motion: amend(measured_on(result, motion), motion))
+    return replace(
+        result,
+        motion=with_synthetic(result.motion, report.synthetic),
+        report=report,
+        _measure=lambda motion: amend(measured_on(result, motion), motion),
+    )

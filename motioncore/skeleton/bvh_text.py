@@ -10,6 +10,7 @@ from motioncore._arrays import Floats
 from motioncore._files import AnyPath, replacing
 from motioncore._kernels import kinematics
 from motioncore.errors import MotioncoreError
+from motioncore.skeleton.bvh_mark import marked_time
 from motioncore.skeleton.layout import Layout, channel_columns, rotation_order, usual_layout
 from motioncore.skeleton.tree import Skeleton
 
@@ -25,8 +26,9 @@ def bvh_text(
     frame_time: float,
     layout: Layout | None,
     decimals: int = DECIMALS,
+    synthetic: bool | None = None,
 ) -> str:
-    """`layout` is that of the file that the frames came from, if any."""
+    """`layout` is that of the frames' own file, if any. Without `synthetic` the text has no mark."""
     if not isinstance(decimals, int | np.integer) or not 0 <= decimals <= 12:
         raise MotioncoreError(f"decimals is {decimals!r}; give a whole number from 0 to 12")
     if skeleton.parents.count(-1) > 1 and layout is None:
@@ -51,7 +53,10 @@ def bvh_text(
     # An error in a bone's length would be in every frame, and offsets take little room.
     digits = max(decimals, DECIMALS) + finer
     hierarchy = _hierarchy(skeleton, order, layout, channels, digits, compact=decimals < DECIMALS)
-    timing = ("MOTION", f"Frames: {len(rotations)}", f"Frame Time: {frame_time:.10g}")
+    seconds = (
+        f"{frame_time:.10g}" if synthetic is None else marked_time(frame_time, skeleton, layout.up, synthetic)
+    )
+    timing = ("MOTION", f"Frames: {len(rotations)}", f"Frame Time: {seconds}")
     return "\n".join(("HIERARCHY", *hierarchy, *timing, rows, ""))
 
 

@@ -12,6 +12,7 @@ from motioncore.skeleton.vectors import UP, swing
 
 #: Metres in each unit. Acclaim's is the inch divided by the 0.45 that CMU's and HDM05's files state.
 UNITS = {"m": 1.0, "dm": 0.1, "acclaim": 0.0254 / 0.45, "in": 0.0254, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+UP_AXES = ("x", "y", "z", "-x", "-y", "-z")
 
 
 @dataclass(frozen=True)

@@ -124,8 +124,9 @@ def layered(
         if result.report.reached:
             break
     notes = ["The pelvis and the legs join in, since the trunk and the arm alone fall short."] * with_legs
-    told = {name: getattr(action.report, name) for name in ("technique", "clips", "synthetic")}
-    return labelled(take.reported(result, frames, notes), **told)
+    told = {name: getattr(action.report, name) for name in ("technique", "clips")}
+    synthetic = action.report.synthetic or take.motion.synthetic
+    return labelled(take.reported(result, frames, notes), synthetic=synthetic, **told)
 
 
 def _posture(take: Take, first: int, last: int) -> Motion:

@@ -12,7 +12,7 @@ from motioncore.body.carrying import carried_angles, with_fingers_of
 from motioncore.body.grabs import Grab, extents, grab_at, hand_paths
 from motioncore.body.grounding import sunk_skin
 from motioncore.body.legs import leg_length, overstretch, shifted, with_feet_at, with_toes_bent
-from motioncore.body.motion import Motion, repeat_frame, resampled, with_postures
+from motioncore.body.motion import Motion, repeat_frame, resampled, with_postures, with_synthetic
 from motioncore.body.roles import SIDES
 from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
@@ -63,6 +63,7 @@ def retarget(
         source = Take.of(resampled(take, positive("the frame time", frame_time)))
     placing = _placing(source, onto, in_place)
     motion = with_fingers_of(_posed(source, onto, placing), source.motion)
+    motion = with_synthetic(motion, take.synthetic)
     own = Take.of(off_the_floor(_with_hands_meeting(motion, source), placing.new[2]))
     changes = [
         Change(grab_at(own.motion, g.frame, g.hands), _thing(g, source, own, placing)) for g in source.grabs

@@ -12,7 +12,8 @@ from motioncore.blender.rigs.imports.gltf import node_matrices
 from motioncore.blender.rigs.imports.nodes import Nodes
 from motioncore.blender.rigs.keying.actions import has_slot, poses
 from motioncore.blender.rigs.rig import Rig
-from motioncore.body.motion import Motion
+from motioncore.blender.rigs.scene.shots import SYNTHETIC
+from motioncore.body.motion import Motion, with_synthetic
 from motioncore.errors import MotioncoreError, require_choice
 from motioncore.formats import write_bvh
 from motioncore.formats.bone_map import BoneMap
@@ -53,7 +54,7 @@ def _of_armature(path: Path, name: str | None, given: dict[str, str]) -> tuple[M
     )
     _play_on(bpy.context.scene.objects, actions[chosen])  # what carries the armature may have its travel
     others = [] if name else [other for other in actions if other != chosen]
-    return rig.motion(actions[chosen]), {
+    return with_synthetic(rig.motion(actions[chosen]), actions[chosen].get(SYNTHETIC, False)), {
         "action": chosen,
         "others": others,
         "bones": dict(rig.bone_map.bones),
