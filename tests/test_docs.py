@@ -2,13 +2,18 @@
 
 import re
 import runpy
+from dataclasses import fields
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
 
 import motioncore as mc
-from motioncore.ergonomics import Study
+from motioncore.batch.schema import JobFile
+from motioncore.cli import shot_file
+from motioncore.ergonomics import Criteria, Study
+from motioncore.ergonomics.study.study_file.schema import StudyFile
 from motioncore.trajectories import minimum_jerk
 from tests.support.docs import ROOT, anchors, blocks, commands, write_take
 
@@ -49,9 +54,22 @@ def test_the_ergonomist_s_guide_adds_to_the_tutorial(folder):
     assert study.population and study.workstation.obstacles and study.job.moves
 
 
-def test_the_study_file_examples(folder):
-    Path("study.toml").write_text("\n".join(blocks("docs/study-file.md", "toml")))
-    assert [target.name for target in Study.load("study.toml").workstation.targets] == ["Top shelf"]
+def keys_of(schema):
+    if isinstance(schema, dict):
+        yield from schema.get("properties", ())
+    for inner in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else ():
+        yield from keys_of(inner)
+
+
+@pytest.mark.parametrize(
+    ("schema", "pages"),
+    [(StudyFile, ["study-file"]), (JobFile, ["job-file", "shot-file"]), (shot_file._Keys, ["shot-file"])],
+)
+def test_every_key_of_a_file_is_on_its_page(schema, pages):
+    text = "".join((ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in pages)
+    shown = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`]+`", text, re.DOTALL))))
+    linked = {each.name for each in fields(Criteria)}
+    assert set(keys_of(msgspec.json.schema(schema))) - shown - linked == set()
 
 
 def test_the_models_examples(folder):

@@ -1,4 +1,7 @@
-"""Where hands are just outside the furniture, before they go straight in and after they have come out."""
+"""Where hands are just outside the furniture, before they go straight in and after they have come out.
+
+A local solve cannot find the right side of a shelf by itself.
+"""
 
 import cmath
 import math

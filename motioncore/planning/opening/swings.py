@@ -1,4 +1,7 @@
-"""A hand's way with a handle."""
+"""A hand's way with a handle.
+
+The hand is pinned to the handle's path, which is timed to the reference's steps and never solved for.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
