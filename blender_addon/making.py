@@ -13,7 +13,6 @@ from motioncore.blender.rigs.scene.openings import Opening
 from motioncore.blender.rigs.scene.shots import Shot
 from motioncore.blender.rigs.scene.staging import OnRig
 from motioncore.blender.rigs.scene.thing_keys import with_things_keyed
-from motioncore.blender.rigs.scene.unkeyed_changes import bones_alone
 
 from .choices import Choices
 from .directions import poses_of
@@ -78,8 +77,7 @@ def solve(context: Any, movement: Sequence[Any], earliest: int | None) -> Solved
     moves += [hands_in(result.report.grip or "", thing) for thing in list(things.values())[:1]]
 
     def write() -> Written:
-        with bones_alone(rig.armature):
-            return shot.write(result, name, nla=head.output == "NLA", blend=head.blend, tolerance=tolerance)
+        return shot.write(result, name, nla=head.output == "NLA", blend=head.blend, tolerance=tolerance)
 
     return Solved(shot, moves, result, write, things, *_frames_of(shot, parts, result), tolerance)
 

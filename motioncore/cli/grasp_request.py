@@ -74,7 +74,6 @@ class GraspRequest:
         from motioncore.blender.rigs.scene.named_objects import collection_objects
         from motioncore.blender.rigs.scene.objects import obstacles_of
         from motioncore.blender.rigs.scene.thing_keys import with_things_keyed
-        from motioncore.blender.rigs.scene.unkeyed_changes import bones_alone
 
         thing = self.find()
         places = [checked("--place", self.place, 3)] if self.place else []
@@ -98,6 +97,5 @@ class GraspRequest:
             result = among_obstacles(result, scenery, 1)
         else:
             result = request.actor(start, None, rig.from_world, scenery).perform([grasp], back=request.back)
-        with bones_alone(rig.armature):
-            written = rig.write(result, request.clip.stem if request.clip else "Grasp", start=1)
+        written = rig.write(result, request.clip.stem if request.clip else "Grasp", start=1)
         return result, with_things_keyed(rig, written, result, {thing.name: thing}), thing

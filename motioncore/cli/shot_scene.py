@@ -15,7 +15,6 @@ from motioncore.blender.rigs.scene.own_actions import OwnActions
 from motioncore.blender.rigs.scene.reaches import posture_or_idle
 from motioncore.blender.rigs.scene.thing_keys import require_keyable, with_things_keyed
 from motioncore.blender.rigs.scene.things import family_of, marked_grip, on_its_way, thing_of
-from motioncore.blender.rigs.scene.unkeyed_changes import bones_alone
 from motioncore.body.figure import DEFAULT_STATURE
 from motioncore.cli.shot_file import ShotFile
 from motioncore.errors import at
@@ -73,8 +72,7 @@ def perform_in_scene(
     moved = {each for thing in taken.values() for each in family_of(thing)}
     shown = [each for each in the_set([rig.to_world(goal.target) for goal in goals]) if each not in moved]
     result = shot.perform(start, beats, obstacles_of(shown, rig), takes, space)
-    with bones_alone(rig.armature):
-        written = rig.write(result, path.stem, start=1)
+    written = rig.write(result, path.stem, start=1)
     written = with_things_keyed(rig, written, result, taken)
     scene.frame_start, scene.frame_end = written.frames
     scene.frame_set(1)

@@ -56,6 +56,9 @@ class Gltf:
             data += own + b"\0" * (-len(own) % 4)
         return as_glb(self.document | ({"buffers": [{"byteLength": len(data)}]} if data else {}), bytes(data))
 
+    def write(self, path: Path) -> None:
+        path.write_bytes(self.as_glb())
+
     def add(self, rows: Floats) -> int:
         """An accessor for them."""
         if not self._spare:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore._kernels import transforms
 from motioncore.skeleton.vectors import nearest_rotation
 
 _STILL = 1e-4  # of a matrix's largest number; exporters work in single precision
@@ -103,16 +104,16 @@ class NodeTree:
 
 def inverse(matrices: Floats) -> Floats:
     """Also of a node that is hidden by a scale of zero."""
-    try:
-        return np.linalg.inv(matrices)
-    except np.linalg.LinAlgError:
-        return np.linalg.pinv(matrices)
+    stack = np.asarray(matrices, float).reshape(-1, 4, 4)
+    found = transforms.inverses(stack)
+    if (flat := np.isnan(found[:, 0, 0])).any():
+        found[flat] = np.linalg.pinv(stack[flat])
+    return found.reshape(np.shape(matrices))
 
 
 def scales_of(matrices: Floats) -> Floats:
     """All three are negative for a mirror."""
-    linear = matrices[..., :3, :3]
-    return np.linalg.norm(linear, axis=-2) * np.where(np.linalg.det(linear) < 0, -1.0, 1.0)[..., None]
+    return transforms.scales(np.asarray(matrices, float).reshape(-1, 4, 4)).reshape(*matrices.shape[:-2], 3)
 
 
 def parts_of(matrices: Floats) -> tuple[Floats, Floats, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motioncore._arrays import Flags, Floats, checked, within
-from motioncore._kernels import curves
+from motioncore._kernels import curves, transforms
 from motioncore.errors import MotioncoreError
 
 #: The axes of every anatomical frame. In the neutral pose all segments share them.
@@ -105,9 +105,13 @@ def swings(start: Floats, end: Floats) -> Floats:
 
 def nearest_rotation(matrices: Floats) -> Floats:
     """Of each matrix in a stack; never a mirror."""
-    left, _, right = np.linalg.svd(matrices)
-    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
-    return left @ right
+    stack = np.asarray(matrices, float).reshape(-1, 3, 3)
+    turns = transforms.nearest_rotations(stack)
+    if (others := np.isnan(turns[:, 0, 0])).any():
+        left, _, right = np.linalg.svd(stack[others])
+        left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
+        turns[others] = left @ right
+    return turns.reshape(np.shape(matrices))
 
 
 def nearest_axis(vector: Floats) -> Floats:

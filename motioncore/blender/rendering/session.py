@@ -185,12 +185,9 @@ class Session:
             if not self.rig:
                 self.armature.matrix_world = Matrix.Scale(1 / metres_per_unit(), 4)
             if path.suffix == ".fbx":
-                export_fbx(path, False)
+                export_fbx(path).save()
             else:
-                carries = any(
-                    item.animation_data and item.animation_data.action for item in self.armature.children
-                )
-                export_glb(path.with_suffix(".glb"), False, self._action.name if carries else None)
+                export_glb(path.with_suffix(".glb"), self._action.name).save()
         except RuntimeError as error:
             raise MotioncoreError(f"cannot export {path.name}: {cause_of(error)}") from None
         finally:

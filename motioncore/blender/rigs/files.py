@@ -9,7 +9,14 @@ import bpy
 from mathutils import Matrix
 
 from motioncore._files import AnyPath
-from motioncore.blender.rigs.exports.engines import cause_of, export_fbx, export_glb, for_engines, writing
+from motioncore.blender.rigs.exports.engines import (
+    Export,
+    cause_of,
+    export_fbx,
+    export_glb,
+    for_engines,
+    writing,
+)
 from motioncore.blender.rigs.exports.handover import Handover
 from motioncore.blender.rigs.exports.originals import remember_original
 from motioncore.blender.rigs.imports.fbx import import_fbx
@@ -131,8 +138,7 @@ def save_scene(
     clips = {action.name: (action.frame_range[:], stored_events(action) + carried) for action in actions}
     handover = Handover(path, rig or armature, clips, root_motion, original)
     with writing(path) as written:
-        _export(written, armature, actions, others, handover.unit)
-        handover.finish(written)
+        handover.finish(_export(written, armature, actions, others, handover.unit))
     handover.write_events()
 
 
@@ -144,14 +150,12 @@ def _save_vrma(path: Path, rig: Rig, actions: Sequence[Any]) -> None:
 
 def _export(
     path: Path, armature: Any, actions: Sequence[Any], others: Sequence[Any], unit: float | None
-) -> None:
+) -> Export:
     _keep_only(armature, [*actions, *(each.animation_data.action for each in others if each.animation_data)])
-    several, merged = len(actions) > 1, actions[0].name if others and actions else None
-    with for_engines(armature, actions, path.suffix == ".fbx"):
+    with for_engines(armature, actions, path.suffix == ".fbx") as strips:
         if path.suffix == ".fbx":
-            export_fbx(path, several, unit)
-        else:
-            export_glb(path, several, merged)
+            return export_fbx(path, strips, unit)
+        return export_glb(path, bpy.context.scene.name, strips)
 
 
 def _save_blend(path: Path) -> None:

@@ -33,6 +33,7 @@ from motioncore.blender.rigs.reading.bones import (
     Bones,
     Placement,
     SavedPose,
+    bones_alone,
     evaluated,
     go_to,
     keeping_frame,
@@ -150,7 +151,7 @@ class Rig:
         first, last = (round(_frame("a frame", frame)) for frame in checked("the frames", ends, 2))
         if not 0 <= last - first < MOST_FRAMES:
             raise MotioncoreError(f"frames {first}:{last} are not a range of 1 to {MOST_FRAMES} frames")
-        with visiting(self.armature), ExitStack() as undo:
+        with visiting(self.armature), bones_alone(self.armature), ExitStack() as undo:
             if action is not None:
                 self._require_editable()
                 assign(undo, self.armature, action)
@@ -227,7 +228,7 @@ class Rig:
         times = _times(motion, start, arrive, (*result.report.arrivals, len(motion) - 1)[0])
         with ExitStack() as undo:
             undo.callback(SavedPose(armature).restore)
-            with keeping_frame():
+            with bones_alone(armature), keeping_frame():
                 if times[0] != bpy.context.scene.frame_current:
                     go_to(times[0])
                 place, base = self._place(), beneath and beneath.action

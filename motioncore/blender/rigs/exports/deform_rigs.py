@@ -11,7 +11,7 @@ from motioncore._arrays import Floats
 from motioncore.blender.rigs.keying.actions import assign, bag_of, change, fill
 from motioncore.blender.rigs.keying.poser import Channels
 from motioncore.blender.rigs.keying.stretch import played_matrices
-from motioncore.blender.rigs.reading.bones import Bones, visiting
+from motioncore.blender.rigs.reading.bones import Bones, bones_alone, visiting
 from motioncore.blender.rigs.reading.rotations import continuous, quaternions
 from motioncore.skeleton.vectors import nearest_rotation, rigid
 
@@ -31,7 +31,7 @@ def baked(
 
     def bake(action: Any, first: float, last: float, alone: bool) -> Any:
         times = np.arange(round(first), round(last) + 1, dtype=float)
-        with visiting(armature), ExitStack() as played:
+        with visiting(armature), bones_alone(armature), ExitStack() as played:
             if alone:
                 assign(played, armature, action)
             channels = _channels(bones, parents, played_matrices(armature, bones, times))

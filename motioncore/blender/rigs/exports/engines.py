@@ -9,22 +9,41 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 
 from motioncore._files import replacing
 from motioncore.blender.rigs.exports.deform_rigs import baked, hand_over
+from motioncore.blender.rigs.exports.fbx_trees import Fbx
+from motioncore.blender.rigs.exports.sampling import Y_UP, fill_clips, sketch_step
 from motioncore.blender.rigs.keying.actions import add_strip, assign, change
 from motioncore.blender.rigs.reading.bones import Bones, metres_per_unit
 from motioncore.blender.rigs.reading.rigify import is_generated
 from motioncore.errors import MotioncoreError
 from motioncore.formats.gltf_trees import Gltf
+from motioncore.skeleton.vectors import rigid, rotation
 
 _CENTIMETRE = 0.01
+# The exporters' turns of an object's own axes, as `fill_clips` takes them.
+_GLTF_AXES = {"": Y_UP.T, "BONE": np.eye(4)}
+_FBX_AXES = {"": np.eye(4), "LIGHT": Y_UP.T, "CAMERA": rigid(rotation([0, np.pi / 2, 0]), np.zeros(3))}
+
+
+class Export:
+    """What an exporter has written to `path`. It is whole once the `tree`, changed or not, is saved."""
+
+    def __init__(self, path: Path, file: Fbx | Gltf) -> None:
+        self.path, self.file, self.tree = path, file, file.tree()
+
+    def save(self) -> None:
+        if self.tree.nodes:
+            self.file.set_tree(self.tree)
+        self.file.write(self.path)
 
 
 @contextmanager
 def for_engines(
     armature: Any, actions: Sequence[Any], is_fbx: bool, frames: tuple[int, int] | None = None
-) -> Iterator[None]:
+) -> Iterator[list[Any]]:
     """Shows the character and what it hangs from, without controls. Several actions become a strip each.
 
     In place of actions there may be the first and last of the `frames` in which it plays as it is.
@@ -50,14 +69,15 @@ def for_engines(
             while (above := above.parent) is not None:
                 change(undo, above, hide_viewport=False)
                 hide(undo, above, False)
+        strips = []
         if len(actions) > 1:
             assign(undo, armature, None)
             for action in actions:
                 first, last = action.frame_range
-                add_strip(undo, armature, action, first, last, blend=0, holds=False)
+                strips.append(add_strip(undo, armature, action, first, last, blend=0, holds=False))
         elif actions:
             change(undo, bpy.context.scene, name=actions[0].name)  # an FBX names its take after the scene
-        yield
+        yield strips
 
 
 def _moves_nothing(armature: Any) -> bool:
@@ -74,13 +94,15 @@ def hide(undo: ExitStack, thing: Any, hidden: bool) -> None:
         thing.hide_set(hidden)
 
 
-def export_fbx(path: Path, several: bool, unit: float | None = None) -> None:
+def export_fbx(path: Path, strips: Sequence[Any] = (), unit: float | None = None) -> Export:
     """The file's `unit` is metres; or centimetres for a character that came in them, so that scales are 1."""
     scales = [
         each.matrix_world.median_scale for each in bpy.context.visible_objects if each.type == "ARMATURE"
     ]
     units = [unit] if unit else [scale * metres_per_unit() for scale in scales]
     in_centimetres = any(abs(each / _CENTIMETRE - 1) < 1e-3 for each in units)
+    spans = _spans(strips) or [_scene_span()]
+    step = sketch_step(spans, bool(strips))
     bpy.ops.export_scene.fbx(
         filepath=str(path),
         use_visible=True,
@@ -89,29 +111,41 @@ def export_fbx(path: Path, several: bool, unit: float | None = None) -> None:
         path_mode="COPY",
         embed_textures=True,
         bake_anim_simplify_factor=0,
-        bake_anim_use_nla_strips=several,
+        bake_anim_step=step,
+        bake_anim_use_nla_strips=bool(strips),
         bake_anim_use_all_actions=False,
     )
+    export = Export(path, Fbx(path))
+    if step > 1:
+        size = np.diag([*[metres_per_unit() / export.tree.unit] * 3, 1.0])
+        fill_clips(export.tree, spans, strips, {kind: turn @ size for kind, turn in _FBX_AXES.items()})
+    return export
 
 
-def export_glb(path: Path, several: bool, merged: str | None = None) -> None:
-    """With `merged` the active actions of all objects become one animation of that name."""
-    _export_glb(
+def export_glb(path: Path, name: str, strips: Sequence[Any] = ()) -> Export:
+    """An animation for each strip. Without any, the active actions of all objects are one of this name."""
+    players = (each.animation_data for each in bpy.context.visible_objects)
+    ends = [round(end) for data in players if data and data.action for end in data.action.frame_range]
+    return _export_glb(
         path,
-        export_animation_mode="ACTIVE_ACTIONS" if merged and not several else "ACTIONS",
-        export_nla_strips_merged_animation_name=merged or "",
+        _spans(strips) or [range(min(ends, default=0), max(ends, default=0) + 1)],
+        strips,
+        export_animation_mode="ACTIONS" if strips else "ACTIVE_ACTIONS",
+        export_nla_strips_merged_animation_name=name,
         export_anim_single_armature=False,
     )
 
 
-def export_scene_as_glb(path: Path) -> None:
+def export_scene_as_glb(path: Path) -> Export:
     """All that plays in the scene's frames, strips too, as one animation with the scene's name."""
-    _export_glb(path, export_animation_mode="SCENE", export_anim_scene_split_object=False)
+    return _export_glb(
+        path, [_scene_span()], (), export_animation_mode="SCENE", export_anim_scene_split_object=False
+    )
 
 
-def _export_glb(path: Path, **options: Any) -> None:
+def _export_glb(path: Path, spans: Sequence[range], strips: Sequence[Any], **options: Any) -> Export:
     """The exporter ignores the scene's unit, and multiplies by `fps_base` where it should divide."""
-    render = bpy.context.scene.render
+    render, step = bpy.context.scene.render, sketch_step(spans, bool(strips))
     with ExitStack() as undo:
         change(undo, render, fps_base=1.0)
         bpy.ops.export_scene.gltf(
@@ -120,12 +154,24 @@ def _export_glb(path: Path, **options: Any) -> None:
             use_visible=True,
             use_active_scene=True,
             export_anim_slide_to_zero=True,
+            export_frame_step=step,
             **options,
         )
+    file = Gltf.read(path)
     if (metres_per_unit(), render.fps_base) != (1, 1):
-        file = Gltf.read(path)
         file.rescale(metres_per_unit(), render.fps_base)
-        path.write_bytes(file.as_glb())
+    export = Export(path, file)
+    if step > 1:
+        fill_clips(export.tree, spans, strips, _GLTF_AXES)
+    return export
+
+
+def _spans(strips: Sequence[Any]) -> list[range]:
+    return [range(round(strip.frame_start), round(strip.frame_end) + 1) for strip in strips]
+
+
+def _scene_span() -> range:
+    return range(bpy.context.scene.frame_start, bpy.context.scene.frame_end + 1)
 
 
 @contextmanager

@@ -12,9 +12,10 @@ from motioncore._arrays import Floats
 from motioncore._files import AnyPath, replacing
 from motioncore._guard import announce_files, marked
 from motioncore._options import ROOT_MOTION
-from motioncore.blender.rigs.exports.fbx_trees import Fbx
+from motioncore.blender.rigs.exports.engines import Export
 from motioncore.blender.rigs.exports.originals import graft, read_original, remembered_original
 from motioncore.blender.rigs.exports.root_motion import move_root, root_of, travel_of, yaw_between
+from motioncore.blender.rigs.exports.sampling import Y_UP
 from motioncore.blender.rigs.reading.bones import metres_per_unit, scene_frame_time
 from motioncore.blender.rigs.rig import Rig
 from motioncore.blender.rigs.scene.events import Event
@@ -25,7 +26,6 @@ from motioncore.formats.gltf_trees import Gltf
 from motioncore.formats.node_trees import Node, NodeTree, inverse, lengthened
 from motioncore.skeleton.vectors import rigid, rotation, unit
 
-_Y_UP = rigid(rotation([-np.pi / 2, 0, 0]), np.zeros(3))
 _IS_OURS = marked(rb'"generator": "motioncore"')
 
 
@@ -61,9 +61,9 @@ class Handover:
         if root_motion:
             rig = character if isinstance(character, Rig) else Rig(armature)
             self._roles, rest = rig.bone_map.bones, rig.rest()
-            places = metres_per_unit() * rig.to_world(rest.positions[0]) @ _Y_UP[:3, :3].T
+            places = metres_per_unit() * rig.to_world(rest.positions[0]) @ Y_UP[:3, :3].T
             self._rest = {role: places[joint] for role, joint in anatomy_of(rest).roles.items()}
-            self._object = _Y_UP @ lengthened(np.array(armature.matrix_world), metres_per_unit())
+            self._object = Y_UP @ lengthened(np.array(armature.matrix_world), metres_per_unit())
         self._events = {name: _timed(*clip) for name, clip in clips.items()}
         self._beside = path.with_name(f"{path.name}.events.json")
         if any(self._events.values()):
@@ -74,18 +74,13 @@ class Handover:
         """The original's, in metres."""
         return self._original.unit if self._original else None
 
-    def finish(self, written: Path) -> None:
-        file = Fbx(written) if written.suffix == ".fbx" else Gltf.read(written)
-        is_changed = (self._original or self._root_motion) and self._rebuild(tree := file.tree())
-        if is_changed:
-            file.set_tree(tree)
-        if isinstance(file, Gltf):
-            for animation in file.document.get("animations", ()):
-                if events := self._events.get(animation.get("name")):
-                    animation.setdefault("extras", {})["events"] = events
-            written.write_bytes(file.as_glb())
-        elif is_changed:
-            file.write(written)
+    def finish(self, export: Export) -> None:
+        if self._original or self._root_motion:
+            self._rebuild(export.tree)
+        for animation in export.file.document.get("animations", ()) if isinstance(export.file, Gltf) else ():
+            if events := self._events.get(animation.get("name")):
+                animation.setdefault("extras", {})["events"] = events
+        export.save()
 
     def write_events(self) -> None:
         """Also over those of an earlier clip of this name, which would now be wrong."""
@@ -94,15 +89,13 @@ class Handover:
             with replacing(self._beside) as scratch:
                 scratch.write_text(json.dumps(table, indent=1) + "\n")
 
-    def _rebuild(self, tree: NodeTree) -> bool:
-        """Whether it has changed the tree."""
+    def _rebuild(self, tree: NodeTree) -> None:
         named = [n for n in tree.nodes if n.name in self._bones and not n.has_content and n.parent]
         own = [n for n in named if any(above.name == self._name for above in [*n.lineage()][1:])]
         bones = {node.name: node for node in sorted(own, key=lambda node: node.is_bone)}
         is_grafted = bool(bones) and self._graft(tree, list(bones.values()))
         if self._root_motion:
             self._move_root(tree, bones, is_grafted)
-        return is_grafted or bool(self._root_motion)
 
     def _graft(self, tree: NodeTree, bones: list[Node]) -> bool:
         try:

@@ -8,6 +8,7 @@ from typing import Any
 import bpy
 
 from motioncore.blender.rigs.exports.engines import (
+    Export,
     export_fbx,
     export_scene_as_glb,
     for_engines,
@@ -49,8 +50,7 @@ def export_shot(
     with as_keyed(), visiting(armature):
         handover = Handover(path, armature, {name: (frames, events)}, root_motion, original)
         with writing(path) as written:
-            _export(written, armature, name, things, frames, handover.unit)
-            handover.finish(written)
+            handover.finish(_export(written, armature, name, things, frames, handover.unit))
     handover.write_events()
     return frames
 
@@ -75,7 +75,7 @@ def _export(
     things: Sequence[Any] | None,
     frames: tuple[int, int],
     unit: float | None,
-) -> None:
+) -> Export:
     operator, title = _EXPORTERS[path.suffix]
     if operator not in dir(bpy.ops.export_scene):
         raise MotioncoreError(f"turn on Blender's add-on for the {title} format, in the preferences")
@@ -90,10 +90,7 @@ def _export(
         hide(undo, armature, False)
         change(undo, scene, name=name, frame_start=frames[0], frame_end=frames[1])
         with for_engines(armature, (), path.suffix == ".fbx", frames):
-            if path.suffix == ".fbx":
-                export_fbx(path, several=False, unit=unit)
-            else:
-                export_scene_as_glb(path)
+            return export_fbx(path, unit=unit) if path.suffix == ".fbx" else export_scene_as_glb(path)
 
 
 def _leave_mode(undo: ExitStack) -> None:

@@ -229,3 +229,24 @@ def visiting(armature: Any, frame: float | None = None) -> Iterator[None]:
             yield
     finally:
         pose.restore()
+
+
+@contextmanager
+def bones_alone(armature: Any) -> Iterator[None]:
+    """Meanwhile its meshes are not deformed, which is most of what visiting a frame costs.
+
+    One that something may follow, as a child or by a constraint, still is.
+    """
+    things = bpy.context.scene.objects
+    followers = (*things, *(bone for thing in things if thing.pose for bone in thing.pose.bones))
+    followed = {thing.parent for thing in things}
+    followed |= {getattr(constraint, "target", None) for each in followers for constraint in each.constraints}
+    free = (each for thing in things if not (thing.library or thing in followed) for each in thing.modifiers)
+    paused = [each for each in free if each.type == "ARMATURE" and each.object == armature]
+    try:
+        for modifier in paused:
+            modifier.object = None  # one that is only turned off still has its mesh copied in each frame
+        yield
+    finally:
+        for modifier in paused:
+            modifier.object = armature

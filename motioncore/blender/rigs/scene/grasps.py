@@ -16,7 +16,6 @@ from motioncore.blender.rigs.scene.objects import matrix_of, obstacles_of, rotat
 from motioncore.blender.rigs.scene.reaches import starting_posture
 from motioncore.blender.rigs.scene.thing_keys import require_keyable, with_things_keyed
 from motioncore.blender.rigs.scene.things import family_of, marked_grip, on_its_way, thing_of
-from motioncore.blender.rigs.scene.unkeyed_changes import bones_alone
 from motioncore.planning.actor import Actor
 from motioncore.planning.grasping.grasp import Grasp, Put
 from motioncore.planning.grasping.grip import Grip
@@ -118,6 +117,5 @@ def add_grasp(
         own = Taking(thing=thing, hand=hand, grip=grip).grasp(rig, scenery)
     grasp = Grasp(own.thing, rig.from_world(places[0]) if places else None, hand=own.hand, grip=own.grip)
     result = Actor(posture, feet=feet, obstacles=scenery).perform([grasp])
-    with bones_alone(rig.armature):
-        written = rig.write(result, name, start=start, tolerance=tolerance)
+    written = rig.write(result, name, start=start, tolerance=tolerance)
     return with_things_keyed(rig, written, result, {thing.name: thing}, tolerance)

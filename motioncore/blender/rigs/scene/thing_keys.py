@@ -15,14 +15,13 @@ from motioncore.blender.rigs.keying.actions import PLACING, assign, fill, own_cu
 from motioncore.blender.rigs.keying.cubics import fewest
 from motioncore.blender.rigs.keying.reduction import weights_of
 from motioncore.blender.rigs.keying.splices import splice
-from motioncore.blender.rigs.reading.bones import go_to, metres_per_unit, visiting
+from motioncore.blender.rigs.reading.bones import bones_alone, go_to, metres_per_unit, visiting
 from motioncore.blender.rigs.reading.rotations import continuous, in_mode, quaternions, rotation_channel
 from motioncore.blender.rigs.reading.skins import mesh_arrays, worn_meshes
 from motioncore.blender.rigs.rig import Rig, Written
 from motioncore.blender.rigs.scene.events import store_holds
 from motioncore.blender.rigs.scene.objects import last_move, matrix_of, rotation_of
 from motioncore.blender.rigs.scene.things import thing_of
-from motioncore.blender.rigs.scene.unkeyed_changes import bones_alone
 from motioncore.body.anatomy import size_of
 from motioncore.body.body import anatomy_of
 from motioncore.errors import MotioncoreError

@@ -13,7 +13,6 @@ from motioncore.blender.rigs.reading.bones import metres_per_unit, scene_frame_t
 from motioncore.blender.rigs.rig import Rig
 from motioncore.blender.rigs.scene.objects import is_worn, last_move, matrix_of, rotation_of, track_of
 from motioncore.blender.rigs.scene.surfaces import meshes_of
-from motioncore.blender.rigs.scene.unkeyed_changes import bones_alone
 from motioncore.errors import MotioncoreError
 from motioncore.planning.grasping.grip import Grip
 from motioncore.scene.things import Thing
@@ -72,8 +71,7 @@ def on_its_way(own: Thing, thing: Any, rig: Rig) -> Thing:
     last = int(np.clip(last_move(thing, rig.armature), now, now + _WATCHED / frame_time))
     if last <= now:
         return own
-    with bones_alone(rig.armature):
-        track = track_of(thing, range(now, last + 2), rig.armature)
+    track = track_of(thing, range(now, last + 2), rig.armature)
     if np.ptp(track, axis=0).max() < _STILL:
         return own
     turns = np.array([rotation_of(matrix) for matrix in track])

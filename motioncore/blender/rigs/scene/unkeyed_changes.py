@@ -1,12 +1,12 @@
 """Keeps what has been moved and not keyed, which Blender forgets whenever we visit another frame."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import bpy
 
-from motioncore.blender.rigs.keying.actions import change, own_curves
+from motioncore.blender.rigs.keying.actions import own_curves
 
 _SAME = 1e-5
 
@@ -96,14 +96,3 @@ def as_keyed() -> Iterator[None]:
         yield
     finally:
         _restore_all(changes)
-
-
-@contextmanager
-def bones_alone(armature: Any) -> Iterator[None]:
-    """Meanwhile its meshes are not deformed, which is most of what visiting a frame costs."""
-    with ExitStack() as undo:
-        for thing in bpy.context.scene.objects:
-            own = [each for each in thing.modifiers if each.type == "ARMATURE" and each.object == armature]
-            for modifier in () if thing.library or thing.children else own:
-                change(undo, modifier, show_viewport=False)
-        yield
