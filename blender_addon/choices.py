@@ -163,7 +163,7 @@ class Choices:
         """For a Take, a Go, a Put or a Use."""
         place = (self.going().place or self.goal) if task == "GO" else self.place
         places = [matrix_of(place)[:3, 3]] if place and task not in ("USE", "OPEN") else []
-        given = self.obstacles and [*self.obstacles.all_objects, *[place] * bool(places)]
+        given = self.obstacles and [*self.obstacles.all_objects, *(family_of(place) if places else ())]
         things = [self.taking().thing] if task == "TAKE" else []
         if task == "OPEN":
             things = [self.opening().thing, *contents_of(self.opening().thing, rig.armature)]

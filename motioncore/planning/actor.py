@@ -13,6 +13,8 @@ from motioncore.body.motion import Motion, repeat_frame
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError
 from motioncore.library.library import Library
+from motioncore.mom.faults import Fault
+from motioncore.mom.intrusions import held_inside, unless
 from motioncore.mom.report import Result
 from motioncore.planning.actions import Go, Step, goals_of, hands_of, join, step_for
 from motioncore.planning.performer import Performer
@@ -115,6 +117,11 @@ class Actor:
     def _idle(self) -> "Idle":
         return self._own_idle(None)
 
+    @cached_property
+    def _misplaced(self) -> Fault | None:
+        performer = self._predictor.performer
+        return held_inside(performer.start, performer.scenery, performer.stance.seated)
+
     def _own_idle(self, frames: Motion | None) -> "Idle":
         from motioncore.reference.idle import Idle
 
@@ -144,13 +151,14 @@ class Actor:
         if self._needs_walker([step]):
             from motioncore.planning.itinerary import alternatives
 
-            return alternatives(self._walker, step)
+            return [unless(result, self._misplaced) for result in alternatives(self._walker, step)]
         predictor, start = self._predictor, self._predictor.performer.start
         blends = predictor.repertoire.blends(
             goals_of(step, predictor.effector, step.duration or USUAL_DURATION)[0]
         )
         results = [join([(predictor.predict(start, step, [blend])[0], step.hold)], None) for blend in blends]
-        return sorted(results, key=lambda result: not result.report.reached)
+        results.sort(key=lambda result: not result.report.reached)
+        return [unless(result, self._misplaced) for result in results]
 
     def grasp(self, thing: "Thing", place: ArrayLike | None = None, **options: Any) -> Result:
         """Takes a thing and puts it at a place, or without one holds it. The options are those of `Grasp`."""
@@ -175,8 +183,8 @@ class Actor:
         if not all(isinstance(step, Step | Go) for step in steps):
             from motioncore.planning.itinerary import perform
 
-            return perform(self._walker, steps, back, poses=poses)
-        return self._touch(steps, back, poses=poses)
+            return unless(perform(self._walker, steps, back, poses=poses), self._misplaced)
+        return unless(self._touch(steps, back, poses=poses), self._misplaced)
 
     def _touch(
         self,
@@ -208,7 +216,7 @@ class Actor:
 
 
 def varied(actor: Actor, step: Step, back: bool, vary: Vary) -> Result:
-    return actor._touch([step], back, vary)
+    return unless(actor._touch([step], back, vary), actor._misplaced)
 
 
 def predictor_of(actor: Actor) -> Predictor:

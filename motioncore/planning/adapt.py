@@ -14,6 +14,7 @@ from motioncore.errors import MotioncoreError, require_choice
 from motioncore.mom.clearance import Clearance
 from motioncore.mom.contacts import ONE_FOOT, PLANTED, standing_or_seated
 from motioncore.mom.goals import Goal, track
+from motioncore.mom.intrusions import held_inside, unless
 from motioncore.mom.landing import land
 from motioncore.mom.limits import Limits
 from motioncore.mom.plan import Plan
@@ -68,7 +69,8 @@ def adapt(
     from motioncore.planning.steering import keep_clear  # large, and a plain reach starts sooner without it
 
     limits = source.limits.keeping(Clearance.holding(reach.motion, stance_of(reach).origin[2], clear=True))
-    return keep_clear(result, limits.among(scenery), goals, stiffness)
+    result = keep_clear(result, limits.among(scenery), goals, stiffness)
+    return unless(result, held_inside(result.motion, scenery, reach.seated))
 
 
 def goals_for(reach: Reach, target: Floats, orientation: Floats | None = None) -> list[Goal]:

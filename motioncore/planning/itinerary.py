@@ -25,7 +25,7 @@ from motioncore.planning.passing import flowing
 from motioncore.planning.performance import carry_out, leg_at, reported
 from motioncore.planning.poses import Pose, blamed_on_poses, frames_of_poses
 from motioncore.planning.predictor import Vary
-from motioncore.planning.sitting import from_its_seat, rises, sits, with_rising
+from motioncore.planning.sitting import from_its_seat, rises, sits, with_rising, with_seats
 from motioncore.planning.stepping.walker import Walker
 from motioncore.planning.stops import Options, Situation, Stop, start_of, to_rest
 from motioncore.planning.touches import on_the_spot, returns, touches, walks
@@ -47,6 +47,7 @@ def perform(
 
     Poses change no choice, since they were made on the frames that those give.
     """
+    walker = with_seats(walker, beats)
     walker = walker.climbing_to([finite("the place", beat.place) for beat in beats if isinstance(beat, Go)])
     posed = frames_of_poses(poses, walker.start.pose.frame_time)
 

@@ -127,6 +127,11 @@ class Performer:
         """The same performer, elsewhere."""
         return Performer(pose, seated, *self._arguments)
 
+    def among(self, scenery: Scenery) -> "Performer":
+        """The same performer, with other obstacles."""
+        own = self._arguments
+        return Performer(self.start, self.stance.seated, *own[:4], scenery, *own[5:])
+
     def linkage_with(self, loads: Mapping[str, float]) -> Linkage:
         """With so many more kilograms in these hands."""
         left, right = ((self.loads[side] + loads.get(side, 0.0)) / self.mass for side in SIDES)

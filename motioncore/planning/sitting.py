@@ -21,13 +21,15 @@ from motioncore.planning.stepping.seats import (
     Seat,
     Sitting,
     has_room,
+    missing_seat,
     own_seat,
+    own_stool,
     seated_as,
     stand_before,
     ways_in,
 )
 from motioncore.planning.stepping.stances import way_of
-from motioncore.planning.stepping.walker import Key
+from motioncore.planning.stepping.walker import Key, Walker
 from motioncore.planning.stops import Options, Situation, Stop, refused, to_rest
 from motioncore.planning.touches import barrier, starts_inside, too_far
 from motioncore.reference.footprints import Stand, level, wrapped
@@ -63,6 +65,19 @@ def with_rising(parts: Sequence[tuple[int, Any]], seated: bool, back: bool) -> I
         yield number, beat
     if seated and back:
         yield parts[-1][0], Rise()
+
+
+def with_seats(walker: Walker, beats: Sequence[Any]) -> Walker:
+    """With a stool for each seat that is no obstacle, or the body would walk through its place."""
+    if not any(isinstance(beat, Sit | actions.Stand) for beat in beats):
+        return walker
+    if walker.seated and (stool := own_stool(walker)):
+        walker = walker.furnished([stool])
+    for sit in (beat for beat in beats if isinstance(beat, Sit)):
+        heading = cmath.phase(level(finite("the facing", sit.facing)))
+        if stool := missing_seat(walker, finite("the seat", sit.seat), heading):
+            walker = walker.furnished([stool])
+    return walker
 
 
 def from_its_seat(start: Situation) -> Situation:

@@ -5,33 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from motioncore._arrays import Floats, Ints
-from motioncore.body.body import anatomy_of
-from motioncore.body.footfalls import foot_points
 from motioncore.body.grabs import Grab, hand_paths
 from motioncore.body.motion import Motion
-from motioncore.body.roles import SIDES
-from motioncore.mom.model import model_of
+from motioncore.mom.intrusions import RESTING, TOUCH, gaps_of
 from motioncore.mom.report import Report, Result, amended
 from motioncore.scene.obstacles import Obstacle, Scenery
-from motioncore.skeleton.vectors import UP
 
-# In statures. A recording touches things, which a planned motion keeps clear of.
-_TOUCH = 0.012  # by which a capsule may enter anything: as far as the trunk's stand out from the skin
-_RESTING = 0.025  # by which it may sink further into what bears it, such as a rug, a seat or a stair
-_FOOT = 0.02  # its radius
+# In statures.
 _AT_HAND = 0.06  # from a palm to the thing that it takes
 _ONE_HAND, _TWO_HANDS = 0.17, 0.4  # the largest such thing
-_PALM = 0.6  # of a hand's capsules, which are of straight fingers
 _FAR = 1.0  # metres up to which a clearance is measured
 
 
 def among_obstacles(result: Result, obstacles: Sequence[Obstacle], first: int = 0) -> Result:
     """Not reached if the body goes into one. The reason counts the motion's frames from `first`."""
     body, own = result.motion.body, result.report
-    standing = [
-        each for each in obstacles if each.vertices[:, 2].max() > body.floor + _RESTING * body.stature
-    ]
+    standing = [each for each in obstacles if each.vertices[:, 2].max() > body.floor + RESTING * body.stature]
     grabs = result.motion.grabs() if standing else []
     scenery = Scenery.of(
         [each for each in standing if not any(_is_taken(each, result.motion, grab) for grab in grabs)]
@@ -40,8 +29,8 @@ def among_obstacles(result: Result, obstacles: Sequence[Obstacle], first: int = 
         return result
 
     def amend(report: Report, motion: Motion) -> Report:
-        gaps, owners = _gaps(motion, scenery)
-        report, inside = replace(report, clearance_m=float(gaps.min())), gaps < -_TOUCH * body.stature
+        gaps, owners = gaps_of(motion, scenery, _FAR, slice(None))
+        report, inside = replace(report, clearance_m=float(gaps.min())), gaps < -TOUCH * body.stature
         if not inside.any():
             return report
         entries = dict[str, int]()
@@ -57,27 +46,6 @@ def among_obstacles(result: Result, obstacles: Sequence[Obstacle], first: int = 
         )
 
     return amended(result, amend)
-
-
-def _gaps(motion: Motion, scenery: Scenery) -> tuple[Floats, Ints]:
-    """(frames, capsules). The room about each, or about it a little higher if that is more; and to what."""
-    ends, radii = _capsules(motion)
-    (here, owners), (higher, _) = (
-        scenery.mesh.distances((ends + rise * UP).reshape(-1, 2, 3), _FAR)
-        for rise in (0.0, _RESTING * motion.body.stature)
-    )
-    shape = ends.shape[:2]
-    return np.maximum(here, higher).reshape(shape) - radii, owners.reshape(shape)
-
-
-def _capsules(motion: Motion) -> tuple[Floats, Floats]:
-    """The body's, with feet and without fingers: (frames, capsules, 2, 3) ends, and the radii."""
-    body = anatomy_of(motion)
-    volumes = model_of(body).volumes
-    is_hand = np.isin(volumes.joints, [body.roles[body.hand_role(side)] for side in SIDES])
-    ends = replace(volumes, ends=volumes.ends * np.where(is_hand, _PALM, 1.0)[:, None, None]).placed(motion)
-    feet = [np.stack(foot_points(motion, side)[::2], axis=1)[:, None] for side in SIDES]
-    return np.hstack([ends, *feet]), np.append(volumes.radii, [_FOOT * body.stature] * len(feet))
 
 
 def _is_taken(thing: Obstacle, motion: Motion, grab: Grab) -> bool:

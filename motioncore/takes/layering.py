@@ -16,6 +16,7 @@ from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
 from motioncore.library.library import Library
 from motioncore.mom.goals import Goal
+from motioncore.mom.intrusions import held_inside, unless
 from motioncore.mom.limits import Limits
 from motioncore.mom.report import Result, labelled
 from motioncore.mom.solving import hold_contacts, postures_of
@@ -124,6 +125,8 @@ def layered(
         if result.report.reached:
             break
     notes = ["The pelvis and the legs join in, since the trunk and the arm alone fall short."] * with_legs
+    changed = result.motion.cut(start, min(span[1], last))
+    result = unless(result, held_inside(changed, limits.clearance.scenery, take.stance.seated))
     told = {name: getattr(action.report, name) for name in ("technique", "clips")}
     synthetic = action.report.synthetic or take.motion.synthetic
     return labelled(take.reported(result, frames, notes), synthetic=synthetic, **told)

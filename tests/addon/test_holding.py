@@ -7,11 +7,15 @@ bpy = pytest.importorskip("bpy")
 
 from blender_addon.freshness import staleness  # noqa: E402
 from blender_addon.shown import board  # noqa: E402
+from motioncore.blender import Rig  # noqa: E402
+from motioncore.blender.rigs.scene.cues import Cue, Setup  # noqa: E402
+from motioncore.blender.rigs.scene.grasps import Putting, Taking  # noqa: E402
+from motioncore.blender.rigs.scene.shots import Shot  # noqa: E402
 from tests.addon.scenes import assert_refused, distances, empty  # noqa: E402
 from tests.addon.test_shot import markers, settle  # noqa: E402
 from tests.blender.scenes import heads  # noqa: E402
 from tests.blender.test_grasps import kitchen, path_of, solid  # noqa: E402
-from tests.support.things import ON_THE_TABLE, box  # noqa: E402
+from tests.support.things import ON_THE_TABLE, box, carton  # noqa: E402
 
 ops = bpy.ops.motioncore
 
@@ -188,3 +192,18 @@ def test_a_thing_that_is_held_goes_to_the_mouth_and_to_the_other_hand(room):
     places = path_of(room.thing, frames)[:, :3, 3]
     assert np.ptp(np.linalg.norm(places - hands, axis=1)[1:]) < 0.002
     assert np.linalg.norm(places - head, axis=1)[0] < 0.33 and not any(map(staleness, room.beats))
+
+
+def test_put_on_finds_a_spot_beside_what_stands_there_and_what_was_put_there(room):
+    vase = (-0.3, 2.5, 0.9), (0.12, 2.7, 1.15)
+    furniture = [solid(box("Vase", *vase)), *(bpy.data.objects[name] for name in ("Table", "Sideboard"))]
+    things = room.thing, solid(carton((0.05, 0.05, 0.08), (0, 0, 0), "Other"), (0.2, -0.45, 0.9))
+    cues = [
+        Cue(Taking(thing=thing, hand=hand)) for thing, hand in zip(things, ("right", "left"), strict=True)
+    ]
+    cues += [Cue(Putting(thing=thing, place=furniture[-1])) for thing in things]
+    result = Shot(Rig(room.armature), Setup(obstacles=furniture, feet="free"), 1).perform(cues)
+    ends = np.array([each.poses[-1, :3, 3] for each in result.things.values()])
+    assert result.report.reached and ends[:, 2] == pytest.approx(0.9, abs=0.003)
+    assert np.abs(ends[0] - ends[1]).max() > 0.08
+    assert (np.abs(ends - np.clip(ends, *vase)).max(axis=1) > 0.05).all()

@@ -163,3 +163,46 @@ def test_bad_obstacles_are_named(tmp_path):
     ):
         with pytest.raises(mc.MotioncoreError, match=cause):
             make()
+
+
+def _skin_depth(start, solid):
+    points = mannequin_mesh().posed(start.world_rotations[0], start.positions[0])
+    return (
+        np.minimum(points - solid.vertices.min(axis=0), solid.vertices.max(axis=0) - points).min(axis=1).max()
+    )
+
+
+@pytest.mark.parametrize("way", ["planted", "free", "adapt", "over"])
+@pytest.mark.parametrize(("edge", "reached"), [(0.14, False), (0.22, True)])
+def test_toes_in_a_plinth_are_not_reached(way, edge, reached):
+    plinth, target = box("Plinth", (-0.5, edge, 0), (0.5, 0.6, 0.12)), START.at(0.2, 0.4, 1.2)
+    assert (_skin_depth(START, plinth) > 0.01) != reached
+    reach = mc.Actor(START, feet="planted").reach(START.at(0.25, 0.35, 1.1), hold=2.0 * (way == "over"))
+    if way == "adapt":
+        report = mc.adapt(reach.motion.reach(), target, obstacles=[plinth]).report
+    elif way == "over":
+        report = mc.reach_over(reach.motion, 30, target, hand="left", obstacles=[plinth]).report
+    else:
+        report = mc.Actor(START, feet=way, obstacles=[plinth]).reach(target).report
+    assert report.reached == reached and (reached or "inside an obstacle (Plinth)" in report.reason)
+
+
+def test_seated_knees_in_a_cabinet_are_not_reached_and_a_soft_seat_and_a_rug_are_no_fault():
+    start = mc.figure(fingers=False, seated=True)
+    (_, hip, high), (_, knee, _) = (
+        start.positions[0, start.body.roles[f"left_{j}"]] for j in ("hip", "knee")
+    )
+
+    def solid(name, low, top):
+        mesh = trimesh.creation.box(bounds=[low, top])
+        return mc.Obstacle(name, mesh.vertices, mesh.faces)
+
+    room = [
+        solid("Sofa", (-0.1, knee + 0.12, 0), (0.1, hip + 0.1, high - 0.05)),
+        solid("Rug", (-1, -1, 0), (1, 1, 0.02)),
+    ]
+    for front, reached in ((knee - 0.01, False), (knee - 0.08, True)):
+        cabinet = solid("Cabinet", (-0.4, knee - 0.6, 0.2), (0.4, front, 0.7))
+        assert (_skin_depth(start, cabinet) > 0.01) != reached
+        report = mc.Actor(start, obstacles=[*room, cabinet]).reach(start.at(0.2, 0.3, 0.95)).report
+        assert report.reached == reached and (reached or "(Cabinet)" in report.reason)

@@ -148,6 +148,26 @@ def test_a_seat_in_the_air_is_noted():
     assert any("in the air" in note for note in done([mc.Sit([X, Y, 0.55])], chair()).report.notes)
 
 
+@pytest.mark.parametrize("facing", [(0, 1, 0), (1, -0.6, 0), (1, 0, 0)])
+def test_a_seat_that_is_no_obstacle_is_walked_round(facing):
+    beyond = np.array([X, Y, 0]) - 1.5 * np.array(facing)
+    result = done([replace(SIT, facing=facing), mc.Go(beyond)], [])
+    assert_out_of_the_stool(result.motion, (X, Y))
+
+
+def test_a_body_that_starts_seated_on_nothing_walks_round_its_seat():
+    start = mc.figure(seated=True)
+    hips = middle(start, "hip")[0]
+    assert_out_of_the_stool(done([mc.Stand(), mc.Go([0, hips[1] + 1.5, 0])], [], start).motion, hips[:2])
+
+
+def assert_out_of_the_stool(motion, place):
+    """One of 28 cm across and 35 cm high."""
+    for frame in range(0, len(motion), 3):
+        points = skin(motion, frame)
+        assert np.linalg.norm(points[points[:, 2] < 0.35, :2] - place, axis=1).min() > 0.14, frame
+
+
 def test_beats_that_make_no_sense_are_refused():
     for words, attempt in {
         "stands already": lambda: mc.Actor(START).perform([mc.Stand()]),

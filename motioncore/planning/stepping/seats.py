@@ -3,6 +3,7 @@
 import cmath
 from collections.abc import Iterator
 from copy import copy
+from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from motioncore.body.roles import LEG, SIDES
 from motioncore.body.stance import Stance
 from motioncore.mom.clearance import GIVE
 from motioncore.mom.faults import Fault, Why
+from motioncore.mom.intrusions import held_inside
 from motioncore.mom.model import BodyModel
 from motioncore.mom.solving import key_posture, postures_of
 from motioncore.planning.stepping.arrival import hand_on_thigh
@@ -24,7 +26,9 @@ from motioncore.reference.footprints import OUTWARD, Stand, level, raised
 from motioncore.reference.idle import Idle
 from motioncore.reference.postures import sitting_angles, square_stance
 from motioncore.reference.rising import figure, hips_in, with_hips_at
-from motioncore.skeleton.vectors import UP
+from motioncore.scene.obstacles import Obstacle, Scenery
+from motioncore.scene.things import block
+from motioncore.skeleton.vectors import UP, rotation
 
 # Lengths are in statures.
 _FLESH, _SETTLED = (
@@ -34,7 +38,8 @@ _FLESH, _SETTLED = (
 _HIPS = 0.4, 0.785  # of their standing height: the lowest that people rise from unaided, and a perch
 _SLIDES = np.arange(0.0, 0.2, 0.0125)  # of the hips, from the middle of the seat towards its edge
 _PERCHED = 0.008  # by which hips on the edge may be higher
-_USUAL_EDGE = 0.09
+_STOOL = 0.09  # from its middle to its edges
+_SUNK = 0.05  # by which a body that is given may be over or in its seat
 _SETBACKS = np.array([0.0, 0.015, -0.015, 0.03, -0.03, 0.045, -0.045, 0.06])  # beyond people's
 _DEAR = 2.0  # times as much as a slide, that the feet's being elsewhere costs
 _TURNING = 0.15  # of room round a body that turns
@@ -43,6 +48,7 @@ _BEHIND = 0.01  # of room that a back needs, to breathe and to turn
 _LEVEL = 0.015  # within which a surface is the seat's top
 _CURLED = 0.01  # by which fingers at ease hold the palm off it
 _FROM_THE_KNEE = 0.55  # of a thigh, where a hand lies
+_IN_THE_AIR = "It sits in the air: no obstacle has its top at the seat. It goes round a stool's room there."
 
 
 class Seat(NamedTuple):
@@ -62,6 +68,48 @@ class Seat(NamedTuple):
         walker = self.upright
         standing = walker.floor.height_under(self.hips) + walker.carriage.hip_height
         return (standing - float(self.hips[2])) / walker.body.stature
+
+
+class _Stool(Obstacle):
+    """Stands for a seat that is not among the obstacles."""
+
+
+def missing_seat(walker: Walker, middle: Floats, heading: float, within: float = _LEVEL) -> Obstacle | None:
+    """A stool with its top there, unless an obstacle has."""
+    if _over_the_seat(walker, middle, heading, within).any():
+        return None
+    edge, height = _STOOL * walker.body.stature, middle[2] - walker.floor.height_under(middle)
+    own = block("", np.array([(-edge, -edge, -height), (edge, edge, 0.0)]))
+    return _Stool("the seat", own.vertices @ rotation(heading * UP).T + middle, own.faces)
+
+
+def own_stool(sitter: Walker) -> Obstacle | None:
+    """Under a body that starts seated on nothing, if its pose leaves room for one."""
+    pose, limits = sitter.start.pose, sitter.performer.limits
+    middle = hips_in(pose)[0] - _flesh_under(limits.clearance.model, pose) * UP
+    stool = missing_seat(sitter, middle, cmath.phase(level(Stance.of(pose).axes[:, 1])), _SUNK)
+    if stool is None or held_inside(pose, alone := Scenery([stool]), False):
+        return None
+    clearance = limits.clearance.among(alone, False)
+    needed = clearance.standoffs - give_of(clearance.model)
+    return None if replace(clearance, standoffs=needed).touches(pose) else stool
+
+
+def _over_the_seat(walker: Walker, middle: Floats, heading: float, within: float = _LEVEL) -> Flags:
+    """For each slide, whether an obstacle's top is under the hips."""
+    scenery, stature = walker.performer.scenery, walker.body.stature
+    if scenery is None:
+        return np.zeros(len(_SLIDES), bool)
+    places = raised(level(middle) + _SLIDES * cmath.rect(stature, heading), 0.0)
+    low, high = middle[2] - within * stature, middle[2] + within * stature
+    return scenery.mesh.heights(places[:, :2].copy(), low, high) > low
+
+
+def _flesh_under(model: BodyModel, pose: Motion) -> float:
+    """Metres from the hips down to their seat."""
+    lowest = (model.volumes.placed(pose)[0, :, 0, 2] - model.volumes.radii)[give_of(model) > 0]
+    # The pelvis's rod and the top of a thigh's are the first two.
+    return float(hips_in(pose)[0, 2] - lowest[:2].min()) - _SETTLED * model.body.stature
 
 
 def give_of(model: BodyModel) -> Floats:
@@ -131,15 +179,12 @@ class Sitting:
         angles = np.where(body.adaptable, sitting_angles(body), carriage.home)
         angles[carriage.twist] = carriage.twist_at_zero + heading
         self._pose = with_postures(walker.start.pose, postures_of(angles[None]))
-        volumes = self._model.volumes
-        lowest = (volumes.placed(self._pose)[0, :, 0, 2] - volumes.radii)[give_of(self._model) > 0]
-        # The pelvis's rod and the top of a thigh's are the first two.
-        self._flesh = float(hips_in(self._pose)[0, 2] - lowest[:2].min()) - _SETTLED * body.stature
+        self._flesh = _flesh_under(self._model, self._pose)
         self._height = float(middle[2]) - walker.floor.height_under(middle)
         self._drop = (carriage.hip_height - self._height - self._flesh) / body.stature
-        self.fault, self._on_top = Fault(Why.NO_ROOM_ON_THE_SEAT), self._over_the_seat()
-        is_in_the_air = walker.performer.scenery is not None and not self._on_top.any()
-        self.notes = ("It sits in the air: no obstacle has its top at the seat.",) * is_in_the_air
+        self.fault, self._on_top = Fault(Why.NO_ROOM_ON_THE_SEAT), _over_the_seat(walker, middle, heading)
+        is_in_the_air = any(isinstance(each, _Stool) for each in walker.floor.obstacles)
+        self.notes = (_IN_THE_AIR,) * is_in_the_air
 
     def ways(self) -> Iterator[tuple[Stand, Motion]]:
         """The feet's stand and the seated pose, the likeliest first."""
@@ -149,8 +194,7 @@ class Sitting:
             why, limit = (Why.SEAT_TOO_LOW, least) if self._height < least else (Why.SEAT_TOO_HIGH, most)
             self.fault = Fault(why, f"{100 * limit:.0f}", self._height)
             return
-        # A seat that is not among the obstacles is an ordinary chair's.
-        slides = _SLIDES[(_SLIDES[self._on_top].max() if self._on_top.any() else _USUAL_EDGE) >= _SLIDES]
+        slides = _SLIDES[_SLIDES[self._on_top].max(initial=0.0) >= _SLIDES]
         fits = False
         for slide, further in sorted(
             product(slides, _SETBACKS), key=lambda own: own[0] + _DEAR * abs(own[1])
@@ -172,15 +216,6 @@ class Sitting:
             self.fault = Fault(
                 Why.NO_ROOM_AT_THE_SEAT, walker.floor.between(before, walker.floor.at(before, 0.3))
             )
-
-    def _over_the_seat(self) -> Flags:
-        """For each slide, whether an obstacle's top is under the hips."""
-        scenery, stature, top = self._walker.performer.scenery, self._walker.body.stature, self._middle[2]
-        if scenery is None:
-            return np.zeros(len(_SLIDES), bool)
-        places = raised(level(self._middle) + _SLIDES * cmath.rect(stature, self._heading), 0.0)
-        low, high = top - _LEVEL * stature, top + _LEVEL * stature
-        return scenery.mesh.heights(places[:, :2].copy(), low, high) > low
 
     def _posed(self, hips: complex, stand: Stand, higher: float = 0.0) -> Motion:
         soles = self._walker.soles

@@ -93,6 +93,11 @@ class Walker:
         """Whether a place that is given with its height lies over the ground, and not on it."""
         return len(place) > 2 and place[2] > self.floor.height_under(place) + ON_IT * self.body.stature
 
+    def furnished(self, more: Sequence[Obstacle]) -> "Walker":
+        own, scenery = copy(self.predictor), self.performer.scenery
+        own.performer = self.performer.among(Scenery([*(scenery.obstacles if scenery else ()), *more]))
+        return Walker(own, *self._arguments[1:])
+
     def climbing_to(self, places: Sequence[Floats]) -> "Walker":
         """One for whom a stool or a step under any of them is ground. Another goes round such things."""
         wanted = [place for place in places if self.over(place)]

@@ -40,7 +40,7 @@ class Putting:
     def put(self, thing: Thing, rig: Rig, obstacles: Sequence[Obstacle], person: Floats) -> Put:
         """On a mesh, it goes near to where the `thing` and the `person` are."""
         if own := obstacles_of([self.place], rig):
-            return Put(thing, resting_on(thing, own[0], person))
+            return Put(thing, resting_on(thing, own[0], person, obstacles))
         matrix = matrix_of(self.place)
         turn = rotation_of(matrix) if self.turned else None
         there = thing.moved(rig.from_world(matrix[:3, 3]), turn)

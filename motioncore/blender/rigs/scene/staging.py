@@ -13,13 +13,14 @@ from motioncore.blender.rigs.scene.cues import Cue, Going, Move, Setup, Using
 from motioncore.blender.rigs.scene.grasps import Taking
 from motioncore.blender.rigs.scene.objects import is_animated, matrix_of, obstacles_of, rotation_of, track_of
 from motioncore.blender.rigs.scene.openings import Opening
+from motioncore.blender.rigs.scene.things import thing_of
 from motioncore.body.roles import SIDES
 from motioncore.errors import MotioncoreError
 from motioncore.planning.actions import Go, Sit, Stand, Step
 from motioncore.planning.grasping.grasp import Bring, Give, parts_of
 from motioncore.planning.itinerary import Beat
 from motioncore.scene.obstacles import Obstacle, Scenery
-from motioncore.scene.things import Thing
+from motioncore.scene.things import Thing, box_round
 
 _WATCHED = 4.0  # seconds of an animated target, if the reach's duration is left open
 
@@ -55,6 +56,7 @@ class Staging(OnRig):
     def _beats(self, cues: Sequence[Cue], obstacles: Sequence[Obstacle]) -> Iterator[Beat]:
         things, person = dict[Any, Thing](), self.rig.from_world(self.rig.armature.matrix_world.translation)
         taken, opened = {cue.beat.thing for cue in cues if isinstance(cue.beat, Taking)}, dict[Any, Thing]()
+        standing = {own: thing_of(own, self.rig) for own in taken} if len(taken) > 1 else {}
         for beat, _, arrive in cues:
             frames = 0 if arrive is None else arrive - self.frame
             if frames < 0:
@@ -87,9 +89,13 @@ class Staging(OnRig):
             elif isinstance(beat, Taking):
                 pick = parts_of(beat.grasp(self.rig, obstacles))[0]
                 things[beat.thing] = self.things[pick.thing.name] = pick.thing
+                standing.pop(beat.thing, None)
                 yield replace(pick, at=at)
             else:
-                yield replace(beat.put(things[beat.thing], self.rig, obstacles, person), at=at)
+                others = [box_round(thing) for own, thing in standing.items() if own != beat.thing]
+                put = beat.put(things[beat.thing], self.rig, [*obstacles, *others], person)
+                standing[beat.thing] = put.thing.moved(put.place, put.turn)
+                yield replace(put, at=at)
 
     def forget_tracks(self) -> None:
         self._tracks.clear()
