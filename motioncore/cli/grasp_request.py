@@ -89,11 +89,11 @@ class GraspRequest:
         if take:
             from motioncore.takes.collisions import among_obstacles
             from motioncore.takes.editing import chosen_grabs
-            from motioncore.takes.things import grasp_in
+            from motioncore.takes.things import with_thing
 
             frame, until = (request.frame_on(take, own) for own in (request.frame, self.until))
             grab = chosen_grabs(take, None if frame is None else [frame], grasp.hand, "palm")[0]
-            result = grasp_in(take, grab.frame, grasp.thing, grasp.hand, until=until, grip=grasp.grip)
+            result = with_thing(take, grab.frame, grasp.thing, grasp.hand, until, grasp.grip, scenery)
             result = among_obstacles(result, scenery, 1)
         else:
             result = request.actor(start, None, rig.from_world, scenery).perform([grasp], back=request.back)

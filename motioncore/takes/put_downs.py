@@ -1,6 +1,7 @@
 """When a take's hands put down what they took, and how it stands there. A take does not record its things."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from motioncore.mom.goals import hand_rotations
 from motioncore.planning.grasping.hand_ways import ENTERING
 from motioncore.planning.grasping.sites import touch_of
 from motioncore.reference.footprints import level
+from motioncore.scene.obstacles import Obstacle
+from motioncore.scene.resting import drop_under
 from motioncore.scene.things import Thing, shape_of
 from motioncore.skeleton.vectors import UP, rotation, swing
 from motioncore.takes.take import Take
@@ -36,15 +39,18 @@ def put_down(take: Take, grab: Grab) -> int | None:
     return None
 
 
-def left_at(take: Take, thing: Thing, grab: Grab, release: Grab) -> Thing:
-    """Unless it is tipped, it is as upright as it stood, and on the floor or its own table if near one."""
+def left_at(take: Take, thing: Thing, grab: Grab, release: Grab, obstacles: Sequence[Obstacle] = ()) -> Thing:
+    """Unless it is tipped, it is as upright as it stood, and on any surface near, or its own table."""
     near, turn = _ONE_LEVEL * take.body.stature, _turn(take.motion, grab, release.frame)
     if stands := turn[2, 2] > _TIPPED:
         turn = swing(turn[:, 2], UP, turn[:, 0]) @ turn
     place = release.target + turn @ (thing.pose[:3, 3] - touch_of(thing, take.body.stature))
     end = thing.moved(place, turn @ thing.pose[:3, :3])
     height = shape_of(end).bounds_in(end.pose)[0][2] - take.body.floor
-    if height < near * stands:
+    drop = drop_under(end, obstacles, take.body.floor) if obstacles else height
+    if stands and abs(drop) < near:
+        place[2] -= drop
+    elif height < near * stands:
         place[2] -= height
     elif stands and abs(release.target[2] - grab.target[2]) < near:
         place[2] = thing.pose[2, 3]

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from motioncore._kernels.gaps import Clear
 from motioncore._kernels.pins import Aim
+from motioncore.body.anatomy import size_of
 from motioncore.body.body import anatomy_of
 from motioncore.body.grabs import Grab
 from motioncore.body.hands import hand_of
@@ -18,9 +21,10 @@ from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
 from motioncore.mom.faults import Fault, Why
 from motioncore.mom.goals import hand_rotations
-from motioncore.mom.report import Result, failed
+from motioncore.mom.probes import packed
+from motioncore.mom.report import Result, failed, faults_of
 from motioncore.mom.terms import OFF, PREFERRED, hand_pin
-from motioncore.mom.timeline import Rule, Timeline
+from motioncore.mom.timeline import Finding, Rule, Timeline
 from motioncore.mom.verdict import perform
 from motioncore.planning.grasping.attachments import Carry, in_the_hand
 from motioncore.planning.grasping.choice import Chooser
@@ -29,9 +33,12 @@ from motioncore.planning.grasping.grasp import Pick, hands_of
 from motioncore.planning.grasping.grip import Grip, Hold
 from motioncore.planning.grasping.hand_ways import ENTERING
 from motioncore.planning.grasping.handling import Handling
+from motioncore.planning.grasping.measuring import SINK_M
 from motioncore.planning.grasping.sites import touch_of
-from motioncore.scene.things import Thing
-from motioncore.skeleton.vectors import UP
+from motioncore.scene.obstacles import Obstacle, Scenery
+from motioncore.scene.things import Thing, shape_of
+from motioncore.skeleton.vectors import UP, placed
+from motioncore.takes.collisions import among_obstacles
 from motioncore.takes.editing import Change, edit_grabs, excerpt_for, grab_of
 from motioncore.takes.put_downs import left_at, put_down
 from motioncore.takes.take import Take
@@ -56,6 +63,7 @@ def grasp_in(
     *,
     until: int | None = None,
     grip: Grip | str | None = None,
+    obstacles: Sequence[Obstacle] | None = None,
 ) -> Result:
     """Makes a grab of a whole take pick up a thing from where it stands, and returns a `Result`.
 
@@ -65,21 +73,35 @@ def grasp_in(
         until: The frame at which it is let go. By default where the take puts it down, or else never.
             In the take's last 0.2 s there is no time to let go.
         grip: As for `Grasp`. By default the one that is nearest to how the take has the hand.
+        obstacles: The thing is led clear of them. The body keeps its way, and is measured against them.
     """
-    read = Take.of(take)
+    return among_obstacles(with_thing(take, frame, thing, hand, until, grip, obstacles), obstacles or ())
+
+
+def with_thing(
+    take: Motion,
+    frame: int,
+    thing: Thing,
+    hand: str | None,
+    until: int | None,
+    grip: Grip | str | None,
+    obstacles: Sequence[Obstacle] | None,
+) -> Result:
+    """As `grasp_in`, with the body not yet measured against the obstacles."""
+    read, scenery = Take.of(take), Scenery.of(obstacles)
     grab = grab_of(read, frame, hands_of(Pick(thing, hand=hand, grip=grip)), "palm")
     ends, stature = [_End(grab, thing)], read.body.stature
     until = put_down(read, grab) if until is None else _checked(read, grab, until)
     if until is not None and (len(take) - 1 - until) * take.frame_time >= _QUICKEST * ENTERING:
         release = read.grab_at(until, grab.hands, "palm")
-        ends.append(_End(release, left_at(read, thing, grab, release)))
+        ends.append(_End(release, left_at(read, thing, grab, release, obstacles or ())))
     near = edit_grabs(read, [Change(grab, touch_of(thing, stature))], "palm", True)
     if near.report.miss_m > _OUT_OF_REACH * stature:
         return failed(near, Fault(Why.OUT_OF_A_TAKE_S_REACH, thing.name))
-    chooser = Chooser(read.body, thing, [_site(near.motion, end) for end in ends], None)
+    chooser = Chooser(read.body, thing, [_site(near.motion, end) for end in ends], scenery)
     holds = filter(None, [chooser.given(grip)]) if isinstance(grip, Grip) else chooser.holds(grab.hands, grip)
     tried = []
-    for result in islice(_carries(read, ends, islice(holds, _MOST_HOLDS)), _MOST_SOLVED):
+    for result in islice(_carries(read, ends, islice(holds, _MOST_HOLDS), scenery), _MOST_SOLVED):
         if result.report.reached:
             return result
         tried.append(result)
@@ -105,7 +127,9 @@ def _site(motion: Motion, end: _End) -> Site:
     return Site(end.thing.pose, shoulders, math.atan2(forward[1], forward[0]), recorded)
 
 
-def _carries(take: Take, ends: Sequence[_End], holds: Iterable[Hold]) -> Iterator[Result]:
+def _carries(
+    take: Take, ends: Sequence[_End], holds: Iterable[Hold], scenery: Scenery | None
+) -> Iterator[Result]:
     """First in the holds for which Eq. 6 has postures."""
     strained = []
     for hold in holds:
@@ -116,13 +140,20 @@ def _carries(take: Take, ends: Sequence[_End], holds: Iterable[Hold]) -> Iterato
         ]
         excerpt, notes = excerpt_for(take, changes, "palm", True, holding=hold.sides)
         if all(aim.insists for aim in excerpt.aims):
-            yield _carried(take, ends, hold, excerpt.timeline, notes)
+            yield _carried(take, ends, hold, excerpt.timeline, notes, scenery)
         else:
             strained.append((hold, excerpt.timeline, notes))
-    yield from (_carried(take, ends, *each) for each in strained)
+    yield from (_carried(take, ends, *each, scenery) for each in strained)
 
 
-def _carried(take: Take, ends: Sequence[_End], hold: Hold, timeline: Timeline, notes: list[str]) -> Result:
+def _carried(
+    take: Take,
+    ends: Sequence[_End],
+    hold: Hold,
+    timeline: Timeline,
+    notes: list[str],
+    scenery: Scenery | None,
+) -> Result:
     (grab, thing), put, last = ends[0], ends[1] if len(ends) > 1 else None, len(take.motion) - 1
     carry = Carry(thing, hold, False, grab.frame, put and put.grab.frame, put and put.thing)
     span = grab.frame, put.grab.frame if put else last
@@ -133,9 +164,28 @@ def _carried(take: Take, ends: Sequence[_End], hold: Hold, timeline: Timeline, n
     own = timeline.limits.motion  # gets the fingers; the postures give all other joints
     limits = replace(timeline.limits, motion=with_frames(own, handling.motion.rotations, own.translations))
     rules = [*handling.rules(limits), _as_recorded(take.motion, carry, *span)]
-    result = perform(replace(timeline, limits=limits, rules=rules, checks=handling.checks(limits)))
+    checks = handling.checks(limits) + [partial(_in_the_furniture, handling, own) for own in [scenery] if own]
+    result = perform(timeline := replace(timeline, limits=limits, rules=rules, checks=checks))
+    if scenery and any(fault.part == thing.name for fault in faults_of(result)):
+        havens = handling.motion.positions[:, take.body.roles["pelvis"], :2]
+        clear = Clear(*packed(handling.parts, 0, last), scenery.mesh, [0] * len(handling.parts), havens)
+        led = perform(replace(timeline, rules=[*rules, Rule(clear)]))
+        result = led if led.report.reached else result  # with no way round, the recorded one is shown
     result = replace(result, things=handling.carried(result.motion))
     return take.reported(result, span, notes + take.range_notes())
+
+
+def _in_the_furniture(handling: Handling, scenery: Scenery, motion: Motion) -> Finding:
+    """How much deeper the thing gets than it stood."""
+    ((thing,), (carry,)), body = (handling.things, handling.carries), anatomy_of(motion)
+    poses, points = handling.carried(motion)[thing.name].poses[carry.first :], shape_of(thing).sparse
+    outside = motion.positions[0, body.roles["pelvis"]] + 0.3 * body.stature * UP
+    every = placed(poses, points).reshape(-1, 3)
+    depths, owners = scenery.mesh.depths(every, np.zeros(len(every)), outside)
+    worst = int(depths.argmax())
+    depth, frame = float(depths[worst] - depths[: len(points)].max()), carry.first + worst // len(points)
+    fault = Fault(Why.SINKS, scenery.names[owners[worst]], depth, thing.name, frame)
+    return Finding([fault] * (depth > SINK_M * size_of(body)), {"sink_m": depth})
 
 
 def _as_recorded(motion: Motion, carry: Carry, first: int, last: int) -> Rule:

@@ -62,6 +62,27 @@ def seated():
     return result.motion, first, last, pick_ups.under_the_grab(result.motion, first, "right")
 
 
+@pytest.mark.parametrize(("height", "wide", "reached"), [(0.1, False, True), (0.9, True, False)])
+def test_the_thing_is_led_round_what_is_in_its_way_or_that_is_named(seated, height, wide, reached):
+    take, first, last, can = seated
+    x, y, z = can.pose[:3, 3]
+    desk = things.box("Desk", (-0.6, y - 0.4, z - 0.02), (0.6, y + 0.08, z))
+    bounds = (x + 0.13, y - 0.2, z), (x + (0.5 if wide else 0.17), y + 0.06, z + height)
+    axis = np.linspace((0, 0, 0), (0, 0, 0.13), 14)
+
+    def depth(result):
+        poses = result.things[can.name].poses
+        points = axis @ poses[:, :3, :3].swapaxes(1, 2) + poses[:, None, :3, 3]
+        return things.depth_in_box(points.reshape(-1, 3), np.array(bounds))
+
+    assert depth(mc.grasp_in(take, first, can, "right", until=last)) > 0.01
+    result = mc.grasp_in(
+        take, first, can, "right", until=last, obstacles=[desk, things.box("Books", *bounds)]
+    )
+    assert result.report.reached == reached
+    assert depth(result) <= 0 if reached else not result.things or "Books" in result.report.reason
+
+
 def test_it_is_let_go_at_the_frame_that_is_given(seated):
     take, first, last, can = seated
     result = mc.grasp_in(take, first, can, "right", until=last)

@@ -27,7 +27,7 @@ from motioncore.takes.collisions import among_obstacles
 from motioncore.takes.editing import Change, grab_of
 from motioncore.takes.retargeting import Retargeted
 from motioncore.takes.take import Take
-from motioncore.takes.things import grasp_in
+from motioncore.takes.things import with_thing
 
 _UNMOVED = 5e-4  # metres or radians
 
@@ -94,7 +94,8 @@ class TakeEdit(OnRig):
     def _with_thing(self, before: Result, handle: Handle) -> Result:
         """It is let go where the take puts it down."""
         grasp = Taking(thing=handle.taken, hand=handle.hands).grasp(self.rig, ())
-        result = grasp_in(before.motion, handle.frame - self.frame, grasp.thing, grasp.hand, grip=grasp.grip)
+        frame = handle.frame - self.frame
+        result = with_thing(before.motion, frame, grasp.thing, grasp.hand, None, grasp.grip, self._obstacles)
         if not before.report.reached:
             result = labelled(
                 result, reached=False, reason=before.report.reason, stopped_by=before.report.stopped_by
