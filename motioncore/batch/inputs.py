@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from motioncore import _limits
 from motioncore._files import named_file, read_text, require_file
+from motioncore._process import in_blender
 from motioncore.batch.schema import BodyFile, ClipFile, ThingFile
 from motioncore.body.motion import Motion, repeat_frame
 from motioncore.body.reach import Reach
 from motioncore.errors import MotioncoreError
 from motioncore.formats import load
 from motioncore.formats.bodies import load_body
+from motioncore.formats.linked_files import is_file, linked_files
 from motioncore.formats.named_takes import Actions, actions_in, named_take, takes_of
 from motioncore.formats.skeleton_search import find_skeleton
 from motioncore.library.library import Library
@@ -37,6 +39,7 @@ class Inputs:
         self.take = lru_cache(_KEPT)(self._take)
         self.thing = lru_cache(_KEPT)(self._thing)
         self.body = lru_cache(_KEPT)(self._body)
+        self.names_in = lru_cache(None)(_names_in)
         self._named = lru_cache(_KEPT)(self._named_take)
 
     def path(self, name: str) -> Path:
@@ -53,13 +56,21 @@ class Inputs:
         return self._library
 
     def digest(self, name: str | None) -> str | None:
-        """Of a file's contents, with those of its skeleton file if it has one."""
+        """Of a file's contents, with those of its skeleton file and of all that it links to."""
         if name is not None and name not in self._digests:
             paths = [self.path(name)]
             if suffix := _SKELETONS.get(paths[0].suffix.lower()):
                 paths.append(find_skeleton(paths[0], read_text(paths[0], _limits.MOTION_BYTES), suffix))
-            self._digests[name] = "".join(map(file_digest, paths))
+            first = "".join(map(file_digest, paths))
+            self._digests[name] = first + "".join(
+                sorted(own.name + file_digest(own) for own in self._linked(paths[0]))
+            )
         return None if name is None else self._digests[name]
+
+    def _linked(self, path: Path) -> set[Path]:
+        is_blend = path.suffix.lower() == ".blend"
+        named = map(Path, self.names_in(path)["file"]) if is_blend else linked_files(path)
+        return {own.resolve() for own in named if is_file(own)}
 
     def takes(
         self, record: object, own: BodyFile | ClipFile | None, actions: Actions | None = None
@@ -96,6 +107,10 @@ def surveyed(seed: int) -> "Person":
     from motioncore.ergonomics.people.person import sample_people  # few jobs draw people
 
     return sample_people(1, seed=seed, women=seed % 2, habits=False)[0]
+
+
+def _names_in(blend: Path) -> dict[str, list[str]]:
+    return in_blender(blend, "motioncore.blender.rendering.names:names_in", blend)
 
 
 def file_digest(path: Path) -> str:

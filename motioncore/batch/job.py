@@ -45,7 +45,7 @@ _MOST_THINGS = 250  # a mask has 8 bits
 
 
 class Job:
-    """Everything that can be checked without Blender has been, once this is made.
+    """All but the names in its scene has been checked, once this is made.
 
     Attributes:
         settings: The file without its variants, which is what a worker needs.
@@ -78,10 +78,11 @@ class Job:
             self._parts = list(self._list_parts())
 
     def require_names(self, render: bool) -> None:
-        """That the scene has all that the job names. This opens it, in a process of its own."""
+        """That the scene has all that the job names."""
         with at(self._path):
-            names = list(names_of(self._as_given, self._groups, render))
-            require_names(names, self._inputs.optional_path(self.settings.scene.file))
+            scene = self.settings.scene.file
+            has = self._inputs.names_in(self._inputs.path(scene)) if scene else {}
+            require_names(names_of(self._as_given, self._groups, render), has)
 
     def variants(self) -> Iterator[Variant]:
         for group in self._groups:

@@ -1,5 +1,7 @@
 """Makes one variant after another, in a worker's process."""
 
+import gc
+import sys
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -22,6 +24,8 @@ from motioncore.errors import MotioncoreError
 if TYPE_CHECKING:
     from motioncore.batch.sets import Set
 
+_KEPT_BODIES = 6  # what is worked out for one takes about 10 MB
+
 
 class Maker:
     """For one run. A motion that cannot be made is recorded as a failure; any other error is raised."""
@@ -31,9 +35,14 @@ class Maker:
         self._inputs = Inputs(Path(first.job_folder), first.settings.library)
         self._motions = Motions(self._inputs, first.settings.fps)
         self._set: Set | None = None
+        self._bodies: set[object] = set()
 
     def make(self, task: Task) -> None:
         variant = task.variant
+        self._bodies.add(body := (variant.build, variant.stature, variant.body, variant.rig))
+        if len(self._bodies) > _KEPT_BODIES:
+            self._bodies = {body}
+            _empty_caches()
         ledger = Ledger(Path(task.out), variant.name, task.stamp, task.parts)
         ledger.tidy()
         ledger.record.error = None
@@ -95,3 +104,12 @@ class Maker:
             self._set = Set(self._settings, self._inputs, variant.rig)
             self._beat()
         return self._set
+
+
+def _empty_caches() -> None:
+    """Those with a size, which is for the dozens of bodies that a shot or a study comes back to."""
+    for module in [module for name, module in sys.modules.items() if name.startswith("motioncore.")]:
+        for own in vars(module).values():
+            if hasattr(own, "cache_clear") and own.cache_info().maxsize:
+                own.cache_clear()
+    gc.collect()

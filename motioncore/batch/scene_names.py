@@ -1,11 +1,9 @@
 """That what a job names is there, before any work."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from pathlib import Path
 from typing import NamedTuple
 
-from motioncore._process import in_blender
 from motioncore.batch.places import named_places, objects_of, surface_in
 from motioncore.batch.schema import Camera, Group, JobFile
 from motioncore.errors import MotioncoreError
@@ -41,9 +39,8 @@ def names_of(settings: JobFile, groups: Sequence[Group], render: bool) -> Iterat
                 )
 
 
-def require_names(names: Sequence[Name], scene: Path | None) -> None:
-    """The scene is opened only if it has to be."""
-    has = in_blender(scene, "motioncore.blender.rendering.names:names_in", scene) if scene and names else {}
+def require_names(names: Iterable[Name], has: Mapping[str, Sequence[str]]) -> None:
+    """`has` is the scene's names by kind, or empty without a scene."""
     for what, kind, name, others in names:
         if name not in has.get(kind, ()):
             by_case = {own.lower(): own for own in (*has.get(kind, ()), *others)}
@@ -51,7 +48,7 @@ def require_names(names: Sequence[Name], scene: Path | None) -> None:
             if not nearest:
                 raise MotioncoreError(
                     f"{what} is {name!r}, and "
-                    + (f"the scene has no {kind}" if scene else "the job has no scene.file")
+                    + (f"the scene has no {kind}" if has else "the job has no scene.file")
                 )
             raise MotioncoreError(
                 f"{what} is {name!r}; choose one of those that are there. The nearest: {', '.join(nearest)}"

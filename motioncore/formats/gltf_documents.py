@@ -2,6 +2,7 @@
 
 import json
 import struct
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -35,10 +36,14 @@ def read_document(path: Path) -> dict[str, Any]:
 
 def note_named_files(document: dict[str, Any], folder: Path) -> None:
     """Its buffers and its textures are inputs too."""
+    note_inputs(named_files(document, folder))
+
+
+def named_files(document: dict[str, Any], folder: Path) -> Iterator[Path]:
     for entries in (document.get("buffers"), document.get("images")):
         for entry in entries if isinstance(entries, list) else ():
             if isinstance(entry, dict) and isinstance(uri := entry.get("uri"), str) and uri[:5] != "data:":
-                note_inputs([folder / unquote(uri)])
+                yield folder / unquote(uri)
 
 
 def require_uncompressed(document: dict[str, Any], path: Path, decodes_meshopt: bool) -> None:
