@@ -22,9 +22,11 @@ def add_set():
     return bpy.context.object
 
 
-def take_the_can(armature):
+def take_the_can(armature, scale=(1, 1, 1)):
     """Returns the report."""
-    written, scene = add_grasp(armature, add_set(), PLACE, start=1), bpy.context.scene
+    (can := add_set()).scale = scale
+    bpy.context.view_layer.update()
+    written, scene = add_grasp(armature, can, PLACE, start=1), bpy.context.scene
     scene.frame_start, scene.frame_end = written.frames
     return written.report
 

@@ -79,6 +79,17 @@ def test_a_rebuilt_character_takes_the_can_in_one_hand(seed):
     assert not faults_of(take_the_can(built(drawn(seed))))
 
 
+def test_cupped_hands_without_finger_bones_take_a_wide_tin_between_them():
+    body = changed("mannequin", (), None)
+    for side in SIDES:
+        axes = body.hand_axes(side)
+        body.transform(body.limbs[side, "wrist"], axes.T @ np.diag([1, 1, 2.2]) @ axes)
+        for knuckle in body.fingers[side]:
+            body.merge(knuckle)
+    report = take_the_can(built(body), scale=(3.5, 2.4, 1))
+    assert faults_of(report).keys() <= {"grip", "reason"} and report.reached, report.reason
+
+
 @pytest.mark.parametrize("path", MIXAMO)
 def test_a_mixamo_character_takes_the_can_in_one_hand(path):
     assert not faults_of(take_the_can(as_downloaded(path)))

@@ -25,7 +25,7 @@ _DRAWN_SUNK = 2.5  # the most overlap of flat triangles, which the balls follow 
 _OVER_THE_TABLE, _CLEAR = 1.5, 18.0
 _COMING = np.arange(-80.0, 1, 8)
 _DEEPER = {"wrap": np.arange(8.0, 57, 8), "pinch": np.array([8.0]), "palms": np.array([8.0])}
-_SHORT = 41.0  # a hand that is stopped so far short of its place is not fitted
+_SHORT = 41.0  # stopped so far short, fingers cannot get round a thing. A palm presses with what touches
 _AWAYS = (55.0, 85.0, 120.0, 160.0)
 _DRAWN_BACK = np.arange(0.0, 200, 35)
 _ROOM = 5.0  # that opening fingers like to have
@@ -100,7 +100,9 @@ class Closer:
         shapes, slack = np.tile(angles, (len(along), 1)), -2.5 * self._unit
         gaps = self.gripper.coarse.digits.least_gaps(self._shape.field, self.planes, poses, shapes, slack)
         free = int((gaps >= slack).sum()) - 1
-        return rigid(pose[:3, :3], poses[free, 9:]) if free >= 0 and along[free] > -_SHORT else None
+        if free < 0 or (along[free] <= -_SHORT and preshape.kind != "palms"):
+            return None
+        return rigid(pose[:3, :3], poses[free, 9:])
 
     def closed(
         self,
