@@ -64,13 +64,16 @@ def sunk_skin(motion: Motion, floor: float, own_excused: bool = True) -> Sunk | 
     """None if the body has no skin, or none too far under the floor.
 
     With `own_excused` a part may be as deep as the user had it: in the first frame, or in the recording
-    that the body was read from.
+    that the body was read from. A foot is one part, as it rolls from its heel on to its toes.
     """
     body = anatomy_of(motion)
     if body.shoes is None:
         return None
     depths = body.shoes.outline.depths(motion.world_rotations, motion.positions, floor)
     own = np.maximum(depths[0], body.recorded_depths) * own_excused
+    for ankle in (body.roles[f"{side}_ankle"] for side in SIDES):
+        foot = [ankle, *motion.skeleton.descendants(ankle)]
+        own[foot] = own[foot].max()
     depths *= depths > np.where(own > allowed_depth(body), own + _ROUNDING, allowed_depth(body))
     index, joint = divmod(int(depths.argmax()), depths.shape[1])
     return Sunk(motion.skeleton.names[joint], index, depths[index, joint]) if depths.any() else None

@@ -10,7 +10,7 @@ from tests.support.docs import assert_stated
 
 bpy = pytest.importorskip("bpy")
 
-from mathutils import Vector  # noqa: E402
+from mathutils import Quaternion, Vector  # noqa: E402
 
 from motioncore.blender import Rig, add_grasp, add_reach, files, starting_posture  # noqa: E402
 from motioncore.body.body import anatomy_of  # noqa: E402
@@ -246,3 +246,18 @@ def test_a_pose_that_its_user_sank_is_told_of():
     written = add_reach(armature, None, (-0.25, -0.4, 1.2), start=1)
     assert written.report.reached and lowest_skin(armature, written.frames).min() > -0.027
     assert any("own pose" in note and "2.5 cm under the floor" in note for note in written.report.notes)
+
+
+def test_a_pose_that_sinks_its_heels_walks_off_and_is_never_deeper():
+    """As Ready Player Me's avatars come: their pose is not their rest pose."""
+    armature = rebuilds.built(rebuilds.changed("mannequin", (), None))
+    pelvis = armature.pose.bones[0]
+    pelvis.location = pelvis.bone.matrix_local.to_3x3().inverted() @ Vector((0, 0, -0.012))
+    for foot in (armature.pose.bones[f"foot.{side}"] for side in "LR"):
+        toes_up = foot.bone.matrix_local.to_3x3().inverted() @ Vector((-1, 0, 0))
+        foot.rotation_quaternion = Quaternion(toes_up, np.radians(2))
+    given = lowest_skin(armature, (1, 1))[0]
+    written = add_reach(armature, None, (-0.25, -2, 1.2), start=1)
+    lows = lowest_skin(armature, written.frames)
+    assert given < -CM and written.report.reached, written.report.reason
+    assert lows.min() > given - 0.002 and lows[-1] > -CM / 2
