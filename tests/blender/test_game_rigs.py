@@ -66,6 +66,23 @@ def test_an_arm_that_is_still_at_rest_starts_at_ease(posed):
     assert np.linalg.norm(first - hang(start)) < 0.001
 
 
+@pytest.mark.parametrize(("sides", "hangs"), [("LR", True), ("L", False)])
+def test_arms_that_are_posed_in_a_t_start_at_ease_and_one_that_points_stays(sides, hangs):
+    armature = human()
+    for side in sides:
+        for bone in (armature.pose.bones[f"{name}.{side}"] for name in ("upper_arm", "forearm")):
+            turn = bone.vector.rotation_difference((1 if side == "L" else -1, 0, 0))
+            bone.rotation_quaternion = (
+                bone.matrix.to_quaternion().inverted() @ turn @ bone.matrix.to_quaternion()
+            )
+            bpy.context.view_layer.update()
+    start = starting_posture(Rig(armature))
+    shoulder, wrist = (
+        start.positions[0, start.skeleton.index(name), 2] for name in ("upper_arm.L", "hand.L")
+    )
+    assert shoulder - wrist == pytest.approx(0.55 * hangs, abs=0.05)
+
+
 def test_feet_and_hands_that_hang_from_the_root_are_carried():
     armature = human()
     with editing(armature) as bones:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 bpy = pytest.importorskip("bpy")
 
@@ -82,8 +83,11 @@ def test_a_rebuilt_character_takes_the_can_in_one_hand(seed):
 def test_cupped_hands_without_finger_bones_take_a_wide_tin_between_them():
     body = changed("mannequin", (), None)
     for side in SIDES:
-        axes = body.hand_axes(side)
-        body.transform(body.limbs[side, "wrist"], axes.T @ np.diag([1, 1, 2.2]) @ axes)
+        along, _, palm = body.hand_axes(side)
+        for knuckle in body.fingers[side][1:]:
+            body.transform(
+                knuckle, Rotation.from_rotvec(85 * np.cross(along, palm), degrees=True).as_matrix()
+            )
         for knuckle in body.fingers[side]:
             body.merge(knuckle)
     report = take_the_can(built(body), scale=(3.5, 2.4, 1))

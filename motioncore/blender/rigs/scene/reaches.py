@@ -38,7 +38,7 @@ from motioncore.takes.transfer import transfer
 
 _LONGEST_REACH = 3.0  # seconds
 _UNPOSED = 0.02  # of a rotation's entries
-_HANGING = 0.96  # the cosine of an arm that rests at the side already
+_ALIGNED = 0.96  # the cosine of an arm that hangs at the side already, or lies along a T
 _Source = Reach | Library | AnyPath | None
 
 
@@ -131,20 +131,29 @@ def _from_standing(
 
 
 def starting_posture(rig: Rig, frame: float | None = None) -> Motion:
-    """The rig's pose, now or at a frame. A body or an arm that is still as at rest is put at ease."""
+    """The rig's pose, now or at a frame. A body or an arm that is as at rest, or in a T, is put at ease."""
     pose = rig.pose(frame)
     roles, posed = pose.body.roles, np.abs(pose.rotations[0] - np.eye(3)).max(axis=(1, 2)) > _UNPOSED
     if not posed[1:].any():
         return at_ease(pose if pose.rotations[0, 0, 2, 2] > 0.999 else rig.rest())
     pose = on_its_soles(pose)
     rotations, ease = pose.rotations.copy(), None
-    for side in SIDES:
-        shoulder, elbow, wrist = arm = [roles[f"{side}_{part}"] for part in ARM]
+    arms = [[roles[f"{side}_{part}"] for part in ARM] for side in SIDES]
+    is_a_t = _in_one_line(pose.positions[0, arms[0][::-1] + arms[1]])
+    for shoulder, elbow, wrist in arms:
         way = unit(pose.skeleton.rest_positions[wrist] - pose.skeleton.rest_positions[shoulder])
-        if not posed[[shoulder, elbow]].any() and -way[2] < _HANGING:
-            ease, joints = ease or relax(rig.rest()), arm[: 3 - int(posed[wrist])]
+        if posed[[shoulder, elbow]].any():
+            joints = [shoulder, *pose.skeleton.descendants(shoulder)] * is_a_t
+        else:
+            joints = [shoulder, elbow, wrist][: 3 - int(posed[wrist])] * bool(-way[2] < _ALIGNED)
+        if joints:
+            ease = ease or relax(rig.rest())
             rotations[0, joints] = ease.rotations[0, joints]
     return pose if ease is None else arms_cleared(with_frames(pose, rotations, pose.translations))
+
+
+def _in_one_line(places: Floats) -> bool:
+    return bool((unit(np.diff(places, axis=0)) @ unit(places[-1] - places[0])).min() > _ALIGNED)
 
 
 def posture_or_idle(rig: Rig, idle: Motion | None) -> Motion:
