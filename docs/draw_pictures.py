@@ -1,6 +1,10 @@
-"""Renders the manual's pictures of grips, takes and shots. Run: python docs/draw_pictures.py"""
+"""Renders the manual's pictures of motion and of a report. Run: python docs/draw_pictures.py [NAME...]"""
 
 import os
+import shutil
+import subprocess
+import sys
+import tempfile
 from itertools import product
 from pathlib import Path
 
@@ -8,6 +12,7 @@ import bpy
 import numpy as np
 import trimesh
 from PIL import Image, ImageChops
+from playwright.sync_api import sync_playwright
 
 import motioncore as mc
 from motioncore.blender import Rig, add_grasp, add_mannequin
@@ -20,6 +25,7 @@ from motioncore.pictures.sheet import captioned
 from motioncore.synthetic.kitchen import mug
 
 IMAGES = Path(__file__).parent / "images"
+EXAMPLES = Path(__file__).parents[1] / "examples"
 GAP = 4  # pixels between pictures
 CUBE = np.array([(x, y, z) for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)])
 
@@ -130,9 +136,35 @@ def fetch():
     darkest.save(IMAGES / "stepping.png", optimize=True)
 
 
+def command(*words):
+    subprocess.run([sys.executable, "-m", "motioncore", *map(str, words)], check=True)
+
+
+def report():
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+        command("study", EXAMPLES / "pallet_job.toml", "--out", folder, "--workers", 1)
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1200, "height": 900})
+        page.goto(Path(folder, "report.html").as_uri())
+        page.screenshot(path=IMAGES / "study_report.png")
+
+
+def batches():
+    for job, sheet, name in (
+        ("styles.toml", "front.0001.png", "batch_styles.png"),
+        ("readme.toml", "front.reel.gif", "reach.gif"),
+    ):
+        with tempfile.TemporaryDirectory() as folder:
+            command("batch", EXAMPLES / job, "--out", folder, "--workers", 1)
+            shutil.copyfile(Path(folder, "sheets", sheet), IMAGES / name)
+
+
+def coverage():
+    command("library", "list", mc.Library.bundled().folder, "--plot", IMAGES / "coverage.png")
+
+
 if __name__ == "__main__":
-    grips()
-    takes()
-    first_shot()
-    fetch()
+    drawings = {each.__name__: each for each in (grips, takes, first_shot, fetch, report, batches, coverage)}
+    for name in sys.argv[1:] or drawings:
+        drawings[name]()
     os._exit(0)  # Blender's module may hang on its way out
