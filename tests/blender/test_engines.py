@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 from motioncore import MotioncoreError
+from motioncore.batch import run_job
 from motioncore.errors import MotioncoreWarning
 from motioncore.formats.gltf_documents import read_document
 from motioncore.formats.gltf_trees import Gltf
 from motioncore.formats.node_trees import Clip
+from tests.batch import jobs
 from tests.support import data
 
 bpy = pytest.importorskip("bpy")
@@ -268,3 +270,19 @@ def test_the_command_has_root_motion_and_a_recordings_grabs(tmp_path, capsys):
     ]
     assert np.abs(played_on(original, path)["hips"][:, :2, 3]).max() < 0.3
     assert main([*map(str, words), "--out", str(tmp_path / "a.blend")]) == 2
+
+
+def test_a_batch_s_clips_play_on_the_original(tmp_path):
+    original = game_file(tmp_path / "hero.fbx", root=None, name="root")
+    scenes.empty_scene()
+    files.save_scene(tmp_path / "set.blend")
+    scene = {"file": "set.blend", "position": [1, 2, 0], "heading": 40}
+    group = {"rigs": [original.name], "targets": [[0.3, 0.45, 1.2]], "feet": "planted"}
+    job = jobs.job(tmp_path, [group], outputs=["glb", "fbx", "joints"], fps=8, scene=scene)
+    assert run_job(job, tmp_path / "out", workers=1).reached == 1
+    (row,) = jobs.manifest(tmp_path / "out")
+    labels = json.loads((tmp_path / "out" / row["joints"]).read_text())
+    for kind in ("glb", "fbx"):
+        played = played_on(original, tmp_path / "out" / row[kind])
+        shown = np.stack([played[name][:, :3, 3] for name in labels["joints"]], axis=1)
+        assert np.abs(shown - labels["positions"]).max() < 0.002, kind

@@ -15,6 +15,8 @@ from motioncore.blender.rendering.puppet import Puppet
 from motioncore.blender.rendering.stage import add_stage, add_target
 from motioncore.blender.rigs import files
 from motioncore.blender.rigs.exports.engines import as_text, cause_of, export_fbx, export_glb
+from motioncore.blender.rigs.exports.handover import Handover
+from motioncore.blender.rigs.exports.originals import remember_original
 from motioncore.blender.rigs.imports.fbx import import_fbx
 from motioncore.blender.rigs.imports.gltf import import_gltf
 from motioncore.blender.rigs.keying.actions import change
@@ -184,10 +186,11 @@ class Session:
                 item.hide_set(True)
             if not self.rig:
                 self.armature.matrix_world = Matrix.Scale(1 / metres_per_unit(), 4)
+            handover = Handover(path, self.rig, {}, None, None)
             if path.suffix == ".fbx":
-                export_fbx(path).save()
+                handover.finish(export_fbx(path, unit=handover.unit))
             else:
-                export_glb(path.with_suffix(".glb"), self._action.name).save()
+                handover.finish(export_glb(path.with_suffix(".glb"), self._action.name))
         except RuntimeError as error:
             raise MotioncoreError(f"cannot export {path.name}: {cause_of(error)}") from None
         finally:
@@ -276,9 +279,10 @@ def _bring_in(path: Path) -> dict[str, Any]:
     except (RuntimeError, OSError) as error:
         raise MotioncoreError(f"cannot be read: {cause_of(error)}") from None
     objects = {item.name: item for item in bpy.data.objects if item not in before}
-    for item in objects.values():
-        if item.type == "ARMATURE":
-            files._put_at_rest(item)
+    armatures = [item for item in objects.values() if item.type == "ARMATURE"]
+    remember_original(armatures, path)
+    for item in armatures:
+        files._put_at_rest(item)
     return objects
 
 
