@@ -14,6 +14,7 @@ from motioncore.skeleton.vectors import UP, length, placed
 _SNAP = 0.12  # metres over or under a surface from which a thing is put on it
 _FROM_THE_EDGE = 0.05  # metres
 _BESIDE, _CRAMPED = 0.1, 10.0  # metres that a hand likes round a thing; and how much further it goes for each
+_WIDE = 1 / 3  # of its widest level: less is a backrest's top, a rim or a ledge
 _CELLS = 6  # across a thing
 _LEVEL, _SAME_HEIGHT = 0.97, 0.004
 
@@ -97,12 +98,10 @@ def resting_on(thing: Thing, support: Obstacle, person: Floats, about: Sequence[
         raise MotioncoreError(f"{support.name!r} has no level surface; mark the place with an empty")
     heights, areas = level[:, :, 2].mean(axis=1), face_areas(level)
     layers = np.round(heights / _SAME_HEIGHT)
-    wide = [
-        own
-        for own in np.unique(layers)
-        if areas[layers == own].sum() > 0.1 * areas.sum() / len(np.unique(layers))
-    ]
-    top = level[np.abs(layers - max(wide)) <= 1]
+    sizes = {own: areas[layers == own].sum() for own in np.unique(layers)}
+    tops = [*sizes][1:] or [*sizes]  # the lowest of several is the underside
+    widest = max(sizes[own] for own in tops)
+    top = level[np.abs(layers - max(own for own in tops if sizes[own] > _WIDE * widest)) <= 1]
     spots = scatter(top, np.sqrt(face_areas(top).sum() / 300))[0]
     radius = np.ptp(placed(thing.pose, shape_of(thing).outline), axis=0)[:2].max() / 2 + _FROM_THE_EDGE
     ring = radius * np.array([(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0)])

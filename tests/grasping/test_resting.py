@@ -36,3 +36,18 @@ def test_a_full_surface_is_refused():
     solids = [box("Table", *TOP), box("Crate", (-0.58, -1.18, 0.74), (0.58, -0.52, 1.1))]
     with pytest.raises(mc.MotioncoreError, match="no spot on 'Table' is free for 'Carton'"):
         resting_on(carton((0.1, 0.1, 0.1), (0, 0, 0)), solids[0], np.zeros(3), solids)
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        [(-0.6, -1.2, 0.74), (0.6, -1.1, 1.2)],  # a backrest
+        [(-0.6, -1.2, 0.74), (-0.3, -0.5, 0.9)],  # an arm, or a ledge
+    ],
+)
+def test_it_is_not_on_a_narrow_part_that_stands_higher(above):
+    whole = trimesh.creation.box(bounds=TOP) + trimesh.creation.box(bounds=above)
+    place = resting_on(
+        carton((0.06, 0.06, 0.1), (0, 0, 0)), mc.Obstacle("Bench", whole.vertices, whole.faces), np.zeros(3)
+    )
+    assert place[2] == pytest.approx(0.74)
