@@ -252,3 +252,11 @@ def test_a_hazard_is_never_fine(tmp_path):
 def test_what_cannot_be_used_is_refused(make, words):
     with pytest.raises(MotioncoreError, match=words):
         make()
+
+
+def test_a_load_is_put_on_a_bench_from_its_near_edge():
+    bench, target = box("bench", [(0.6, 0.3, 0), (1.6, 0.9, 0.85)]), Target("place", (1.0, 0.45, 1.0))
+    study = Study(Workstation([target], [bench]), [TALL], Task(hand="both", load=10))
+    result, assessment = study.replay(TALL, target)
+    assert result.report.reached and ankles(result)[1] < 0.3  # 15 cm from that edge, and 40 from the other
+    assert assessment.measures["compression_n"][-1] < 3400

@@ -30,6 +30,7 @@ _FURTHEST, _BODY_ROOM, _ASIDE = 0.6, 0.095, 0.09
 _FURTHER = {False: (0.0, 0.05), True: (0.0, 0.06, 0.13)}  # than the nearest place, by whether it is low
 _ROOM_TO_RISE = (0.05, 0.1, 0.15)  # further than the last of those
 _LOW, _ARM, _APART = 0.45, 0.44, 0.15
+_WITH_A_LOAD = 0.32  # for tall people too this is within the 63 cm that NIOSH allows
 _GRIP_TURNS = (1.0, 0.7, 0.4)  # of the way round to a target, for two hands whose feet may not turn
 _TOES, _BELLY, _KNEE_CAP = 0.115, 0.085, 0.03  # before the ankles, and before the knee's joint
 _BETWEEN_THE_KNEES = 0.4  # metres: the widest load that passes there
@@ -124,9 +125,15 @@ class Approach:
     def _from_another_side(
         self, point: Floats, heading: float, places: list[complex]
     ) -> Iterator[Iterator[_Way]]:
-        """Nobody lunges over furniture if they can walk round it to within an arm's length."""
+        """Nobody lunges over furniture if they can walk round it to within an arm's length.
+
+        Nor do they hold a load in both hands far out, if another side lets them keep it near.
+        """
         arm, floor = _ARM * self._stature, self._walker.floor
-        if places and abs(level(point) - places[0]) < arm:
+        away = abs(level(point) - places[0]) if places else math.inf
+        if away < arm and self._task.hand == "both" and self._task.load:
+            arm = _WITH_A_LOAD * self._stature
+        if away < arm:
             return
         sides = [(own, self._places(point, own)) for own in heading + np.pi * np.array([0.5, -0.5, 1])]
         for own, there in sorted((s for s in sides if s[1]), key=lambda side: abs(level(point) - side[1][0])):
