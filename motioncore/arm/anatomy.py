@@ -52,7 +52,8 @@ class Muscle:
     """One lumped muscle.
 
     Attributes:
-        name: Such as "elbow_flexor".
+        name: `shoulder_flexor`, `shoulder_extensor`, `elbow_flexor`, `elbow_extensor`, `biceps`,
+            `long_triceps`, `wrist_flexor` or `wrist_extensor`. In a `Result` the side comes first.
         max_force: Newtons, isometric and at the optimal length.
         optimal_length: Metres.
         moment_arms: Metres at the shoulder, elbow and wrist; positive where it flexes.

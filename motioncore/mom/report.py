@@ -41,7 +41,8 @@ class Report:
             frames in which it stands: a walk is never in static balance.
         grip: How a thing is held, such as "wrap, right hand". This and the next four are None without one.
         holds: Whether the skin that touches it can bear its weight by friction, with a hand's strength.
-        sink_m: The deepest that skin goes into the thing, or that either goes into the scenery.
+        sink_m: The deepest that skin goes into the thing, or that either goes into the scenery. It is
+            measured on points under the skin, so a sharp corner can be 2 mm deeper.
         place_miss_m: From the thing to where it should be put.
         tilt_deg: The most that it tilts from how it stood.
     """
