@@ -41,7 +41,8 @@ _RELUCTANCE = {"kneel": 0.35, "heels": 0.35, "split": 0.1, "tiptoe": 0.15, "brac
 _A_STEP, _A_KNEE = 0.05, 30.0  # the second for a stature by which a knee is in the load's way
 _OVERHEAD = 0.1  # metres
 _MOST_WALKED = 5
-_LAST_RESORTS, _HARD = {"kneel", "heels"}, 2.3  # and the cost from which they are tried at once
+_HARD = 2.3  # a cost from which people kneel, or put their heads under furniture
+_TRIED_FROM = {"split": 1.25, "brace": 1.25, "kneel": _HARD, "heels": _HARD}  # of the easiest plainer way
 
 
 class _Way(NamedTuple):
@@ -206,14 +207,19 @@ class Approach:
     def _in_turn(self, ways: Sequence[_Way]) -> Iterator[tuple[_Way, Key]]:
         """The easiest first, and one for each stand: a motion that fails there mostly fails in any posture.
 
-        Kneeling, raised heels and a head under furniture are only worked out if no plain way is easy.
+        A technique, or a head under furniture, is only worked out if no plainer way is easy.
         """
-        plain = [(way, self._key(way, False)) for way in ways if not way.stand.techniques & _LAST_RESORTS]
-        rest = [way for way in ways if way.stand.techniques & _LAST_RESORTS]
-        ranked, rest = self._rated(plain), rest + [way for way, key in plain if key.arrival.ducks]
+        ranked, waiting = list[tuple[float, _Way, Key]](), dict[float, list[_Way]]()
+        for way in ways:
+            need = max((_TRIED_FROM.get(name, 0.0) for name in way.stand.techniques), default=0.0)
+            waiting.setdefault(need, []).append(way)
         for _ in range(_MOST_WALKED):
-            if rest and all(cost > _HARD for cost, _, _ in ranked):
-                ranked, rest = ranked + self._rated([(way, self._key(way, True)) for way in rest]), []
+            while waiting and all(cost > min(waiting) for cost, _, _ in ranked):
+                need = min(waiting)
+                tried = [(way, self._key(way, need >= _HARD)) for way in waiting.pop(need)]
+                if ducking := [way for way, key in tried if key.arrival.ducks]:
+                    waiting.setdefault(_HARD, []).extend(ducking)
+                ranked += self._rated(tried)
             if not ranked:
                 return
             _, way, key = min(ranked, key=lambda each: each[0])
