@@ -1,4 +1,4 @@
-"""What a camera sees first through points of its picture: a depth buffer, without shading.
+"""What a camera sees first through points of its picture: a depth buffer, and a plain painter.
 
 Edges are tested in homogeneous coordinates, so a triangle that runs behind the camera needs no clipping.
 """
@@ -7,7 +7,8 @@ import numpy as np
 
 from libc.math cimport INFINITY, ceil, floor
 
-from motioncore._kernels.geometry cimport cross, dot
+from motioncore._kernels.geometry cimport clip, cross, dot
+from motioncore._kernels.inputs cimport copied
 
 
 cdef inline double depth_at(const double* edges, const double* depths, double u, double v) noexcept nogil:
@@ -89,3 +90,40 @@ cdef class Raster:
                         found = depth_at(edges, depths, x + 0.5, y + 0.5)
                         if self.near <= found <= self.far and found < depth[y, x]:
                             depth[y, x], seen[y, x] = found, label
+
+
+def paint(unsigned char[:, :, ::1] pixels not None, corners, light, colours):
+    """Near over far, pixel by pixel: sorting whole triangles would fray the edges where parts meet.
+
+    The (triangles, 3, 3) `corners` each have a column, a row and a nearness, and their `light` is (triangles, 3).
+    Only the faces that are turned to the viewer are painted.
+    """
+    cdef Py_ssize_t count = len(corners), height = pixels.shape[0], width = pixels.shape[1], face, x, y, k
+    if pixels.shape[2] != 3 or not np.isfinite(corners).all():
+        raise ValueError("a picture needs three channels and finite corners")
+    cdef double[:, ::1] points = copied(corners, (count, 9)), lights = copied(light, (count, 3))
+    cdef double[:, ::1] paints = copied(colours, (count, 3)), nearest = np.full((height, width), -np.inf)
+    cdef double[3] shares
+    cdef const double* p
+    cdef double area, nearness
+    with nogil:
+        for face in range(count):
+            p = &points[face, 0]
+            area = (p[3] - p[0]) * (p[7] - p[1]) - (p[4] - p[1]) * (p[6] - p[0])  # rows count downwards
+            if not area < -1e-9:
+                continue
+            for y in range(pixel(min(p[1], p[4], p[7]), height), pixel(max(p[1], p[4], p[7]), height)):
+                for x in range(pixel(min(p[0], p[3], p[6]), width), pixel(max(p[0], p[3], p[6]), width)):
+                    shares[1] = ((x - p[0]) * (p[7] - p[1]) - (y - p[1]) * (p[6] - p[0])) / area
+                    shares[2] = ((p[3] - p[0]) * (y - p[1]) - (p[4] - p[1]) * (x - p[0])) / area
+                    shares[0] = 1 - shares[1] - shares[2]
+                    nearness = shares[0] * p[2] + shares[1] * p[5] + shares[2] * p[8]
+                    if min(shares[0], shares[1], shares[2]) > -1e-6 and nearness >= nearest[y, x]:
+                        nearest[y, x] = nearness
+                        for k in range(3):
+                            pixels[y, x, k] = <unsigned char>clip(
+                                dot(shares, &lights[face, 0]) * paints[face, k], 0, 255)
+
+
+cdef inline Py_ssize_t pixel(double place, Py_ssize_t most) noexcept nogil:
+    return <Py_ssize_t>ceil(clip(place, 0, most))

@@ -98,7 +98,7 @@ class Study(Design):
 
     def replay(self, person: Person, target: Described) -> tuple[Result, Assessment]:
         """A reach or a cycle of the study, in the workstation's axes, with every frame's measures."""
-        return replay(self, person, target)
+        return replay(Participants(self), person, target)
 
 
 class _Run:

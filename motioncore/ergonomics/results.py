@@ -9,7 +9,6 @@ from motioncore._files import AnyPath
 from motioncore._guard import guarded, note_inputs
 from motioncore.ergonomics.study.fixes.search import advice, find_fixes
 from motioncore.ergonomics.study.tally import Tally
-from motioncore.ergonomics.study.workers import Participants
 from motioncore.errors import MotioncoreError
 
 if TYPE_CHECKING:
@@ -30,7 +29,6 @@ class Results(Tally):
 
     study: "Study"
     _workers, _wants_fixes = 1, True
-    _participants: Participants | None = None  # who still have the last motions of the run
     _fixes: list[dict[str, Any]] | None = None
 
     @property
@@ -44,12 +42,12 @@ class Results(Tally):
 
     def find_fixes(self, progress: Callable[[int, int], None] | None = None) -> list[dict[str, Any]]:
         """Finds `fixes` now, with the workers of the run. That takes a few times as long as it did."""
-        participants, self._participants = self._participants or Participants(self.study), None
-        self._fixes, self._wants_fixes = find_fixes(self, participants, self._workers, progress), True
+        self._fixes, self._wants_fixes = find_fixes(self, self._participants, self._workers, progress), True
+        self._participants.forget_trials()
         return self._fixes
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_participants": None}
+        return {name: value for name, value in vars(self).items() if name != "_participants"}
 
     @property
     def _advised(self) -> list[dict[str, str]]:

@@ -3,11 +3,12 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFilter
 from trimesh.creation import icosphere
 
 from motioncore._arrays import Floats, Ints, checked
+from motioncore._kernels.raster import paint
 from motioncore.errors import MotioncoreError
 
 _BACKDROP, _SHADOW = (226, 229, 234), (184, 188, 197)
@@ -18,7 +19,6 @@ _LIGHT = np.array([-0.42, 0.62, 0.66])  # right, up, towards the viewer
 _SHADOW_SLANT = (0.16, 0.22)  # metres right and away, for each metre of height
 _FILL = 0.88  # the share of the picture that the bounds may take
 _OVERSAMPLING = 2
-_BATCH = 500_000  # pixels tested at once, which bounds the memory used
 
 
 def draw_figure(
@@ -59,7 +59,7 @@ def draw_figure(
     view = _View(checked("the bounds", bounds, None, 3), float(checked("the azimuth", azimuth_deg)), canvas)
     pixels = np.array(_floor(view, points, triangles))
     light = _lighting(points @ view.axes.T, triangles)
-    _paint(pixels, view.project(points)[triangles], light[triangles], colours)
+    paint(pixels, view.project(points)[triangles], light[triangles], colours)
     return Image.fromarray(pixels).reduce(_OVERSAMPLING)
 
 
@@ -111,29 +111,3 @@ def _areas(corners: Floats) -> Floats:
     u, v = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
     areas: Floats = u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]
     return areas
-
-
-def _paint(pixels: NDArray[np.uint8], corners: Floats, light: Floats, colours: Ints) -> None:
-    """Paints near over far, pixel by pixel: sorting whole triangles would fray the edges where parts meet."""
-    height, width = pixels.shape[:2]
-    low = np.clip(np.ceil(corners[..., :2].min(axis=1)), 0, (width, height)).astype(np.intp)
-    spans = np.clip(np.ceil(corners[..., :2].max(axis=1)), 0, (width, height)).astype(np.intp) - low
-    counts = spans.prod(axis=1)
-    shown = np.flatnonzero((_areas(corners) < -1e-9) & (counts > 0))
-    nearest = np.full(height * width, -np.inf)
-    for batch in np.split(shown, np.flatnonzero(np.diff(np.cumsum(counts[shown]) // _BATCH)) + 1):
-        # Every pixel of each triangle's bounding box, then those whose barycentric shares are all positive.
-        owner = np.repeat(np.arange(len(batch)), counts[batch])
-        face = batch[owner]
-        order = np.arange(len(owner)) - (np.cumsum(counts[batch]) - counts[batch])[owner]
-        row, column = np.divmod(order, spans[face, 0]) + low[face].T[::-1]
-        inverse = np.linalg.inv(corners[batch] * [1, 1, 0] + [0, 0, 1])
-        shares = column[:, None] * inverse[owner, 0] + row[:, None] * inverse[owner, 1] + inverse[owner, 2]
-        inside = (shares > -1e-6).all(axis=1)
-        face, shares, place = face[inside], shares[inside], (row * width + column)[inside]
-
-        nearness = np.einsum("pc,pc->p", shares, corners[face, :, 2])
-        np.maximum.at(nearest, place, nearness)
-        top = nearness == nearest[place]
-        brightness = np.einsum("pc,pc->p", shares[top], light[face[top]])
-        pixels.reshape(-1, 3)[place[top]] = np.minimum(brightness[:, None] * colours[face[top]], 255)

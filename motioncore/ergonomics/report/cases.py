@@ -55,27 +55,32 @@ def worst_cases(results: Tally) -> list[Case]:
                 reach = own.reaches[who, end]
                 in_a_cycle = not reach["reached"] or bool(reach[measure] != value)
                 picks.setdefault((own, who, end, in_a_cycle), []).append(measure)
-    cases = [_case(*pick, measures) for pick, measures in picks.items()]
+    cases = [_case(results, *pick, measures) for pick, measures in picks.items()]
     failing = sorted(
         (own for own in results._chief if not own.outcomes["reached"].all()), key=lambda own: own.done.sum()
     )
     for own in failing[: _MOST_FAILURES if failing and fitting(failing[0]).all() else 1]:
         misses = np.where(own.outcomes["reached"], -1, own.outcomes["miss_m"])
-        cases.append(_case(own, *divmod(int(misses.argmax()), misses.shape[1]), False, [], "not reached"))
+        cases.append(
+            _case(results, own, *divmod(int(misses.argmax()), misses.shape[1]), False, [], "not reached")
+        )
     hazards = [own for own in results._rated if own.work.is_hazard and own.done.any()]
     return cases + [
-        _case(own, int(own.done.argmax()), 0, False, [], "a hazard that is reached") for own in hazards[:1]
+        _case(results, own, int(own.done.argmax()), 0, False, [], "a hazard that is reached")
+        for own in hazards[:1]
     ]
 
 
-def _case(rated: Rated, who: int, end: int, in_a_cycle: bool, measures: list[str], why: str = "") -> Case:
-    study, work, person = rated.study, rated.work, rated.people[who]
+def _case(
+    results: Tally, rated: Rated, who: int, end: int, in_a_cycle: bool, measures: list[str], why: str = ""
+) -> Case:
+    participants, work, person = results._participants, rated.work, rated.people[who]
     if in_a_cycle:
-        result, assessment = replay(study, person, work.source)
+        result, assessment = replay(participants, person, work.source)
         starts = np.array([0, sum(result.report.arrivals) // 2])
         frame = int(assessment._worst_frames(measures[0], starts)[end])
     else:
-        result, assessment = replay_at_work(study, person, work.ends[end])
+        result, assessment = replay_at_work(participants, person, work.ends[end])
         frame = assessment.peak(measures[0]).frame if measures else len(result.motion) - 1
     target = Target(work.name, work.source._places[end], hand=work.task.hand, load=work.task.load)
     why = why or ", ".join(_WORST_BY[measure] for measure in measures) + ", with accelerations" * in_a_cycle

@@ -10,7 +10,6 @@ from motioncore.body.motion import Motion
 from motioncore.ergonomics.people.person import Person
 from motioncore.ergonomics.report.cases import Case
 from motioncore.ergonomics.scores.assessment import Assessment
-from motioncore.ergonomics.study.design import Design
 from motioncore.ergonomics.study.tally import Tally
 from motioncore.ergonomics.study.work import Work
 from motioncore.ergonomics.study.workers import replay
@@ -33,11 +32,11 @@ class Clip(NamedTuple):
 
 def clips_of(results: Tally, cases: Sequence[Case]) -> list[Clip]:
     """The design cases' gravest work, as much as fits; and the others' worst `cases`."""
-    study, people = results.study, results.study._workers[:_MOST_PEOPLE]
+    people = results.study._workers[:_MOST_PEOPLE]
     rated = [own for own in results._rated if own.work.is_hazard and own.done.any()]
     rated += sorted(results._chief, key=lambda own: sorted(own.grades.values(), reverse=True), reverse=True)
     clips = [
-        _clip(study, person, own.work) for person in people for own in rated[: _MOST_CLIPS // len(people)]
+        _clip(results, person, own.work) for person in people for own in rated[: _MOST_CLIPS // len(people)]
     ]
     played = {(clip.person.name, clip.name) for clip in clips}
     return clips + [
@@ -47,8 +46,9 @@ def clips_of(results: Tally, cases: Sequence[Case]) -> list[Clip]:
     ]
 
 
-def _clip(study: Design, person: Person, work: Work) -> Clip:
-    (result, assessment), places = replay(study, person, work.source), np.array(work.source._places, float)
+def _clip(results: Tally, person: Person, work: Work) -> Clip:
+    result, assessment = replay(results._participants, person, work.source)
+    places = np.array(work.source._places, float)
     clip = Clip(person, work.name, places, result.motion, result.report, assessment)
     if max(work.way, float(np.hypot(*work.ends[-1].point[:2]))) <= FURTHEST:
         return clip

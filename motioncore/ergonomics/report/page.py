@@ -13,11 +13,9 @@ from motioncore.ergonomics.report.clips import clips_of
 from motioncore.ergonomics.report.player import player_of
 from motioncore.ergonomics.report.templating import render
 from motioncore.ergonomics.study import envelope, placement
-from motioncore.ergonomics.study.design import Design
 from motioncore.ergonomics.study.findings.strains import LIFT_FAULTS
 from motioncore.ergonomics.study.findings.targets import BECAUSE, NO_MOTION, chief_targets
 from motioncore.ergonomics.study.tally import Tally
-from motioncore.ergonomics.study.workers import Participants
 
 _MOST_TARGETS, _MOST_MARKS = 40, 20
 
@@ -70,7 +68,7 @@ def overview(results: Tally) -> pictures.Picture:
     """The workstation with a person of middle stature, and the first of the targets that are shown."""
     study = results.study
     marked = np.array([results.targets[k]["position"] for k in _shown(results)[:_MOST_MARKS]]).reshape(-1, 3)
-    return pictures.at_the_start(study, study._typical, _start(study, study._typical), marked)
+    return pictures.at_the_start(study, study._typical, _start(results, study._typical), marked)
 
 
 def _shown(results: Tally) -> list[int]:
@@ -83,13 +81,13 @@ def _shown(results: Tally) -> list[int]:
     return sorted(sorted(chief_targets(results), key=gravity)[:_MOST_TARGETS])
 
 
-def _start(study: Design, person: Person) -> Motion:
-    return study.workstation._placed(Participants(study).reacher(person).start.pose)
+def _start(results: Tally, person: Person) -> Motion:
+    return results.study.workstation._placed(results._participants.reacher(person).start.pose)
 
 
 def _envelopes(results: Tally, person: Person) -> dict[str, Any]:
     study, own = results.study, [each for each in results.envelopes if each.person == person.name]
     sections = drawings.sections(
-        study.workstation, own, results.envelopes, _start(study, person), study._units
+        study.workstation, own, results.envelopes, _start(results, person), study._units
     )
     return {"person": person, "volumes": {each.kind: each.volume for each in own}, "sections": sections}

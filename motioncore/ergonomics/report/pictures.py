@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image
 
 from motioncore._arrays import Floats, Ints
+from motioncore._kernels.raster import paint
 from motioncore.body.body import anatomy_of
 from motioncore.body.carrying import carried_angles
 from motioncore.body.figure import figure_skeleton
@@ -21,7 +22,7 @@ from motioncore.ergonomics.study.design import Design
 from motioncore.ergonomics.study.start import find_start, seat_of
 from motioncore.ergonomics.study.workstation import Target, box
 from motioncore.mannequin.mesh import MannequinMesh, mannequin_mesh
-from motioncore.pictures.figure import _JOINT, _WOOD, _floor, _lighting, _paint, _View
+from motioncore.pictures.figure import _JOINT, _WOOD, _floor, _lighting, _View
 from motioncore.planning.carton import Carton, palms_of, poses_between
 from motioncore.scene.obstacles import Scenery
 from motioncore.skeleton.vectors import placed
@@ -156,7 +157,5 @@ def _painted(floor: Image.Image, view: _View, solids: Sequence[tuple[Floats, Int
     points = np.vstack([vertices for vertices, _, _ in solids])
     faces = np.vstack([own + start for (_, own, _), start in zip(solids, starts, strict=True)])
     pixels, light = np.array(floor), _lighting(points @ view.axes.T, faces)
-    _paint(
-        pixels, view.project(points)[faces], light[faces], np.vstack([colours for _, _, colours in solids])
-    )
+    paint(pixels, view.project(points)[faces], light[faces], np.vstack([colours for _, _, colours in solids]))
     return Image.fromarray(pixels)

@@ -107,7 +107,7 @@ class Assessment:
         holding = (frames >= first) & (frames <= last)
         subject = Subject(positive("the mass", mass), sex, ranges, criteria or Criteria(), age)
         exertion = exertion_of(motion, task, holding, holding)
-        self._measure(motion, subject, task, exertion, find_walking(motion), dynamic)
+        self._measure(motion, subject, task, exertion, find_walking(motion), dynamic, True)
 
     def _measure(
         self,
@@ -117,6 +117,7 @@ class Assessment:
         exertion: Exertion,
         walking: Flags,
         dynamic: bool,
+        scored: bool,
     ) -> None:
         self._task, self._criteria, self._sex = task, subject.criteria, subject.sex
         still = Statics(motion, subject.mass, exertion)
@@ -127,10 +128,11 @@ class Assessment:
         self._working = [side for side in SIDES if side != exertion.resting]
         self.measures: dict[str, Floats] = {}
         self.parts: dict[str, dict[str, Ints]] = {}
-        self._score(still)
+        if scored:
+            self._score(still)
         self._moments = {side: statics.shoulder(side) for side in SIDES}
         self.measures |= {f"shoulder_moment_nm_{side}": self._moments[side].size for side in SIDES}
-        for name in _SIDED:
+        for name in (name for name in _SIDED if f"{name}_left" in self.measures):
             self.measures[name] = np.max([self.measures[f"{name}_{side}"] for side in self._working], axis=0)
         lever = subject.criteria.back_lever_m
         self._moments["back"], compression = statics.low_back(lever)
@@ -257,12 +259,22 @@ class Subject(NamedTuple):
     age: float | None = None
 
     def assess(
-        self, motion: Motion, task: Task, exertion: Exertion, *, in_time: bool, dynamic: bool = False
+        self,
+        motion: Motion,
+        task: Task,
+        exertion: Exertion,
+        *,
+        in_time: bool,
+        dynamic: bool = False,
+        scored: bool = True,
     ) -> Assessment:
-        """Only frames that are `in_time` follow one another, so that they can show a walk."""
+        """Only frames that are `in_time` follow one another, so that they can show a walk.
+
+        Unless they are `scored`, the worksheets are left out.
+        """
         assessment = object.__new__(Assessment)
         walking = find_walking(motion) if in_time else np.zeros(len(motion), dtype=bool)
-        assessment._measure(motion, self, task, exertion, walking, dynamic)
+        assessment._measure(motion, self, task, exertion, walking, dynamic, scored)
         return assessment
 
 

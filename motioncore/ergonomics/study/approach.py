@@ -50,6 +50,7 @@ class _Way(NamedTuple):
     squat: float | None
     step: Step
     aim: Aim
+    may_duck: bool = False
 
 
 def step_to(point: Floats, task: Effort, heading: float) -> Step:
@@ -197,39 +198,49 @@ class Approach:
         if self._walker.floor.has_room_for_feet(*map(np.array, zip(*stand.prints, strict=True))).all():
             yield stand
 
-    def _key(self, way: _Way, may_duck: bool) -> Key:
-        goals = goals_of(way.step, self._task.effector, math.inf)
-        key = self._walker.key(self._present, way.stand, way.step, goals, way.squat, may_duck)
-        if _pushes(self._task) and key.arrival.miss <= MISS_M and not way.stand.techniques - {"split"}:
-            return leaning(self._walker, key, *self._task.force[:2])
+    def _key(self, way: _Way, searches: bool) -> Key:
+        walker, pushes, goals = (
+            self._walker,
+            _pushes(self._task),
+            goals_of(way.step, self._task.effector, math.inf),
+        )
+        key = walker.key(
+            self._present, way.stand, way.step, goals, way.squat, way.may_duck, searches=searches
+        )
+        if pushes and key.arrival.miss <= MISS_M and not way.stand.techniques - {"split"}:
+            return leaning(walker, key, *self._task.force[:2])
         return key
 
     def _in_turn(self, ways: Sequence[_Way]) -> Iterator[tuple[_Way, Key]]:
         """The easiest first, and one for each stand: a motion that fails there mostly fails in any posture.
 
-        A technique, or a head under furniture, is only worked out if no plainer way is easy.
+        A technique, or a head under furniture, is only worked out if no plainer way is easy. A posture that
+        does not get there at once is only searched for when it promises to be the easiest.
         """
-        ranked, waiting = list[tuple[float, _Way, Key]](), dict[float, list[_Way]]()
+        ranked, waiting, walked = list[tuple[float, _Way, Key]](), dict[float, list[_Way]](), 0
         for way in ways:
             need = max((_TRIED_FROM.get(name, 0.0) for name in way.stand.techniques), default=0.0)
-            waiting.setdefault(need, []).append(way)
-        for _ in range(_MOST_WALKED):
-            while waiting and all(cost > min(waiting) for cost, _, _ in ranked):
-                need = min(waiting)
-                tried = [(way, self._key(way, need >= _HARD)) for way in waiting.pop(need)]
-                if ducking := [way for way, key in tried if key.arrival.ducks]:
-                    waiting.setdefault(_HARD, []).extend(ducking)
-                ranked += self._rated(tried)
-            if not ranked:
-                return
-            _, way, key = min(ranked, key=lambda each: each[0])
-            yield way, key
-            ranked = [each for each in ranked if each[1].stand != way.stand]
+            waiting.setdefault(need, []).append(way._replace(may_duck=need >= _HARD))
+        while (ranked or waiting) and walked < _MOST_WALKED:
+            ranked.sort(key=lambda each: each[0])
+            if waiting and not (ranked and ranked[0][0] <= min(waiting)):
+                own, searches = waiting.pop(min(waiting)), False
+            elif ranked[0][2].arrival.miss > MISS_M:
+                own, searches = [ranked.pop(0)[1]], True
+            else:
+                yield (chosen := ranked[0][1:])
+                ranked, walked = [each for each in ranked if each[1].stand != chosen[0].stand], walked + 1
+                continue
+            searches = searches or self._walker.floor.scenery is None or _pushes(self._task)
+            tried = [(way, self._key(way, searches)) for way in own]
+            if ducking := [way._replace(may_duck=True) for way, key in tried if key.arrival.ducks]:
+                waiting.setdefault(_HARD, []).extend(ducking)
+            ranked += self._rated([pair for pair in tried if not pair[1].arrival.ducks], searches)
 
-    def _rated(self, tried: Sequence[tuple[_Way, Key]]) -> list[tuple[float, _Way, Key]]:
-        """Those that get there, with their costs."""
-        found = [(way, key) for way, key in tried if key.arrival.miss <= MISS_M]
-        self._short += [(way, key) for way, key in tried if key.arrival.miss > MISS_M]
+    def _rated(self, tried: Sequence[tuple[_Way, Key]], searched: bool) -> list[tuple[float, _Way, Key]]:
+        """Those that get there or still may, with their costs."""
+        found = [(way, key) for way, key in tried if key.arrival.miss <= MISS_M or not searched]
+        self._short += [(way, key) for way, key in tried if key.arrival.miss > MISS_M and searched]
         strains = self._strain([key.arrival.pose for _, key in found]) if found else np.zeros(0)
         return [(own + self._reluctance(*pair), *pair) for own, pair in zip(strains, found, strict=True)]
 

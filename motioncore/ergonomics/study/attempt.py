@@ -95,7 +95,7 @@ def strain_of(subject: Subject, task: Task, poses: Sequence[Motion]) -> Floats:
     """How hard each final posture is. Unlike the worksheets it has no steps, and it feels the load."""
     whole, always = end_to_end(poses), np.ones(len(poses), dtype=bool)
     exertion = exertion_of(whole, task, always, always, resting_side(task))
-    assessment = subject.assess(whole, task, exertion, in_time=False)
+    assessment = subject.assess(whole, task, exertion, in_time=False, scored=False)
     measures, stand = assessment.measures, assessment._stand
     arms = [assessment._arms[side] for side in assessment._working]
     pressed = measures["compression_n"] / COMPRESSION_LIMIT

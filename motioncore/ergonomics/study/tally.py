@@ -21,6 +21,7 @@ from motioncore.ergonomics.study.outcomes import FIELDS, Outcomes, plain
 from motioncore.ergonomics.study.rating import Cycles, Rated
 from motioncore.ergonomics.study.shares import CONFIDENCE, summarise
 from motioncore.ergonomics.study.work import Work
+from motioncore.ergonomics.study.workers import Participants
 
 COLUMNS = ("person", "sex", "stature_m", "mass_kg", "in_population", "target", "x_m", "y_m", "z_m", *FIELDS)
 _VERSION = 1
@@ -64,6 +65,11 @@ class Tally:
     def synthetic(self) -> bool:
         """Whether any motion was drawn from generated clips, not from recordings."""
         return self._synthetic
+
+    @cached_property
+    def _participants(self) -> Participants:
+        """After a run they still have its last motions."""
+        return Participants(self.study)
 
     @cached_property
     def _chief(self) -> list[Rated]:

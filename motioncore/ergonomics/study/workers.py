@@ -54,6 +54,10 @@ class Participants:
             del self._layouts[oldest]
         return own
 
+    def forget_trials(self) -> None:
+        self._layouts.clear()
+        self._postures.clear()
+
     def posture(self, person: Person, end: End, among: "Participants", rise: float = 0.0) -> np.void:
         """The outcome of the final posture alone.
 
@@ -84,11 +88,11 @@ class Participants:
         )
 
 
-def replay(study: Design, person: Person, described: Described) -> tuple[Result, Assessment]:
+def replay(participants: Participants, person: Person, described: Described) -> tuple[Result, Assessment]:
     """With the measures of every frame, those of any walk to the target too."""
-    reacher, work = Participants(study).reacher(person), study._work_of(described)
+    reacher, work = participants.reacher(person), (study := participants._study)._work_of(described)
     if len(work.ends) > 1:
-        result, assessment, *_ = run_cycle(reacher, work)
+        result, assessment, *_ = run_cycle(reacher, work, participants._make_cycle)
         return Result(study.workstation._placed(result.motion), result.report), assessment
     attempt = reacher.reach(*work.ends[0])
     motion, task = attempt.result.motion, attempt.task
@@ -100,9 +104,9 @@ def replay(study: Design, person: Person, described: Described) -> tuple[Result,
     return Result(study.workstation._placed(motion), attempt.result.report), assessment
 
 
-def replay_at_work(study: Design, person: Person, end: End) -> tuple[Result, Assessment]:
+def replay_at_work(participants: Participants, person: Person, end: End) -> tuple[Result, Assessment]:
     """Only the frames that the study scores."""
-    reacher, origin = Participants(study).reacher(person).near(end.point)
+    reacher, origin = participants.reacher(person).near(end.point)
     attempt = reacher.reach(end.point - origin, end.effort)
     placed = reacher.station._placed(attempt.at_work)
     return Result(placed, attempt.result.report), assess_reaches(reacher.subject, [attempt], attempt.at_work)

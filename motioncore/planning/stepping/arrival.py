@@ -48,11 +48,12 @@ def find_arrival(
     head: Floats | None = None,
     may_duck: bool = True,
     props: bool = False,
+    searches: bool = True,
 ) -> Arrival:
     """`limits` are of one frame, with the feet on the stand. `wanted` is the style's posture there.
 
     With the angles of a `head` at ease, it looks from there to the goals.
-    One who `props` has the idle hand on a knee.
+    One who `props` has the idle hand on a knee. Unless it `searches`, one way off an obstacle is tried.
     """
     body, contacts, brace = limits.body, list(limits.anchors.contacts), None
     idle = next((side for side in SIDES if all(goal.hand != side for goal in goals)), None)
@@ -75,7 +76,7 @@ def find_arrival(
         looking = looking_at(limits, rough, (goals[0].target + goals[-1].target) / 2, head)
         wanted = np.where(np.append(body.where(*NECK), [True] * 3), looking, wanted)
         weights = np.where(body.where(*NECK), 30.0, weights)
-    posture = _clear_posture(limits, wanted, goals, weights)
+    posture = _clear_posture(limits, wanted, goals, weights, _DRAWS if searches else 1)
     if (props or "brace" in stand.techniques) and idle and not brace:
         for _ in range(2):  # the thigh moves a little when the hand comes
             on_thigh = hand_on_thigh(with_postures(limits.motion, posture[None]), idle)
@@ -104,7 +105,9 @@ def _ducks(pose: Motion, floor: Floor) -> bool:
     return bool(floor.distances(head, floor.at(level(head), 1 - _SWEPT), _SWEPT)[0] < _SWEPT)
 
 
-def _clear_posture(limits: Limits, wanted: Floats, goals: Sequence[Goal], weights: Floats) -> Floats:
+def _clear_posture(
+    limits: Limits, wanted: Floats, goals: Sequence[Goal], weights: Floats, draws: int
+) -> Floats:
     free = key_posture(
         limits.among(None) if limits.clearance.scenery else limits, wanted, goals, limits.box, weights
     )
@@ -117,7 +120,7 @@ def _clear_posture(limits: Limits, wanted: Floats, goals: Sequence[Goal], weight
         own = key_posture(limits, own, goals, limits.box, steering_weights(limits.body)).values
         if not limits.clearance.touches(with_postures(limits.motion, own[None])):
             return own
-    found = clear_arrival(limits, free.values, goals, steering_weights(limits.body), _DRAWS)
+    found = clear_arrival(limits, free.values, goals, steering_weights(limits.body), draws)
     return free.values if found is None else found
 
 

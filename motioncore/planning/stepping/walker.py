@@ -176,6 +176,7 @@ class Walker:
         squat: float | None,
         may_duck: bool = True,
         recorded: Blend | None = None,
+        searches: bool = True,
     ) -> Key:
         """The library's posture for the goals as they lie from that stand, landed there."""
         body, own, carriage = self.body, self.performer.stance, self.carriage
@@ -199,7 +200,9 @@ class Walker:
         props = self.predictor.repertoire.model.props and "brace" not in self.manner.avoid
         props &= not carriage.laden[body.arm(OTHER_SIDE[goals[0].hand])].any()
         props &= goals[0].target[2] - origin[2] < _PROPPING_UNDER * body.stature
-        arrival = find_arrival(limits, stand, wanted, goals, weights, self.floor, head, may_duck, props)
+        arrival = find_arrival(
+            limits, stand, wanted, goals, weights, self.floor, head, may_duck, props, searches
+        )
         return Key(stand, arrival, goals, style, blends)
 
     def seated_key(self, present: Present, goals: Sequence[Goal]) -> Key:
