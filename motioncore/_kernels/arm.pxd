@@ -1,5 +1,6 @@
 cdef enum:
     JOINTS = 3
+    ELBOW = 1
     MUSCLES = 8
     STATES = 25
     OBSERVED = 7  # three torques, and the hand's position and velocity
@@ -25,6 +26,7 @@ cdef struct Limb:
     double max_velocity
     double activation_time
     double gravity
+    double elbow_stop
 
 
 cdef struct Networks:

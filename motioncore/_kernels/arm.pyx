@@ -51,6 +51,19 @@ cdef inline void make_polar(const Case* case, double* first, double* second) noe
                                folding * (forward * first[j] + up * second[j]))
 
 
+cdef inline void spare_ligaments(const Case* case, const double* angles, const Pose* pose,
+                                 double* holding) noexcept nogil:
+    """Eq. 11's alpha is taken within the ranges. Beyond them the muscles would undo the joint's own stop."""
+    cdef double within[JOINTS]
+    cdef bint is_beyond = False
+    cdef int j
+    for j in range(JOINTS):
+        within[j] = min(max(angles[j], case.networks.lowest[j]), case.networks.highest[j])
+        is_beyond |= within[j] != angles[j]
+    if is_beyond:
+        find_holding_torques(case.limb, within, pose, holding)
+
+
 cdef inline void compare_torques(const Case* case, const double* state, const double* inertia,
                                  const double* holding, const double* torques, double* shortfall,
                                  double* feedback) noexcept nogil:
@@ -142,6 +155,8 @@ cdef void find_rates(const Case* case, double time, const double* state, double*
         rates[ANGLES + j] = state[VELOCITIES + j]
         net[j] = torques[j] - holding[j] - whirl[j] - limb.viscosity[j] * state[VELOCITIES + j]
     solve_symmetric(inertia, net, rates + VELOCITIES)
+    if case.networks.range_weight > 0:
+        spare_ligaments(case, state + ANGLES, &pose, holding)
     compare_torques(case, state, inertia, holding, torques, shortfall, feedback)
     steer_angles(case, time, state, hand, feedback, rates + NEURAL_ANGLES)
     drive_muscles(case, state, shortfall, rates)
@@ -190,6 +205,7 @@ cdef Py_ssize_t integrate(const Case* case, Py_ssize_t steps, double step, doubl
         for k in range(STATES):
             state[STATES + k] = state[k] + step / 6 * (
                 slopes[0][k] + 2 * (slopes[1][k] + slopes[2][k]) + slopes[3][k])
+        stop_elbow(case.limb, min(states[ANGLES + ELBOW], case.limb.elbow_stop), state + STATES)
     return steps + 1
 
 

@@ -98,3 +98,21 @@ cdef inline void find_inertia(const Limb* limb, const Pose* pose, const double* 
             inertia[JOINTS * i + j] += inertia[JOINTS * (i + 1) + j]
         for j in range(JOINTS):
             inertia[JOINTS * j + i] += inertia[JOINTS * j + i + 1]
+
+
+cdef inline void stop_elbow(const Limb* limb, double straightest, double* state) noexcept nogil:
+    """Bone meets bone, which Eq. 2 lacks: an impulse at the elbow alone, and no rebound."""
+    if not state[ANGLES + ELBOW] < straightest:
+        return
+    state[ANGLES + ELBOW] = straightest
+    cdef Pose pose = pose_at(state + ANGLES)
+    cdef double inertia[JOINTS * JOINTS]
+    cdef double unused[JOINTS]
+    cdef double response[JOINTS]
+    cdef double[JOINTS] at_the_elbow = [0, 1, 0]
+    find_inertia(limb, &pose, state + VELOCITIES, inertia, unused)
+    solve_symmetric(inertia, at_the_elbow, response)
+    cdef double impulse = max(-state[VELOCITIES + ELBOW], 0) / response[ELBOW]
+    cdef int j
+    for j in range(JOINTS):
+        state[VELOCITIES + j] += impulse * response[j]

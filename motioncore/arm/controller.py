@@ -25,7 +25,7 @@ class Controller:
     - Eq. 9 measures the hand's place as R (bearing, d acos(distance / 1.01 R)), with d the
       `distance_weight`. A nearly straight arm would turn first and shorten later.
     - Eq. 9 gains kappa r R²/2 times the squared excess of u over the joints' ranges, with r the
-      `range_weight`. The elbow would bend backwards.
+      `range_weight`; and Eq. 11 then takes alpha within those ranges. The elbow would bend backwards.
     - Eq. 11 becomes N = (w + s M)(u - q) - b M q' - alpha + g, with s the `inertial_stiffness` and b the
       `braking`. The arm would swing past.
     - Eq. 12 has a `torque_weight` for each joint. The weak wrist muscles would lag.

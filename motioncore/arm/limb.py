@@ -34,6 +34,7 @@ class Arm:
         max_velocity: The muscles' fastest shortening, in m/s.
         activation_time: Seconds by which an activation lags its command.
         gravity: m/s^2.
+        elbow_stop: Radians at which the elbow's bones meet, unless it starts beyond. The paper has no stop.
     """
 
     lengths: Floats
@@ -49,11 +50,13 @@ class Arm:
     max_velocity: float = field(repr=False)
     activation_time: float = field(default=anatomy.ACTIVATION_TIME, repr=False)
     gravity: float = field(default=9.81, repr=False)
+    elbow_stop: float = field(default=0.0, repr=False)
 
     def __post_init__(self) -> None:
         sound: dict[str, Any] = {
             "passive": checked("the passive coefficients", self.passive, 3, 6),
             "muscles": tuple(self.muscles),
+            "elbow_stop": float(checked("the elbow's stop", self.elbow_stop)),
         }
         for name in ("lengths", "masses", "centres", "inertias", "viscosity"):
             sound[name] = checked(f"the arm's {name}", getattr(self, name), 3)
@@ -173,6 +176,7 @@ class Arm:
             "max_velocity": self.max_velocity,
             "activation_time": self.activation_time,
             "gravity": self.gravity,
+            "elbow_stop": self.elbow_stop,
         }
 
 

@@ -98,6 +98,8 @@ class Equations(Mechanics):
         holding, T = self.holding(q, actual), self.muscle_torques(q, speed, a)
         acceleration = np.linalg.solve(M, (T - h - holding - arm.viscosity * speed)[..., None])[..., 0]
 
+        if c.range_weight:
+            holding = self.holding(np.clip(q, LOWEST, HIGHEST), actual)
         W = self.w + c.inertial_stiffness * M
         N = times(W, u - q) - c.braking * times(M, speed) + holding
         delta = c.posture_weight * (t + 1) ** c.posture_power

@@ -55,9 +55,19 @@ def test_other_bodies_arrive_within_human_ranges(body, start):
     assert np.mean(misses(reaches) < 0.01) >= 59 / 60
     assert misses(reaches).max() < 0.025
     degrees = np.degrees(np.vstack([reach.angles for reach in reaches]))
-    assert (degrees.min(0) > [-60, -10, -70]).all()  # the AAOS's ranges, and 10 degrees of hyperextension
+    assert (degrees.min(0) >= [-60, 0, -70]).all()  # the AAOS's ranges
     assert (degrees.max(0) < [180, 150, 80]).all()
     assert all(0 <= reach.activations.min() <= reach.activations.max() <= 1 for reach in reaches)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_load_bends_the_elbow_backwards(seed):
+    random = np.random.default_rng(seed)
+    stature = random.uniform(1.2, 2.0)
+    arm = Arm.of(stature, load=random.uniform(1, 2) * stature**2)
+    reaches = simulate_many(grid(arm)[-24:], arm=arm, start=np.radians([0, random.uniform(5, 30), 0]))
+    assert min(reach.angles[:, 1].min() for reach in reaches) >= 0
+    assert np.median(misses(reaches)) < 0.01
 
 
 def test_the_printed_coefficients_stop_short():

@@ -16,7 +16,8 @@ IDLE = replace(PRINTED, angle_rate=0)
 
 def limp(**body):
     arm = Arm.of(**body)
-    return replace(arm, viscosity=(0, 0, 0), muscles=[replace(muscle, max_force=0) for muscle in arm.muscles])
+    muscles = [replace(muscle, max_force=0) for muscle in arm.muscles]
+    return replace(arm, viscosity=(0, 0, 0), muscles=muscles, elbow_stop=-np.pi)
 
 
 def swing(arm, step, duration=2.0):
@@ -29,6 +30,15 @@ def test_energy_is_conserved_without_muscles_and_damping(body):
     kinetic, potential = Mechanics(fall.arm).energy(fall.angles, fall.velocities)
     assert kinetic.max() > 1
     assert np.ptp(kinetic + potential) < 1e-7 * kinetic.max()
+
+
+def test_the_elbows_stop_keeps_the_moment_of_momentum():
+    arm = replace(limp(load=2), elbow_stop=0.6, gravity=0, passive=Arm.of().passive * [[0], [1], [1]])
+    flung = simulate(GOAL, arm=arm, start=(0.5, 2.6, 0), controller=IDLE, step=0.0001)
+    mechanics = Mechanics(arm)
+    inertia = mechanics.inertia(mechanics.directions(flung.angles))[0]
+    assert flung.angles[:, 1].min() == 0.6
+    assert np.abs((inertia[:, 0] * flung.velocities).sum(axis=1)).max() < 1e-3
 
 
 def test_the_error_falls_with_the_fourth_power_of_the_step():
