@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 import motioncore as mc
 from motioncore.body.motion import joined, repeat_frame
 from motioncore.ergonomics import Assessment, Lift, Recording, Task
-from motioncore.ergonomics.recorded.cycles import turning_points
+from motioncore.ergonomics.recorded.cycles import find_strokes, turning_points
 from motioncore.formats import fit_markers
 from tests.formats import keypoints
 from tests.formats.samples import put
@@ -214,3 +214,8 @@ def test_the_command_tells_no_load_from_empty_hands(run, tmp_path):
     assert "<h2>Lifts</h2>" in (tmp_path / "report.html").read_text(encoding="utf-8")
     _, facts, _ = run("assess", take, "--out", tmp_path, "--json", "--load", 0)
     assert facts["load_given"] and not facts["lifts"]
+
+
+@pytest.mark.parametrize(("name", "lifts"), [("14_29", 0), ("13_03", 0), ("115_07", 1), ("111_18", 1)])
+def test_rising_from_a_stool_is_no_lift_and_rising_from_a_squat_is_one(name, lifts):
+    assert len(find_strokes(mc.load(data.shared(f"people/cmu/cmu{name}.bvh")))) == lifts

@@ -12,7 +12,7 @@ from motioncore.body.grabs import hand_paths
 from motioncore.body.motion import Motion
 from motioncore.body.roles import SIDES
 from motioncore.ergonomics.scores.posture import Arm, Stand, segment_axes
-from motioncore.skeleton.timing import runs
+from motioncore.skeleton.timing import runs, speeds
 from motioncore.skeleton.vectors import UP, frame, smooth, unit
 
 # Two hands hold one thing while they are so far apart, about as high, before the hips and off the thighs,
@@ -23,6 +23,9 @@ _KNUCKLE = 0.28  # of the way from the palm to the fingertip: NIOSH measures to 
 _SMOOTHING = 0.08  # seconds
 _SWINGS = {"trunk": 20.0, "upper arm": 25.0, "elbow": 30.0}  # degrees that make a movement
 _REPEATED = 3  # times
+# Somebody sits whose weight is so far outside the feet, on a thigh no steeper, with hips no faster.
+_OUTSIDE, _THIGH, _SITTING_STILL = 0.03, 0.92, 0.06  # statures, a sine, and statures a second
+_SETTLING = 0.25  # seconds: the bottom of a squat passes sooner
 
 
 class Stroke(NamedTuple):
@@ -42,7 +45,8 @@ class Repetition(NamedTuple):
 def find_strokes(take: Motion) -> list[Stroke]:
     """In order of time.
 
-    A take does not show whether the hands have anything, only that they move as if so.
+    A take does not show whether the hands have anything, only that they move as if so. Those of somebody who
+    sits, sits down or gets up are no lift.
     """
     body, time, places = anatomy_of(take), take.frame_time, take.positions
     if len(take) < 3:
@@ -72,6 +76,7 @@ def find_strokes(take: Motion) -> list[Stroke]:
         under = np.append(ankles[:, at, :2].mean(axis=0), floor[at])
         return (middle[at] - under) @ frame(UP, np.asarray(feet)[at])
 
+    holding &= ~_about_a_seat(take, hips.mean(axis=0), thighs)
     strokes, climbs = [], np.gradient(heights, time)
     as_one = (np.abs(np.gradient(apart, time)) < _PARTING) & (off_thighs > _OFF_THE_THIGH)
     for start, end in pairwise(turning_points(heights, _RISE)):
@@ -82,6 +87,15 @@ def find_strokes(take: Motion) -> list[Stroke]:
             if held and travel.sum() * time > _RISE and holding[span].all():
                 strokes.append(Stroke((first, last), place(first), place(last)))
     return strokes
+
+
+def _about_a_seat(take: Motion, hips: Floats, thighs: Floats) -> Flags:
+    stature, settling = take.body.stature, round(_SETTLING / take.frame_time)
+    borne = (take.balance_margins < -_OUTSIDE * stature) & (np.abs(unit(thighs)[..., 2]) < _THIGH).all(axis=0)
+    near = np.zeros(len(take), bool)
+    for first, last in runs(borne & (speeds(hips, take.frame_time) < _SITTING_STILL * stature)):
+        near[max(first - settling, 0) : last + settling + 1] |= last - first >= settling
+    return near
 
 
 def find_repetitions(
