@@ -1,6 +1,7 @@
 """Reach envelopes, studies of targets, their reaches, and the scores of an animation."""
 
 import json
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,7 +13,8 @@ import motioncore as mc
 from motioncore._files import replacing
 from motioncore._guard import IsOurs, announce_files, announce_outputs
 from motioncore.blender import Rig, starting_posture
-from motioncore.blender.rigs.studies import add_envelopes, add_study_reach, workstation_of
+from motioncore.blender.rigs.keying.actions import played_frames
+from motioncore.blender.rigs.studies import add_envelopes, add_study_reach, stance_at, workstation_of
 from motioncore.body.stance import Stance
 from motioncore.ergonomics import Person, Recording, Study, Task, reach_envelopes, sample_people
 from motioncore.ergonomics.people.person import AGES
@@ -29,6 +31,7 @@ from .base import Asking, OnCharacter, OnFile, Operator, draw_fields
 
 _DESIGN_CASES = (("female", 5), ("female", 50), ("male", 50), ("male", 95))
 _GRAVEST = 4
+_SEAT = ("seat_height", "seat_travel", "backrest")
 _POSTURES = (("EASIEST", "Easiest", ""), *((name.upper(), name.title(), "") for name in TECHNIQUES))
 _UNITS = (("METRIC", "Metric", "Metres and kilograms"), ("US", "US", "Inches and pounds"))
 
@@ -54,6 +57,16 @@ def _task(choices: Choices, rig: Rig, **more: Any) -> Task:
         feet=choices.feet.lower(),
         **more,
     )
+
+
+def _span(field: str, typed: str, frames: tuple[int, int]) -> tuple[int, int] | None:
+    """From the scene's frames to the take's."""
+    if not typed.strip():
+        return None
+    found = re.fullmatch(r"\s*(-?\d{1,9})\s*[:-]\s*(-?\d{1,9})\s*", typed)
+    if not (found and frames[0] <= int(found[1]) <= int(found[2]) <= frames[1]):
+        raise mc.MotioncoreError(f"{field} is {typed!r}; give two frames within {frames[0]}:{frames[1]}")
+    return int(found[1]) - frames[0], int(found[2]) - frames[0]
 
 
 def _announce(table: Path, beside: dict[str, IsOurs]) -> None:
@@ -112,13 +125,16 @@ class StudyTargets(OnCharacter, OnFile, Operator):
     shoes: number("Shoes", "What they add to everybody's stature, in metres", min=0, max=0.1, precision=3)
     age: whole("Age", "Everybody's, for their strength. Under 18 means young adults", min=0, max=100)
     technique: choice("Posture", "One that everybody must use", *_POSTURES)
+    seat_height: number("Seat Height", "Metres of a fixed seat. At 0, each one's own", min=0, max=1.5)
+    seat_travel: number("Seat Travel", "Metres by which it can be raised for the tall", min=0, max=1.5)
+    backrest: number("Backrest", "Metres that the seat's back rises. At 0 it has none", min=0, max=1)
     hazards: flag("Hazards", "The selected objects must stay out of reach")
     fixes: flag("Find Fixes", "What would clear each finding. That takes a few times as long", True)
     units: choice("Units", "Of the findings and the table", *_UNITS)
 
     def draw(self, _context: Any) -> None:
         draw_fields(self, "population", "women", "seed", "per_minute", "push", "shoes", "age", "technique")
-        draw_fields(self, "hazards", "fixes", "units")
+        draw_fields(self, "seat_height", "seat_travel", "backrest", "hazards", "fixes", "units")
 
     def run(self, context: Any, choices: Choices) -> None:
         path, rig = file_path(self.filepath, "a file to write", ".csv"), Rig(choices.character())
@@ -131,11 +147,20 @@ class StudyTargets(OnCharacter, OnFile, Operator):
             "age": self.age if self.age >= AGES[0] else None,
         }
         station, technique = workstation_of(rig, targets, obstacles), self.technique.lower()
-        work = {"hazard": self.hazards, "technique": technique if technique in TECHNIQUES else None}
+        work: dict[str, Any] = {
+            "hazard": self.hazards,
+            "technique": technique if technique in TECHNIQUES else None,
+        }
+        task = _task(choices, rig, per_minute=self.per_minute, force=(0.0, self.push, 0.0))
+        if task.feet == "free" and not self.hazards and choices.stand:
+            work |= stance_at(choices.stand)
+        seat = {key: round(getattr(self, key), 4) for key in _SEAT if getattr(self, key)}
+        if seat and not task.seated:
+            raise mc.MotioncoreError("the character stands, so it has no seat; seat it, or leave those at 0")
         study = Study(
-            replace(station, targets=[replace(target, **work) for target in station.targets]),
+            replace(station, targets=[replace(target, **work) for target in station.targets], **seat),
             [replace(Person.percentile(*case), **own) for case in _DESIGN_CASES],
-            _task(choices, rig, per_minute=self.per_minute, force=(0.0, self.push, 0.0)),
+            task,
             population=[replace(person, **own) for person in sample],
             results_in=self.units.lower(),
             library=choices.own_library().folder if choices.source == "LIBRARY" else None,
@@ -215,10 +240,12 @@ class AssessAnimation(OnCharacter, OnFile, Operator):
     hours: number("Hours", "Of this work in a day. At 0: 8, or 1 if it has no rate", min=0, max=8)
     age: whole("Age", "Years, for the strength. At 0, that of a young adult", min=0, max=100)
     empty_hands: flag("Empty Hands", "A load of 0 is meant. Otherwise the back then gets no verdict", False)
+    loaded: text("Loaded", "The frames with the load, such as 90:180. By default all")
+    neutral: text("Neutral", "Frames of a stand at ease, such as 1:20. By default they are looked for")
     units: choice("Units", "Of the findings and the table", *_UNITS)
 
     def draw(self, _context: Any) -> None:
-        draw_fields(self, "sex", "age", "per_minute", "hours", "empty_hands", "units")
+        draw_fields(self, "sex", "age", "per_minute", "hours", "empty_hands", "loaded", "neutral", "units")
 
     def run(self, context: Any, choices: Choices) -> None:
         path, rig = file_path(self.filepath, "a file to write", ".csv"), Rig(choices.character())
@@ -227,6 +254,7 @@ class AssessAnimation(OnCharacter, OnFile, Operator):
             _task(choices, rig, per_minute=self.per_minute, hours=self.hours or None),
             rig.armature.name,
         )
+        frames = played_frames(rig.armature)
         scored = Recording(
             rig.motion(),
             choices.mass_kg,
@@ -234,6 +262,8 @@ class AssessAnimation(OnCharacter, OnFile, Operator):
             sex=self.sex.lower(),
             age=self.age or None,
             empty_hands=self.empty_hands,
+            loaded=_span("Loaded", self.loaded, frames),
+            neutral=_span("Neutral", self.neutral, frames),
             title=title,
             results_in=self.units.lower(),
         )

@@ -63,3 +63,43 @@ def test_the_panel_gives_a_study_s_fixes_and_its_hazards(settings, tmp_path):
     assert Study.load(tmp_path / "a.study.json").people[0].age == 70
     bpy.ops.motioncore.study(filepath=str(tmp_path / "b.csv"), population=0, hazards=True)
     assert "can be reached" in settings.findings and "Fix" not in settings.findings
+
+
+def test_a_study_keeps_to_the_place_to_stand(settings, tmp_path):
+    bpy.context.scene.collection.objects.link(mark := bpy.data.objects.new("Mark", None))
+    mark.location, mark.rotation_euler = (1, -1, 0), (0, 0, np.pi / 2)  # its -Y is the world's +X
+    settings.target.location, settings.stand, settings.feet = (1.45, -1.15, 1.1), mark, "FREE"
+    bpy.ops.object.select_all(action="DESELECT")
+    bpy.ops.motioncore.study(filepath=str(tmp_path / "a.csv"), population=0, fixes=False)
+    study = Study.load(tmp_path / "a.study.json")
+    motion = study.replay(study.people[0], study.workstation.targets[0])[0].motion
+    left, right = (motion.positions[-1, motion.body.roles[f"{s}_ankle"], :2] for s in ("left", "right"))
+    assert (left + right) / 2 == pytest.approx([1, -1], abs=0.02) and left[1] - right[1] > 0.1
+    with pytest.raises(RuntimeError, match="has no seat"):
+        bpy.ops.motioncore.study(filepath=str(tmp_path / "a.csv"), population=0, seat_height=0.6)
+
+
+def test_a_study_sits_at_the_height_that_is_given(settings, tmp_path):
+    bpy.ops.motioncore.add_mannequin(seated=True)
+    settings.target.location = (-0.2, -0.3, 1.1)
+    bpy.ops.object.select_all(action="DESELECT")
+    bpy.ops.motioncore.study(filepath=str(tmp_path / "a.csv"), population=0, fixes=False, seat_height=0.7)
+    bpy.ops.motioncore.open_reach(filepath=str(tmp_path / "a.study.json"))
+    assert max(vertex.co.z for vertex in bpy.data.objects["seat"].data.vertices) == pytest.approx(
+        0.7, abs=0.005
+    )
+
+
+def test_the_neutral_and_the_loaded_frames_are_the_scenes(settings, tmp_path):
+    settings.target.location, settings.load_kg = (-0.2, -0.45, 1.2), 8
+    bpy.ops.motioncore.reach(timing="START", frame=101, feet="PLANTED")
+    path, first = tmp_path / "frames.csv", round(settings.armature.animation_data.action.frame_range[0])
+    bpy.ops.motioncore.assess(
+        filepath=str(path), neutral=f"{first + 18}:{first + 20}", loaded=f"{first + 10}:{first + 20}"
+    )
+    with path.open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    jumps = np.diff([float(row["shoulder_moment_nm"]) for row in rows[:20]])
+    assert jumps.argmax() == 9 and float(rows[19]["neck_flexion_deg"]) == pytest.approx(0, abs=1)
+    with pytest.raises(RuntimeError, match=f"within {first}:"):
+        bpy.ops.motioncore.assess(filepath=str(path), neutral="-5:0")

@@ -19,7 +19,7 @@ from motioncore.blender.rigs.keying.actions import (
     change,
     fill,
     held_object,
-    keyed_range,
+    played_frames,
     playing_strips,
     thin,
 )
@@ -142,12 +142,10 @@ class Rig:
             action: One that is played alone. By default the armature plays as it is, NLA included.
             frames: The scene's first and last frame. By default the action's, or else the scene's.
         """
-        place, scene, data = self._place(), bpy.context.scene, self.armature.animation_data
+        place = self._place()
         if action is not None and not isinstance(action, bpy.types.Action):
             raise MotioncoreError(f"expected an action, not a {type(action).__name__}")
-        ends: ArrayLike = (scene.frame_start, scene.frame_end) if frames is None else frames
-        if frames is None and (ranged := action or (data and data.action)):
-            ends = keyed_range(ranged, self.armature)
+        ends = played_frames(self.armature, action) if frames is None else frames
         first, last = (round(_frame("a frame", frame)) for frame in checked("the frames", ends, 2))
         if not 0 <= last - first < MOST_FRAMES:
             raise MotioncoreError(f"frames {first}:{last} are not a range of 1 to {MOST_FRAMES} frames")

@@ -39,6 +39,12 @@ def workstation_of(rig: Rig, targets: Sequence[Any] = (), obstacles: Sequence[An
     )
 
 
+def stance_at(mark: Any) -> dict[str, Any]:
+    """A target's `stand_at` and `facing_deg`, on an object and along its -Y axis."""
+    (x, y), place = -matrix_of(mark)[:2, 1], matrix_of(mark)[:2, 3] * metres_per_unit()
+    return {"stand_at": place, "facing_deg": math.degrees(math.atan2(-x, y))}
+
+
 def add_envelopes(envelopes: Mapping[str, Envelope]) -> list[Any]:
     """An object for each, as `reach_envelopes` gives them."""
     return [

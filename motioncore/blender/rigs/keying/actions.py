@@ -48,6 +48,13 @@ def own_curves(player: Any) -> list[Any]:
     return list(curves_of(player.action, player.action_slot if _SLOTTED else None))
 
 
+def played_frames(armature: Any, action: Any = None) -> tuple[int, int]:
+    """The first and the last of an action, or of the active one, or else of the scene."""
+    scene, action = bpy.context.scene, action or getattr(armature.animation_data, "action", None)
+    first, last = keyed_range(action, armature) if action else (scene.frame_start, scene.frame_end)
+    return round(first), round(last)
+
+
 def keyed_range(action: Any, owner: Any) -> tuple[float, float]:
     """The first and last frame of an object and its parents, whatever else the action keys beyond them."""
     if not _SLOTTED or action.use_frame_range or len(action.slots) < 2:
