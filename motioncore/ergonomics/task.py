@@ -40,7 +40,8 @@ class Task:
         force: Newtons that the working hands together exert at the target: to the person's right, forward
             and up. (0, 150, 0) is a push, and (0, -150, 0) a pull.
         back_supported: A backrest bears a trunk that leans back. A workstation's `backrest` sets it.
-        load_depth: Metres of a load in both hands, from its front to its back. By default 2/3 of the grip.
+        load_depth: Metres of the load from its front to its back. By default 2/3 of the grip; in one hand it
+            is a cube, by default of steel.
         hours: For how long the work goes on in a day, up to 8. By default 8, or 1 if it has no rate.
     """
 

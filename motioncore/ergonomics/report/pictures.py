@@ -17,8 +17,8 @@ from motioncore.body.figure import figure_skeleton
 from motioncore.body.motion import Motion
 from motioncore.ergonomics.people.person import Person
 from motioncore.ergonomics.scores.posture import segment_axes
-from motioncore.ergonomics.study.cycle import carton_of
 from motioncore.ergonomics.study.design import Design
+from motioncore.ergonomics.study.loads import carton_of
 from motioncore.ergonomics.study.start import find_start, seat_of
 from motioncore.ergonomics.study.workstation import Target, box
 from motioncore.mannequin.mesh import MannequinMesh, mannequin_mesh

@@ -15,8 +15,8 @@ from motioncore._arrays import Floats, Ints
 from motioncore.ergonomics.people.person import Person
 from motioncore.ergonomics.report import heat_maps
 from motioncore.ergonomics.report.clips import Clip
-from motioncore.ergonomics.study.cycle import carton_of
 from motioncore.ergonomics.study.design import Design
+from motioncore.ergonomics.study.loads import carton_of
 from motioncore.ergonomics.study.start import furniture
 from motioncore.ergonomics.study.workstation import box
 from motioncore.planning.carton import palms_of, poses_between

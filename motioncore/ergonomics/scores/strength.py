@@ -17,6 +17,7 @@ from motioncore.ergonomics.scores.statics import GRAVITY, Moment, Statics
 from motioncore.skeleton.vectors import UP, unit
 
 _UPRIGHT = 0.15  # of the strength of trunk and legs: merely staying up does not tire. Our estimate.
+_SHARES = (1.0, 0.75, 0.5, 0.25, 0.0)  # of a load, as the hand takes it up or sets it down
 _LOW_BACK = "the low back"
 _KNUCKLE = 0.28  # of the way from the palm to the fingertip
 # Stobbe's trunk extension, as Chaffin tabulates it: newton metres at the 5th, 50th and 95th percentile.
@@ -76,9 +77,12 @@ def capability(
     effort = np.where(lasting, acceptable_effort(pace.duty), 1.0)
     bearable = {joint: np.where(lasting, pace.bearable_effort(joint), 1.0) for joint in JOINTS}
     for side, part in ARMS.items():
-        newtons = np.linalg.norm(statics.on_hands[side], axis=1)
+        on_hand = _hardest(statics, side, sex)
+        newtons = np.linalg.norm(on_hand, axis=1)
         tires = side != statics.exertion.resting and bearable["shoulder"].min() < 1
-        mean, gravity = _arm(statics, side, sex) if tires or newtons.any() else (newtons + 1, 0 * newtons)
+        mean, gravity = (
+            _arm(statics, side, sex, on_hand) if tires or newtons.any() else (newtons + 1, 0 * newtons)
+        )
         own, hands = -gravity / (kept * mean), newtons / (kept * mean)
         needed = np.where(newtons > 0, own + hands / effort, 0.0)
         if tires:
@@ -129,7 +133,20 @@ def _percent_with(part: str, sex: str, needed: Floats) -> Floats:
     return _percent(-_FIFTH * excess / np.where(excess < 0, median - weak, strong - median))
 
 
-def _arm(statics: Statics, side: str, sex: str) -> tuple[Floats, Floats]:
+def _hardest(statics: Statics, side: str, sex: str) -> Floats:
+    """What acts on a hand: its load, or its force with any share of that. A load need not help a push."""
+    both, force = statics.on_hands[side], statics.exertion.forces[side]
+    if not (force.any() and statics.exertion.loads[side].any()):
+        return both
+    load = both + force
+    ways = np.array([load, *(share * load - force for share in _SHARES)])
+    means, gravities = np.array([_arm(statics, side, sex, own) for own in ways]).swapaxes(0, 1)
+    newtons = np.linalg.norm(ways, axis=2)
+    needed = np.where(newtons > 0, (newtons - gravities) / means, -np.inf)
+    return np.asarray(ways[needed.argmax(axis=0), np.arange(len(both))])
+
+
+def _arm(statics: Statics, side: str, sex: str, on_hand: Floats) -> tuple[Floats, Floats]:
     """Mean newtons without gravity, along the hand's force; and what the arm's own weight adds to them."""
     motion, body = statics.motion, anatomy_of(statics.motion)
     shoulders = {each: motion.positions[:, body.roles[f"{each}_shoulder"]] for each in SIDES}
@@ -140,7 +157,7 @@ def _arm(statics: Statics, side: str, sex: str) -> tuple[Floats, Floats]:
     hips, top = trunk_line(motion)
     mean, gravity = arm_force_field.arm_strength(
         palm + _KNUCKLE * (tip - palm) - shoulders[side],
-        unit(1e-9 * UP - statics.on_hands[side]),  # an empty hand holds up its own arm
+        unit(1e-9 * UP - on_hand),  # an empty hand holds up its own arm
         statics.shoulder(side).own,
         top - hips,
         shoulders["right"] - shoulders["left"],

@@ -12,6 +12,7 @@ from motioncore.body.roles import SIDES
 from motioncore.ergonomics.scores.assessment import Assessment
 from motioncore.ergonomics.scores.exertion import exertion_of
 from motioncore.ergonomics.study.attempt import REACHED, bracing_in, resting_side, verdict_of
+from motioncore.ergonomics.study.loads import carton_of
 from motioncore.ergonomics.study.outcomes import Outcomes, outcomes_of
 from motioncore.ergonomics.study.reacher import Reacher, by_hand
 from motioncore.ergonomics.study.work import Effort, End, Work
@@ -24,12 +25,8 @@ from motioncore.planning.legs import Leg
 from motioncore.planning.lifts import Lifter, Lifting
 from motioncore.planning.stops import Stop
 from motioncore.reference.footprints import level, raised
-from motioncore.scene.obstacles import Scenery
 
 CARRIED_AT = 0.56  #: statures over the floor
-# Metres. A study does not give the load's height, so it is the most of these halves that fits at its places.
-_HALF_HEIGHTS = (0.08, 0.05, 0.02)
-_PALM = 0.015  # half a hand's thickness
 _MOST_STANCES = 3  # at each end
 _PLAYED = 6.0  # metres of a way that is too long to be made whole
 _WALKING = 1.0  # metres a second over the rest of it, there and back. Our estimate
@@ -50,13 +47,6 @@ class Made(NamedTuple):
     lifting: Lifting | None
     hand: str
     tried: list[Lifting]
-
-
-def carton_of(task: Task, scenery: Scenery | None, palms: Floats) -> Carton:
-    """At the places where the (places, 2, 3) `palms` have it."""
-    width, depth = max(task.grip_width / 2 - _PALM, _PALM), max(task._depth / 2, _PALM)
-    cartons = [Carton((width, depth, height), task.effector) for height in _HALF_HEIGHTS]
-    return next((carton for carton in cartons if not carton.strikes(palms, scenery)), cartons[-1])
 
 
 def run_cycle(reacher: Reacher, work: Work, make: Callable[..., Made] | None = None) -> Cycle:

@@ -66,6 +66,7 @@ RECORD = np.dtype(
         ("arm_strength_n", float),
         ("hidden_by", object),
         # On arrival, and in no table.
+        ("_struck", object),  # the obstacle that leaves the load no room
         ("_feet", complex),  # between the ankles, in the mannequin's axes
         ("_heading", float),
         ("_demands", float, (len(PARTS), 2)),
@@ -88,7 +89,7 @@ _GROUPS = {name: (name,) for name in _PARTS} | {
 def record(reacher: Reacher, ends: Sequence[End], screening: bool = False) -> Outcomes:
     """In `screening`, of final postures alone."""
     outcomes, origins = np.zeros(len(ends), dtype=RECORD), np.zeros(len(ends), dtype=complex)
-    hidden = []
+    hidden, struck = [], []
     for first in range(0, len(ends), _TOGETHER):
         alike: dict[Task, dict[int, Attempt]] = {}
         for index, (point, effort, posed) in enumerate(ends[first : first + _TOGETHER], first):
@@ -98,6 +99,7 @@ def record(reacher: Reacher, ends: Sequence[End], screening: bool = False) -> Ou
             alike.setdefault(attempt.task, {})[index] = attempt
             origins[index] = level(origin)
             hidden.append(None if screening else own.hidden_by(point, attempt))
+            struck.append(own.struck_by_load(attempt))
         for task, attempts in alike.items():
             # They are assessed end to end as one motion, since each frame's measures are its own.
             made, rows = list(attempts.values()), list(attempts)
@@ -112,7 +114,7 @@ def record(reacher: Reacher, ends: Sequence[End], screening: bool = False) -> Ou
             scored = outcomes_of(whole, assessment, task, reports, np.append(0, lasts[:-1]), lasts - 1)
             scored["_feet"] = origins[rows] + scored["_feet"].astype(complex)
             outcomes[rows] = scored
-    outcomes["hidden_by"] = hidden
+    outcomes["hidden_by"], outcomes["_struck"] = hidden, struck
     return outcomes
 
 

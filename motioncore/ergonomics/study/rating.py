@@ -107,10 +107,18 @@ class Rated:
         if self.lm_mmh:
             share = min(rating["female_percent"] for rating in self.lm_mmh)
             grades["accepted"] = sum(share < edge for edge in (100 * lm_mmh.ACCEPTED_BY, _FEW_ACCEPT))
-        grades["room"] = int(any(facts.get("load_strikes") for facts in self.cycles.values()))
+        grades["room"] = int(bool(self.struck))
         grades["sight"] = int(self.reaches["hidden_by"].astype(bool).any())
         grades["outside"] = int(bool(self.outside))
         return {kind: grade for kind, grade in grades.items() if grade}
+
+    @cached_property
+    def struck(self) -> dict[str, str]:
+        """By person, the obstacle that their load goes into. A cycle knows best of one in both hands."""
+        if self.cycles and self.work.task._depth:
+            return {name: own for name, facts in self.cycles.items() if (own := facts.get("load_strikes"))}
+        ends = zip(self.people, self.reaches["_struck"].tolist(), strict=True)
+        return {person.name: own for person, obstacles in ends for own in obstacles if own}
 
     @cached_property
     def tipping(self) -> Worst | None:

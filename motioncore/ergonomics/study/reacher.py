@@ -16,6 +16,7 @@ from motioncore.ergonomics.scores.assessment import Subject
 from motioncore.ergonomics.scores.sight import hidden_by
 from motioncore.ergonomics.study.approach import Approach, grip_headings, step_to
 from motioncore.ergonomics.study.attempt import Attempt, resting_side, strain_of
+from motioncore.ergonomics.study.loads import struck_by_load
 from motioncore.ergonomics.study.start import find_start
 from motioncore.ergonomics.study.work import Effort
 from motioncore.ergonomics.study.workstation import FURTHEST, Workstation
@@ -106,6 +107,12 @@ class Reacher:
             return None
         scenery = predictor_of(self._actor(*_needs(attempt.task), False)).performer.scenery
         return hidden_by(attempt.result.motion, point, scenery) if scenery else None
+
+    def struck_by_load(self, attempt: Attempt) -> str | None:
+        if not (self.start.obstacles and attempt.task.load and attempt.result.report.reached):
+            return None
+        scenery = predictor_of(self._actor(*_needs(attempt.task), False)).performer.scenery
+        return struck_by_load(attempt.task, attempt.result.motion, scenery) if scenery else None
 
     def _solid_round(self, point: Floats, task: Task) -> str | None:
         if not self.start.obstacles:

@@ -258,9 +258,7 @@ def _accepted(rated: Rated) -> _Words:
 
 
 def _room(rated: Rated) -> _Words:
-    struck = {
-        name: facts["load_strikes"] for name, facts in rated.cycles.items() if facts.get("load_strikes")
-    }
+    struck = rated.struck
     text = f"For {listed(list(struck))} no way round it was found. "
     text += "Check that the load has room there; a longer way round would add to the strain."
     return f"In “{rated.work.name}” the load goes through {next(iter(struck.values()))}", text
