@@ -26,6 +26,7 @@ cdef class Rows:
     cdef char[:, ::1] carries
     cdef char[::1] needed, live, in_use, released
     cdef Screw* screws
+    cdef bint composed  # whether `rotations` have the slots that do not move already
     cdef bint bodiless  # whether the pairs may pass through each other
     # The frame at hand.
     cdef double* rotations

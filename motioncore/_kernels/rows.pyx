@@ -155,25 +155,29 @@ cdef class Rows:
         cdef Screw* screw
         cdef Py_ssize_t joints = self.linkage.joints, j, i, v, parent
         compose(self.linkage.slot, &self.slot_order[0], self.moving_slots, x, self.rotations, &self.axes[0, 0])
-        if whole:
+        if whole and not self.composed:
             compose(self.linkage.slot, &self.slot_order[0] + self.moving_slots,
                     self.linkage.slots - self.moving_slots, x, self.rotations, NULL)
         for j in range(joints):
+            if not which[j]:
+                continue
             parent = parents[j]
-            if which[j] and parent < 0:
+            if parent < 0:
                 memcpy(&world[9 * j], &self.rotations[9 * j], 9 * sizeof(double))
                 memcpy(&at[3 * j], &self.translations[3 * j], 3 * sizeof(double))
-            elif which[j]:
-                multiply(&world[9 * parent], &self.rotations[9 * j], &world[9 * j])
+            else:
                 place(&world[9 * parent], &at[3 * parent], &self.translations[3 * j], &at[3 * j])
+                multiply(&world[9 * parent], &self.rotations[9 * j], &world[9 * j])
+        memset(moments, 0, 3 * joints * sizeof(double))
+        for j in range(joints - 1, -1, -1):
             if needed[j]:
                 turn(&world[9 * j], &own_moments[3 * j], moment)
                 for i in range(3):
-                    moments[3 * j + i] = moment[i] + masses[j] * at[3 * j + i]
-        for j in range(joints - 1, 0, -1):
-            if needed[j] and parents[j] >= 0:
+                    moment[i] += masses[j] * at[3 * j + i] + moments[3 * j + i]
                 for i in range(3):
-                    moments[3 * parents[j] + i] += moments[3 * j + i]
+                    moments[3 * j + i] = moment[i]
+                for i in range(3 * (parents[j] >= 0)):
+                    moments[3 * parents[j] + i] += moment[i]
         for v in range(self.count - 3):
             screw = &self.screws[v]
             parent = parents[screw.joint]

@@ -14,7 +14,7 @@ from motioncore._kernels.inputs cimport numbers, writable
 from motioncore._kernels.limits cimport PLACED, TURNED, FrameLimits
 from motioncore._kernels.qp cimport Program, solve_program, spread_force
 from motioncore._kernels.rows cimport Rows
-from motioncore._kernels.slots cimport compose
+from motioncore._kernels.slots cimport Slot, compose_along
 
 cdef double LONGEST_STEP = 0.3   # radians
 cdef double WARY_STEP = 0.12     # among obstacles, so that no limb gets through one before its row enters
@@ -26,6 +26,17 @@ cdef double WITHIN_REACH = 1e-3  # metres: a pin that is further off at the opti
 cdef double CAUGHT = 2.0         # the multiplier of an arm that does more than brush the body
 cdef int MOST_STEPS = 120
 cdef int MOST_CORRECTIONS = 8
+
+
+cdef void turn_slots(Rows rows, int first, int end, const double* postures, Py_ssize_t frames,
+                     double* rotations) noexcept nogil:
+    """Some of the `slot_order`, in all frames."""
+    cdef const Slot* slot
+    cdef int k
+    for k in range(first, end):
+        slot = &rows.linkage.slot[rows.slot_order[k]]
+        compose_along(slot, &postures[3 * rows.slot_order[k]], rows.size, frames, &rotations[9 * slot.joint],
+                      9 * rows.linkage.joints)
 
 
 cdef class Solver(Rows):
@@ -164,10 +175,16 @@ cdef class Solver(Rows):
         cdef double* x
         self.choose_variables(task.lower, task.upper)
         memset(self.program.force, 0, self.row_vectors.shape[1] * sizeof(double))
+        self.composed, self.rotations = rotations != NULL, &self.own[0, 0]
+        if self.composed:
+            memcpy(rotations, &limits.rotations[task.first, 0, 0, 0], 9 * joints * task.frames * sizeof(double))
+            turn_slots(self, self.moving_slots, self.linkage.slots, task.wanted, task.frames, rotations)
         for f in range(task.frames):
             x, wanted, at = &postures[f * size], &task.wanted[f * size], task.first + f
-            self.rotations = &self.own[0, 0] if rotations == NULL else &rotations[9 * joints * f]
-            memcpy(self.rotations, &limits.rotations[at, 0, 0, 0], 9 * joints * sizeof(double))
+            if self.composed:
+                self.rotations = &rotations[9 * joints * f]
+            else:
+                memcpy(self.rotations, &limits.rotations[at, 0, 0, 0], 9 * joints * sizeof(double))
             self.translations, self.clearances = &limits.translations[at, 0, 0], &limits.clearances[at, 0]
             self.margin, self.base = limits.margins[at], &limits.bases[at]
             self.aim(limits, task, f)
@@ -187,8 +204,8 @@ cdef class Solver(Rows):
                     x[self.free_list[v]] = x[self.free_list[v] - size]
                 self.start_at(x, task)
             self.settle(x, wanted, task.weights, task.lower, task.upper, pressure if f == task.frames - 1 else NULL)
-            if rotations != NULL:
-                compose(self.linkage.slot, &self.slot_order[0], self.moving_slots, x, self.rotations, NULL)
+        if self.composed:
+            turn_slots(self, 0, self.moving_slots, postures, task.frames, rotations)
 
     def solve(self, FrameLimits limits not None, wanted, weights, lower, upper, places=None, turns=None, first=0):
         """The (frames, angles + 3) postures of as many frames as are `wanted`, from the limits' `first`.

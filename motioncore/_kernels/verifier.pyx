@@ -6,13 +6,15 @@ It trusts nothing that the solvers believe.
 import numpy as np
 
 from libc.math cimport INFINITY, M_PI, isfinite, sqrt
+from libc.string cimport memcpy
 
 from motioncore._kernels.boundaries cimport Boundaries
 from motioncore._kernels.frames cimport to_world
 from motioncore._kernels.geometry cimport dot, place
 from motioncore._kernels.inputs cimport copy_indices, copy_numbers, numbers, writable
 from motioncore._kernels.limits cimport BEARING, HELD, TOUCHING, FrameLimits
-from motioncore._kernels.linkage cimport Outline, inside_by
+from motioncore._kernels.linkage cimport Linkage, Outline, inside_by
+from motioncore._kernels.slots cimport compose_along
 
 cdef double ROUNDING = 1e-4  # metres by which balance may fall short of its margin
 cdef double ROUNDED_ANGLE = 5e-5 * M_PI / 180
@@ -189,12 +191,18 @@ cdef class Verifier:
         """The figures of postures on the limits' motion, and the five arrays of their frames."""
         cdef Frames out
         cdef double[FIGURES] figures
-        cdef Py_ssize_t joints = self.figure.linkage.joints, size = self.limits.lower.shape[0] + 3, f
-        cdef const double* x = numbers(postures, self.limits.frames * size)
+        cdef Linkage linkage = self.figure.linkage
+        cdef Py_ssize_t joints = linkage.joints, size = 3 * linkage.slots + 3, frames = self.limits.frames, f, k
+        cdef const double* x = numbers(postures, frames * size)
         arrays = self.new_arrays(&out)
         with nogil:
-            for f in range(self.limits.frames):
-                self.limits.pose(f, &x[f * size], &out.rotations[9 * joints * f], &out.translations[3 * joints * f])
+            memcpy(out.rotations, &self.limits.rotations[0, 0, 0, 0], 9 * joints * frames * sizeof(double))
+            for k in range(linkage.slots):
+                compose_along(&linkage.slot[k], &x[3 * k], size, frames, &out.rotations[9 * linkage.slot[k].joint],
+                              9 * joints)
+            for f in range(frames):
+                linkage.shift(&x[f * size], &self.limits.translations[f, 0, 0], &self.limits.world[f, 0, 0, 0],
+                              &out.translations[3 * joints * f])
             self.measure(&out, figures)
         return figures, arrays
 
