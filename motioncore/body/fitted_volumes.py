@@ -67,6 +67,7 @@ def _fit(body: Anatomy, skin: Skin) -> Fit:
         ends[skinned], own = least_capsules([clouds[rod] for rod in skinned], ends[skinned])
         radii[skinned] = np.maximum(own - flesh, _THINNEST * radii[skinned])
     kinds, sides = kinds[joints], sides[joints]
+    joints = np.where(kinds == _TRUNK, _bearers(body, samples, joints), joints)
     pairs = _pairs(usual.pairs, kinds, sides)
     gaps = np.minimum(radii[pairs].sum(axis=1), _nearest(body, samples, ends, pairs, kinds, sides) - flesh)
     gaps *= np.where(kinds[pairs[:, 0]] == _UPPER_ARM, _UPPER_ARM_SHARE, 1.0)
@@ -87,6 +88,17 @@ def _fit(body: Anatomy, skin: Skin) -> Fit:
     radii[kinds == _FOOT] = 0.0  # the feet stand on things
     ends = ends - rest[joints, None]
     return Fit(replace(usual, joints=joints, ends=ends, radii=radii, pairs=pairs, gaps=gaps), lifted)
+
+
+def _bearers(body: Anatomy, samples: "_Samples", joints: Ints) -> list[int]:
+    """For each, the nearest at or above it that moves any skin. A rigid trunk goes with the pelvis."""
+    roles = set(body.roles.values())
+
+    def above(joint: int, among: set[int]) -> int:
+        return max(among.intersection(body.skeleton.lineage(joint)), default=joint)
+
+    skinned = {above(joint, roles) for joint in np.unique(samples.chief).tolist()} & roles
+    return [above(joint, skinned) for joint in joints.tolist()]
 
 
 def _is_at_the_knee(body: Anatomy, side: str, point: Floats) -> bool:

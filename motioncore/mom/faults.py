@@ -28,6 +28,7 @@ class Why(Enum):
     STARTS_INSIDE = "obstacle", "the body starts inside an obstacle{named}; move one of them"
     KICK = "obstacle", "a foot kicks an obstacle{named}"
     SINKS = "obstacle", "{part} goes {mm:.0f} mm into {name}"
+    IN_ITSELF = "body", "an arm goes {cm:.1f} cm into the body after {name} s, and no way out was found"
     UNDER_THE_FLOOR = "floor", "the skin of {part!r} goes {cm:.1f} cm under the floor"
     FALLS = "balance", "the body loses its balance"
     JOLT = "smoothness", "the motion has a jolt"

@@ -29,6 +29,7 @@ from motioncore.takes.easing import eased_into
 from motioncore.takes.editing import Change, chosen_grabs, edit_grabs
 from motioncore.takes.extremities import Placing, carried_foot, rolled_toes
 from motioncore.takes.floor import foot_gaps, off_the_floor, pressed_toes, set_down
+from motioncore.takes.own_skin import in_its_skin, out_of_its_skin
 from motioncore.takes.take import Take
 
 _MEETING, _PARTED = 0.14, 0.22  # statures between the wrists
@@ -64,7 +65,7 @@ def retarget(
     placing = _placing(source, onto, in_place)
     motion = with_fingers_of(_posed(source, onto, placing), source.motion)
     motion = with_synthetic(motion, take.synthetic)
-    own = Take.of(off_the_floor(_with_hands_meeting(motion, source), placing.new[2]))
+    own = Take.of(out_of_its_skin(off_the_floor(_with_hands_meeting(motion, source), placing.new[2])))
     changes = [
         Change(grab_at(own.motion, g.frame, g.hands), _thing(g, source, own, placing)) for g in source.grabs
     ]
@@ -128,6 +129,8 @@ def beside_source(result: Result, source: Take) -> Result:
         ):
             fault = Fault(Why.UNDER_THE_FLOOR, "", sunk.depth, sunk.joint, sunk.frame)
             report = replace(report, **explained([fault]))
+        if report.reached and motion.body is not source.motion.body and (inside := in_its_skin(motion)):
+            report = replace(report, **explained([inside]))
         return replace(report, foot_slide_m=slide, **source.own_figures(report.arrivals))
 
     return amended(result, amend)

@@ -34,6 +34,7 @@ _UPTAKE = 0.06  # seconds
 _ALOFT, _FADING = 0.06, 0.035  # statures over the lowest at which a sole's point bears nothing, and its fade
 _SWAY = 0.1  # metres a second of the centre of mass, under which it has no momentum to speak of
 _GIMBAL = math.radians(70)
+_KEYED = 1e-5  # radians by which keys of 32 bits may round an angle past the take's furthest
 _WHILE_STANDING = 0.005  # metres of margin that a standing body may lose
 _EXCUSED = 0.5  # of the distance between the centre of mass and Hof's extrapolation of it
 _read: "WeakKeyDictionary[Motion, Take]" = WeakKeyDictionary()
@@ -108,7 +109,8 @@ class Take:
         locked = (np.abs(self.motion.angles[:, 1::3]).max(axis=0) > _GIMBAL).repeat(3) & ~self.body.where(
             "*_shoulder"
         )
-        return ranges.widened(np.where(locked, -1e3, np.inf), np.where(locked, 1e3, -np.inf))
+        angles, more = self.motion.angles, np.where(locked, 1e3, _KEYED)
+        return ranges.widened(angles.min(axis=0) - more, angles.max(axis=0) + more)
 
     def outing(self, side: str, frame: int) -> tuple[int, int]:
         if (side, frame) not in self._outings:

@@ -5,6 +5,7 @@ import pytest
 import trimesh
 
 import motioncore as mc
+from motioncore.takes import retargeting
 from tests.support import data
 from tests.support.docs import assert_stated
 
@@ -30,9 +31,7 @@ def frames_of(written):
 
 @pytest.mark.parametrize("feet", ["planted", "free"])
 @pytest.mark.parametrize("name", CHARACTERS)
-def test_floor_chest_and_overhead(request, name, feet):
-    if (name, feet) == ("robot", "free"):
-        request.applymarker(pytest.mark.xfail(strict=True, reason="its forearm goes 13 cm into its trunk"))
+def test_floor_chest_and_overhead(name, feet):
     armature = opened(name)
     bpy.context.scene.render.fps = 15
     rig, depths = Rig(armature), depths_of(armature, true_bones(name))
@@ -72,6 +71,22 @@ def test_a_clip_is_led_out_of_a_stouter_body(run, tmp_path, capsys):
     files.open_scene(out)
     depths = depths_of(files.find_armature(None), true_bones("makehuman"))
     assert max(depths.worst(range(1, facts["frame_range"][1] + 1, 4))) <= ALLOWED
+
+
+@pytest.mark.parametrize(("name", "take"), [("makehuman", "cmu/cmu76_10"), ("kaykit", "cmu/cmu16_30")])
+def test_a_whole_take_is_led_out_of_a_stouter_body(monkeypatch, name, take):
+    armature, take = opened(name), data.whole_take(f"people/{take}.bvh").cut(0, 60)
+    rig, depths = Rig(armature), depths_of(armature, true_bones(name))
+
+    def keyed():
+        written = rig.write(mc.retarget(take, rig.rest(), frame_time=rig.rest().frame_time), start=1)
+        return written.report, depths.worst(range(1, written.frames[1], 8))[0]
+
+    report, depth = keyed()
+    assert report.reached and depth <= ALLOWED
+    monkeypatch.setattr(retargeting, "out_of_its_skin", lambda motion: motion)
+    report, depth = keyed()
+    assert report.stopped_by == ("body",) and depth > 3 * ALLOWED
 
 
 def test_props_under_the_floor_are_named():
