@@ -39,6 +39,7 @@ jobs:
           - { os: macos-latest, zip: macos-arm64, wheel: macosx_11_0_arm64 }
           - { os: macos-15-intel, zip: macos-x64, wheel: macosx_11_0_x86_64 }
     runs-on: ${{ matrix.os }}
+    timeout-minutes: 45 # bpy can hang at exit
     defaults:
       run:
         shell: bash
@@ -64,7 +65,7 @@ jobs:
         env:
           CI: "false" # so that tests on recordings, which are not in the repository, skip
         run: |
-          python -m pip install "$(echo dist/*-${{ matrix.wheel }}.whl)[test]"
+          python -m pip install "bpy==4.5.*" "$(echo dist/*-${{ matrix.wheel }}.whl)[test]"
           rm -r motioncore # or the tests would import this, and not the wheel
           python -m pytest tests/{kernels,trajectories,structure,mom,systems} tests/batch/test_job.py
 
