@@ -124,7 +124,7 @@ class Take:
         )
         count = np.count_nonzero(beyond)
         return [
-            f"The source itself is beyond the usual range in {count} angles; the result is held to that."
+            f"The source has {count} of its angles beyond the usual range; the result is held to that."
         ] * bool(count)
 
     def _weight_on_points(self, anchors: Anchors) -> Floats:
