@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -139,6 +140,7 @@ def map_bones(path):
 
 
 def main(archive, folder):
+    warnings.filterwarnings("error", category=FutureWarning, module="motioncore")  # commands show them
     absent = [name for name in ("motioncore", "trimesh", "scipy", "PIL", "msgspec") if not find_spec(name)]
     bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
     new_scene()

@@ -46,7 +46,7 @@ def sampled(surface: Surface | None) -> tuple[Floats, Ints]:
     if surface is None:
         return np.empty((0, 3)), np.empty(0, int)
     faces = surface.faces[(surface.worn & (surface.bones[:, 0] >= 0))[surface.faces].all(axis=1)]
-    totals = np.cumsum(np.append(0.0, face_areas(surface.vertices[faces])))
+    totals = np.cumsum(np.concatenate([[0.0], face_areas(surface.vertices[faces])]))
     drawn = faces[np.searchsorted(totals[1:], np.linspace(0, totals[-1], _POINTS * (totals[-1] > 0), False))]
     shares = np.random.default_rng(0).dirichlet((1, 1, 1), len(drawn))
     nearest = drawn[np.arange(len(drawn)), shares.argmax(axis=1)]
