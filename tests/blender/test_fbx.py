@@ -122,6 +122,20 @@ def test_bones_that_no_skin_binds_stay_with_the_others_in_a_file_that_was_saved_
 
 
 @UFBX
+def test_a_skin_whose_node_was_moved_after_binding_rests_where_it_was_bound(tmp_path):
+    path = in_text(tmp_path / "a.fbx", "LimbNode", {"thigh.R": (-40, 0, 10)}, SKELETON.names)
+    moved = properties(
+        {"Lcl Translation": (30, 90, 0), "Lcl Rotation": (-90, 0, 20), "Lcl Scaling": (2, 2, 2)}
+    )
+    node = element("Model", 3, "Skin", "Mesh")
+    path.write_text(path.read_text().replace(node, element("Model", 3, "Skin", "Mesh", moved)))
+    files.open_scene(path)
+    mesh = bpy.data.objects["Skin"].evaluated_get(bpy.context.evaluated_depsgraph_get())
+    corners = np.array([mesh.matrix_world @ vertex.co for vertex in mesh.data.vertices])
+    assert np.abs(in_file(corners) - np.eye(3)).max() < 1e-3
+
+
+@UFBX
 @pytest.mark.parametrize("kind", ["LimbNode", "Null"])
 def test_an_fbx_in_text_is_a_take_with_bones_or_without(kind, tmp_path):
     take = mc.load(in_text(tmp_path / "a.fbx", kind), action="Swing")

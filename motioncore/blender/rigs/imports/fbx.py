@@ -2,8 +2,8 @@
 
 The older one, in Python, puts a skin and its bones exactly where they were bound, but reads only binary
 files from 2011 on, and not every tree of bones. The one on ufbx reads them all, but takes a mesh or a bone
-for which the file lists no bind pose to rest wherever it was saved, which can tear the skin. So it gets only
-the files that the other cannot read.
+for which the file lists no bind pose to rest wherever it was saved, which has to be put right. So it gets
+only the files that the other cannot read.
 """
 
 from contextlib import suppress
@@ -12,6 +12,7 @@ from pathlib import Path
 import bpy
 
 from motioncore.blender.rigs.exports.engines import cause_of
+from motioncore.blender.rigs.imports.bound_skins import clusters_in, seat_skins
 from motioncore.blender.rigs.imports.unbound_bones import seat_unbound_bones
 from motioncore.errors import MotioncoreError
 
@@ -35,7 +36,7 @@ def import_fbx(path: Path, animated: bool = True) -> None:
     if not _HAS_UFBX:
         _import_in_python(path, options, is_recent)
     elif not (is_recent and _gives_an_armature(path, options)):
-        _import_with_ufbx(path, options)
+        _import_with_ufbx(path, options, is_binary)
 
 
 def _import_in_python(path: Path, options: dict[str, object], is_recent: bool = True) -> None:
@@ -66,7 +67,7 @@ def _gives_an_armature(path: Path, options: dict[str, object]) -> bool:
     return False
 
 
-def _import_with_ufbx(path: Path, options: dict[str, object]) -> None:
+def _import_with_ufbx(path: Path, options: dict[str, object], is_binary: bool) -> None:
     before = set(bpy.data.objects)
     try:
         bpy.ops.wm.fbx_import(**options)
@@ -76,5 +77,8 @@ def _import_with_ufbx(path: Path, options: dict[str, object]) -> None:
         raise MotioncoreError(f"cannot read {path}: {cause}") from None
     bpy.ops.file.find_missing_files(directory=str(path.resolve().parent))  # as the older one does
     added = [each for each in bpy.data.objects if each not in before]
+    clusters = clusters_in(path, is_binary) if any(each.find_armature() for each in added) else {}
     for armature in (each for each in added if each.type == "ARMATURE"):
-        seat_unbound_bones(armature, [each for each in added if each.find_armature() == armature])
+        skins = [each for each in added if each.find_armature() == armature]
+        seat_skins(armature, skins, clusters)
+        seat_unbound_bones(armature, skins)
