@@ -4,6 +4,7 @@ import contextlib
 import os
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,8 @@ class Ledger:
             }
             record = msgspec.json.decode((self.folder / RECORD).read_bytes(), type=Record)
             self.is_recorded = True
+        written = {name: size for made in record.parts.values() for name, size in made.sizes.items()}
+        self._edited = {name for name, size in written.items() if self._sizes.get(name, 0) not in (size, 0)}
         self._asked = {part.key: part.stamp for part in parts}
         self.record = (
             Record(stamp, record.facts, {}, record.error) if record.stamp == stamp else Record(stamp)
@@ -68,7 +71,8 @@ class Ledger:
         return sorted(made.sizes) if (made := self.record.parts.get(key)) else []
 
     def tidy(self) -> None:
-        """Deletes the scraps of a stopped run."""
+        """Deletes the scraps of a stopped run, and sets aside what the user has edited."""
+        self._set_aside()
         if self._is_outdated:
             self.save()  # first, or the old record might come to vouch for new files
         with writing(self.folder):
@@ -99,13 +103,25 @@ class Ledger:
         if stale := self.record.former.keys() - self._asked:
             for path in self.stale_files():
                 path.unlink(missing_ok=True)
+            self._set_aside()
             self.record.former = {key: own for key, own in self.record.former.items() if key not in stale}
             self.save()
+
+    def _set_aside(self) -> None:
+        """As NAME.edited.bvh, or with a number if there is one. A link is not ours to move."""
+        with writing(self.folder):
+            for name in self._edited:
+                if name.startswith(f"{self.name}.") and not (path := self.folder / name).is_symlink():
+                    names = (path.with_suffix(f".edited{k or ''}{path.suffix}") for k in count())
+                    path.rename(next(own for own in names if not os.path.lexists(own)))
+                    del self._sizes[name]
+        self._edited = set()
 
     def _former_files(self, keys: Iterable[str]) -> list[Path]:
         """A record may come from anyone, so only its variant's names among the folder's own entries count."""
         names = (name for key in keys if key in self.record.former for name in self.record.former[key].sizes)
-        return [self.folder / n for n in names if n in self._sizes and n.startswith(f"{self.name}.")]
+        there = self._sizes.keys() - self._edited
+        return [self.folder / n for n in names if n in there and n.startswith(f"{self.name}.")]
 
     def save(self) -> None:
         with replacing(self.folder / RECORD) as scratch:

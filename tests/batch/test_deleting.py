@@ -64,6 +64,21 @@ def test_an_output_that_is_asked_for_again_is_used_only_if_it_is_current(tmp_pat
     assert all(jobs.contents(out)[name] != old[name] for name in labels)
 
 
+def test_an_output_that_was_edited_is_neither_replaced_nor_pruned(tmp_path):
+    out, group = tmp_path / "edited", {"targets": jobs.TARGETS, "feet": "planted"}
+    run_job(jobs.job(tmp_path, [group]), out, workers=1)
+    kept, dropped = (out / row["bvh"] for row in jobs.manifest(out))
+    made = kept.read_text()
+    dropped.write_text("theirs")
+    for text in ("mine", "mine too"):
+        kept.write_text(text)
+        run_job(jobs.job(tmp_path, [group | {"targets": jobs.TARGETS[:1]}]), out, workers=1, prune=True)
+    assert sorted(path.read_text() for path in out.rglob("*.bvh")) == sorted(
+        [made, "mine", "mine too", "theirs"]
+    )
+    assert kept.read_text() == made
+
+
 def test_renders_stay_until_new_ones_take_their_place(tmp_path):
     film = Part("frames", Camera(name="a"), "look")
 

@@ -115,7 +115,7 @@ def test_a_changed_job_redoes_only_what_changed(tmp_path):
 
     groups[1]["targets"] = [[0.1, 0.4, 1.0], jobs.TARGETS[0]]
     jobs.clip_in(tmp_path, up=1.3)
-    (out / jobs.manifest(out)[2]["bvh"]).write_text("cut short")
+    (out / jobs.manifest(out)[2]["bvh"]).write_text("")
     summary, redone = rerun()
     assert redone == ["a.bvh"] * 2 + ["a.joints.json"] * 2 + ["b.bvh"] * 2 + ["b.joints.json"]
     assert (summary.stale, len(list(out.glob("variants/*")))) == (1, 5)
