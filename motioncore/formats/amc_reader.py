@@ -8,12 +8,15 @@ from pathlib import PurePath
 import numpy as np
 
 from motioncore import _limits
+from motioncore._arrays import Floats
 from motioncore.errors import MotioncoreError
 from motioncore.formats._text import numbers, statements, table, warn, without_comments
 from motioncore.formats._tree import posed
 from motioncore.formats.asf_reader import AcclaimSkeleton, fixed_axis_rotations
 from motioncore.formats.conversion import CMU_RATE, FRAME_RATES, FileMotion
+from motioncore.skeleton.vectors import nearest_rotation, sample
 
+_LONGEST_GAP = 30  # frames
 _KEYWORDS = (":degrees", ":radians", ":fully-specified", ":samples-per-second")
 #: HDM05 ends a name with the take and the rate. CMU's 86_120 would be a take, so the prefix matters.
 _RATE_IN_NAME = re.compile(
@@ -35,7 +38,7 @@ def read_amc(text: str, source: str, rig: AcclaimSkeleton) -> FileMotion:
     """`source` is the file's path, which may tell the frame rate."""
     skeleton = rig.skeleton
     take = _collect(text, skeleton.names)
-    _check_frames(take, skeleton.names, source)
+    _check_frames(take, skeleton.names)
     radians = (
         1.0 if ":radians" in take.header else math.radians(1) if ":degrees" in take.header else rig.radians
     )
@@ -55,7 +58,10 @@ def read_amc(text: str, source: str, rig: AcclaimSkeleton) -> FileMotion:
             if kind == "t":
                 direction = (axes if joint else np.eye(3))[:, "xyz".index(axis)]
                 translations[:, joint] += values[:, column, None] * direction
-    rate = _rate(take, source)
+    rate, (rotations, translations) = (
+        _rate(take, source),
+        _without_gaps(take, source, rotations, translations),
+    )
     found = posed(skeleton, rotations, translations, 1 / (rate or CMU_RATE), rig.metres)
     return replace(found, is_rate_assumed=rate is None)
 
@@ -87,15 +93,24 @@ def _collect(text: str, names: tuple[str, ...]) -> _Take:
     return take
 
 
-def _check_frames(take: _Take, names: tuple[str, ...], source: str) -> None:
+def _check_frames(take: _Take, names: tuple[str, ...]) -> None:
     if ":fully-specified" in take.header:
         for frame, (line, stated) in enumerate(take.frames):
             if missing := [names[joint] for joint, rows in take.rows.items() if frame not in rows]:
                 raise MotioncoreError(f"line {line}: frame {stated} has no {missing[0]}; it may be cut short")
-    for frame, (line, stated) in enumerate(take.frames):
-        if stated != take.frames[0][1] + frame:
-            warn(source, f"jumps to frame {stated} at line {line}; reading its frames as evenly spaced")
-            break
+
+
+def _without_gaps(take: _Take, source: str, rotations: Floats, translations: Floats) -> tuple[Floats, Floats]:
+    """Frames that were dropped are filled in. Any other jump in the numbers is a join of two takes."""
+    steps = np.diff([stated for _, stated in take.frames])
+    if (steps == 1).all():
+        return rotations, translations
+    line, stated = take.frames[(steps != 1).argmax() + 1]
+    warn(source, f"jumps to frame {stated} at line {line}; filling in gaps of up to {_LONGEST_GAP} frames")
+    kept = np.append(0, np.where((steps > 1) & (steps <= _LONGEST_GAP + 1), steps, 1).cumsum())
+    _limits.check_frames(kept[-1] + 1, rotations.shape[1])
+    places = np.interp(np.arange(kept[-1] + 1), kept, np.linspace(0, 1, len(kept)))
+    return nearest_rotation(sample(rotations, places)), sample(translations, places)
 
 
 def _rate(take: _Take, source: str) -> float | None:

@@ -27,6 +27,7 @@ FRAME_RATES = (0.1, 1e5)
 #: Some of CMU's takes have half this rate. Neither its files nor their copies as BVH tell which.
 CMU_RATE = 120.0
 RIG_SUFFIXES = (".blend", ".glb", ".gltf", ".vrm", ".vrma", ".fbx")
+_ON_THE_FLOOR = 0.1  # statures from zero to the lowest joint
 _HUMAN_STATURES = (1.25, 2.25)
 
 
@@ -47,9 +48,13 @@ def to_motion(found: FileMotion, hints: BoneMap, source: str | None = None) -> M
     few = thinned(raw, 256)
     poses = Poses(find_roles(skeleton, hints.bones), few.world_rotations, few.positions)
     stated = UNITS[hints.units] if isinstance(hints.units, str) else hints.units or found.metres
-    metres = stated or guess_units(estimate_stature(reference_pose(skeleton, poses)))
+    stature = estimate_stature(reference_pose(skeleton, poses))
+    metres = stated or guess_units(stature)
     layout = Layout(
-        metres, hints.up or found.up or _guess_up(poses), found.channels, _is_left_handed(skeleton, poses)
+        metres,
+        hints.up or found.up or _guess_up(skeleton, poses, stature),
+        found.channels,
+        _is_left_handed(skeleton, poses),
     )
     tips = {joint: layout.to_world(tip) for joint, tip in skeleton.tips.items()}
     skeleton = Skeleton(
@@ -108,6 +113,18 @@ def _is_left_handed(skeleton: Skeleton, poses: Poses) -> bool:
     return bool(toes < -0.04 and knees < 0.01) or bool(knees < -0.04 and toes < 0.01)
 
 
-def _guess_up(poses: Poses) -> str:
-    axis = nearest_axis(np.sum(poses.middle("shoulder") - poses.middle("ankle"), axis=0))
+def _guess_up(skeleton: Skeleton, poses: Poses, stature: float) -> str:
+    """The way that the body stands; or that of its rest pose, if only that has it on a floor at zero."""
+
+    def is_floor(axis: Floats) -> bool:
+        return bool(
+            np.abs(np.percentile((poses.positions @ axis).min(axis=1), (0, 90))).max()
+            < _ON_THE_FLOOR * stature
+        )
+
+    axis, resting = (
+        nearest_axis(np.sum(own.middle("shoulder") - own.middle("ankle"), axis=0))
+        for own in (poses, Poses(poses.roles, poses.rotations[:1], skeleton.rest_positions[None]))
+    )
+    axis = resting if axis @ resting == 0 and is_floor(resting) and not is_floor(axis) else axis
     return ("-" if axis.sum() < 0 else "") + "xyz"[int(np.argmax(np.abs(axis)))]

@@ -103,7 +103,9 @@ def test_a_given_rate_overrules_the_name():
 
 def test_a_gap_in_the_frames_is_a_warning():
     with pytest.warns(mc.MotioncoreWarning, match="jumps to frame 9"):
-        assert len(read(amc=AMC.replace("\n3\n", "\n9\n"))) == 3
+        assert len(read(amc=AMC.replace("\n3\n", "\n9\n"))) == 9
+    with pytest.warns(mc.MotioncoreWarning, match="jumps to frame 900"):
+        assert len(read(amc=AMC.replace("\n3\n", "\n900\n"))) == 3
 
 
 @pytest.mark.parametrize(

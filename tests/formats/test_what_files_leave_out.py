@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
 
 import motioncore as mc
 from motioncore.formats import write_bvh
@@ -102,3 +103,23 @@ def test_an_amc_of_60_frames_a_second_is_told_by_gravity(tmp_path):
     with pytest.warns(mc.MotioncoreWarning, match="reading it at 60"):
         assert mc.load(halved, skeleton=skeleton).duration == pytest.approx(whole.duration, abs=0.01)
     assert whole.frame_time == mc.load(halved, skeleton=skeleton, frame_rate=120).frame_time == 1 / 120
+
+
+def test_frames_that_an_amc_dropped_are_filled_in(tmp_path):
+    head, *frames = re.split(r"(?m)^\d+\n", shared("amc/11_01.amc").read_text())
+    text = head + "".join(f"{k}\n{own}" for k, own in enumerate(frames, 1) if not 50 <= k % 100 < 55)
+    with pytest.warns(mc.MotioncoreWarning, match="jumps to frame 55"):
+        gappy = mc.load(put(tmp_path / "a.amc", text), skeleton=shared("amc/11.asf"))
+    errors = np.linalg.norm(gappy.positions - mc.load(shared("amc/11_01.amc")).positions, axis=2)
+    assert np.percentile(errors, 99) < 0.01
+
+
+@pytest.mark.parametrize("turn", [(90, 0, 0), (-90, 0, 40), (0, 90, 200)])
+def test_a_body_that_lies_on_the_floor_is_not_stood_up(tmp_path, turn):
+    body = mc.figure()
+    rotations, translations = body.rotations.copy(), body.translations.copy()
+    rotations[:, 0] = Rotation.from_euler("xyz", turn, degrees=True).as_matrix()
+    translations[:, 0] = (0.3, 0.2, 0.12 + 0.12 * bool(turn[1]))
+    lying = mc.Motion(body.skeleton, rotations, translations, 1 / 30)
+    foreign = re.sub(r"Frame Time: \S+", "Frame Time: 0.033333", write_bvh(lying))
+    assert_allclose(mc.load(put(tmp_path / "a.bvh", foreign)).positions, lying.positions, atol=1e-5)
