@@ -67,7 +67,7 @@ def seat_skins(armature: Any, skins: Sequence[Any], clusters: dict[str, list[Clu
     known = {
         skin: [
             own
-            for own in clusters.get(skin.name) or clusters.get(_NUMBER.sub("", skin.name), ())
+            for own in clusters.get(skin.name) or clusters.get(_NUMBER.sub("", skin.name), [])
             if own.bone in bones
         ]
         for skin in skins
