@@ -8,6 +8,7 @@ bpy = pytest.importorskip("bpy")
 from motioncore.blender.rigs import files  # noqa: E402
 from motioncore.blender.rigs.exports import sampling  # noqa: E402
 from motioncore.blender.rigs.exports.fbx_trees import Fbx  # noqa: E402
+from motioncore.blender.rigs.reading import playback  # noqa: E402
 from motioncore.formats.gltf_trees import Gltf  # noqa: E402
 from tests.blender import scenes  # noqa: E402
 
@@ -51,6 +52,7 @@ def assert_as_the_exporter(monkeypatch, path, *arguments, **options):
     played = []
     for step in (1, 100):
         monkeypatch.setattr(sampling, "_LONGEST_STEP", step)
+        monkeypatch.setattr(playback, "_FEW", 1)
         files.save_scene(path, *arguments, **options)
         tree = (file := Fbx(path) if path.suffix == ".fbx" else Gltf.read(path)).tree()
         played.append([(clip.name, clip.times, [*tree.worlds(clip).values()]) for clip in tree.clips])

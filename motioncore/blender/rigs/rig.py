@@ -27,7 +27,7 @@ from motioncore.blender.rigs.keying.layers import Beneath, changed_channels, is_
 from motioncore.blender.rigs.keying.playback import verify
 from motioncore.blender.rigs.keying.poser import Channels, Poser
 from motioncore.blender.rigs.keying.reduction import reduce_keys
-from motioncore.blender.rigs.keying.stretch import lengthened, played_matrices, tweaked
+from motioncore.blender.rigs.keying.stretch import lengthened, tweaked
 from motioncore.blender.rigs.reading.bone_maps import stored_bone_map
 from motioncore.blender.rigs.reading.bones import (
     Bones,
@@ -44,6 +44,7 @@ from motioncore.blender.rigs.reading.bones import (
 )
 from motioncore.blender.rigs.reading.known_bodies import known_body
 from motioncore.blender.rigs.reading.notes import body_notes, loose_notes
+from motioncore.blender.rigs.reading.playback import played_matrices
 from motioncore.blender.rigs.reading.reader import Reader
 from motioncore.blender.rigs.reading.rigify import is_generated
 from motioncore.body.anatomy import size_of
@@ -250,15 +251,15 @@ class Rig:
                 else:
                     assign(undo, armature, action)
                 for mend in self._unstretchings(result, tolerance, place):
-                    channels |= mend(played_matrices(armature, self._anatomy.bones, times))
+                    channels |= mend(played_matrices(armature, self._anatomy.bones, times)[1])
                     fill(action, armature, channels, times, alone=not base)
 
                 def play(kept: Kept, frames: Ints) -> tuple[Floats, Floats]:
                     thin(action, armature, channels, times, kept)
                     meant = with_frames(motion, motion.rotations[frames], motion.translations[frames])
-                    return self._reader.read(armature, times[frames], place, meant)
+                    return self._reader.read(armature, times[frames].tolist(), place, meant)
 
-                played = with_frames(motion, *self._reader.read(armature, times, place, motion))
+                played = with_frames(motion, *self._reader.read(armature, times.tolist(), place, motion))
                 if tolerance:
                     joints = self._poser.joints()
                     played = reduce_keys(play, played, channels, joints, place.size, result, tolerance)

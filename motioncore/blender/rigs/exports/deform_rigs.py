@@ -10,8 +10,8 @@ import numpy as np
 from motioncore._arrays import Floats
 from motioncore.blender.rigs.keying.actions import assign, bag_of, change, fill
 from motioncore.blender.rigs.keying.poser import Channels
-from motioncore.blender.rigs.keying.stretch import played_matrices
 from motioncore.blender.rigs.reading.bones import Bones, bones_alone, visiting
+from motioncore.blender.rigs.reading.playback import played_matrices
 from motioncore.blender.rigs.reading.rotations import continuous, quaternions
 from motioncore.skeleton.vectors import nearest_rotation, rigid
 
@@ -34,7 +34,7 @@ def baked(
         with visiting(armature), bones_alone(armature), ExitStack() as played:
             if alone:
                 assign(played, armature, action)
-            channels = _channels(bones, parents, played_matrices(armature, bones, times))
+            channels = _channels(bones, parents, played_matrices(armature, bones, times)[1])
         copy = action.copy() if action else bpy.data.actions.new("Baked")
         undo.callback(bpy.data.actions.remove, copy)
         curves = bag_of(copy, armature).fcurves

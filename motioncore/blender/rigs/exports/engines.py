@@ -126,36 +126,35 @@ def export_glb(path: Path, name: str, strips: Sequence[Any] = ()) -> Export:
     """An animation for each strip. Without any, the active actions of all objects are one of this name."""
     players = (each.animation_data for each in bpy.context.visible_objects)
     ends = [round(end) for data in players if data and data.action for end in data.action.frame_range]
-    return _export_glb(
-        path,
-        _spans(strips) or [range(min(ends, default=0), max(ends, default=0) + 1)],
-        strips,
-        export_animation_mode="ACTIONS" if strips else "ACTIVE_ACTIONS",
-        export_nla_strips_merged_animation_name=name,
-        export_anim_single_armature=False,
-    )
+    spans = _spans(strips) or ([range(min(ends), max(ends) + 1)] if ends else [])
+    return _export_glb(path, name, spans, strips, "ACTIONS" if strips else "ACTIVE_ACTIONS")
 
 
 def export_scene_as_glb(path: Path) -> Export:
     """All that plays in the scene's frames, strips too, as one animation with the scene's name."""
-    return _export_glb(
-        path, [_scene_span()], (), export_animation_mode="SCENE", export_anim_scene_split_object=False
-    )
+    return _export_glb(path, bpy.context.scene.name, [_scene_span()], (), "SCENE")
 
 
-def _export_glb(path: Path, spans: Sequence[range], strips: Sequence[Any], **options: Any) -> Export:
+def _export_glb(path: Path, name: str, spans: Sequence[range], strips: Sequence[Any], mode: str) -> Export:
     """The exporter ignores the scene's unit, and multiplies by `fps_base` where it should divide."""
-    render, step = bpy.context.scene.render, sketch_step(spans, bool(strips))
+    scene, step = bpy.context.scene, sketch_step(spans, bool(strips))
+    render = scene.render
     with ExitStack() as undo:
         change(undo, render, fps_base=1.0)
+        if step > 1 and not strips:  # for an action the exporter would also look at each of its keys
+            change(undo, scene, name=name, frame_end=scene.frame_start + step)
+            mode = "SCENE"
         bpy.ops.export_scene.gltf(
             filepath=str(path),
             export_format="GLB",
             use_visible=True,
             use_active_scene=True,
+            export_animation_mode=mode,
+            export_nla_strips_merged_animation_name=name,
+            export_anim_scene_split_object=False,
+            export_anim_single_armature=False,
             export_anim_slide_to_zero=True,
             export_frame_step=step,
-            **options,
         )
     file = Gltf.read(path)
     if (metres_per_unit(), render.fps_base) != (1, 1):

@@ -15,11 +15,11 @@ from motioncore._arrays import Floats
 from motioncore.blender.rigs.keying.actions import change
 from motioncore.blender.rigs.reading.bones import (
     bones_alone,
-    go_to,
     metres_per_unit,
     scene_frame_time,
     visiting,
 )
+from motioncore.blender.rigs.reading.playback import playback
 from motioncore.blender.rigs.scene.objects import is_animated
 from motioncore.formats.node_trees import Node, NodeTree, inverse, lengthened, parts_of, scales_of
 from motioncore.skeleton.vectors import rigid, rotation
@@ -42,7 +42,7 @@ def sketch_step(spans: Sequence[range], several: bool) -> int:
         or (several and len(players) > 1)
     ):
         return 1
-    return max(min([_LONGEST_STEP, *(len(span) - 1 for span in spans)]), 1)
+    return int(np.clip(min(map(len, spans), default=0) - 1, 1, _LONGEST_STEP))
 
 
 def fill_clips(
@@ -98,25 +98,12 @@ def _played(sources: Iterable[_Source], frames: range) -> dict[_Source, Floats]:
     An object's in the world, and a bone's in its armature.
     """
     things = {thing for thing, _ in sources}
-    bones = {
-        thing: np.empty((len(frames), 16 * len(thing.pose.bones)), np.float32)
-        for thing in things
-        if thing.pose
-    }
-    unfixed = (thing for thing in things if thing.parent or thing.constraints or is_animated(thing))
-    moving = {thing: np.empty((len(frames), 4, 4), np.float32) for thing in unfixed}
-    for row, frame in enumerate(frames):
-        go_to(frame)
-        for thing, table in bones.items():
-            thing.pose.bones.foreach_get("matrix", table[row])
-        for thing, table in moving.items():
-            table[row] = thing.matrix_world
-    played: dict[_Source, Any] = {
-        (thing, ""): moving.get(thing, np.array([thing.matrix_world])).astype(float) for thing in things
-    }
-    for thing, table in bones.items():  # Blender stores a matrix by columns
-        matrices = table.reshape(len(frames), -1, 4, 4).transpose(1, 0, 3, 2)
-        played |= {(thing, name): own for name, own in zip(thing.pose.bones.keys(), matrices, strict=True)}
+    moving = [each for each in things if each.pose or each.parent or each.constraints or is_animated(each)]
+    played = {(thing, ""): np.array([thing.matrix_world]) for thing in things}
+    for thing, (worlds, table) in zip(moving, playback(moving, frames), strict=True):
+        played[thing, ""] = worlds
+        for number, bone in enumerate(thing.pose.bones if thing.pose else ()):
+            played[thing, bone.name] = table[:, number].reshape(-1, 4, 4).swapaxes(1, 2)
     return played
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.blender.rigs.keying.poser import Channels, Poser
-from motioncore.blender.rigs.reading.bones import Placement, evaluated, go_to, metres_per_unit
+from motioncore.blender.rigs.reading.bones import Placement, go_to, metres_per_unit
+from motioncore.blender.rigs.reading.playback import played_matrices
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion, with_frames
 from motioncore.skeleton.vectors import nearest_rotation
@@ -60,14 +61,10 @@ def changed_channels(
 
 def _travel_undone(poser: Poser, armature: Any, times: Floats) -> tuple[Floats, Floats]:
     """For each time, the rigid move that takes what carries the hips back to where it is at the first."""
-    bones, matrices = poser.anatomy.bones, []
-    above = bones.parents[poser.top]
-    for time in times:
-        go_to(time)
-        shown = evaluated(armature)
-        matrices.append(
-            np.array(shown.matrix_world) @ (np.eye(4) if above < 0 else bones.matrices(shown)[above])
-        )
+    bones = poser.anatomy.bones
+    matrices, posed = played_matrices(armature, bones, times)
+    if (above := bones.parents[poser.top]) >= 0:
+        matrices = matrices @ posed[:, above]
     go_to(times[0])
     moves = matrices[0] @ np.linalg.inv(matrices)
     return nearest_rotation(moves[:, :3, :3]), moves[:, :3, 3] * metres_per_unit()

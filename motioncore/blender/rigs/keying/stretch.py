@@ -3,26 +3,15 @@
 That can only be measured, so the other controls must be playing already. The scene's frame is changed.
 """
 
-from typing import Any
-
 import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore.blender.rigs.keying.poser import Channels
-from motioncore.blender.rigs.reading.bones import Bones, evaluated, go_to
+from motioncore.blender.rigs.reading.bones import Bones
 from motioncore.blender.rigs.reading.rigify import IkLimb
 from motioncore.skeleton.vectors import length
 
 _MOST_STRETCH = 0.1  # of a limb's length: a larger gap has another cause, which the report should show
-
-
-def played_matrices(armature: Any, bones: Bones, times: Floats) -> Floats:
-    """(frames, bones, 4, 4)."""
-    rows = []
-    for time in times:
-        go_to(time)
-        rows.append(bones.matrices(evaluated(armature)))
-    return np.array(rows)
 
 
 def lengthened(limbs: list[IkLimb], bones: Bones, heads: Floats, played: Floats) -> Channels:

@@ -112,11 +112,19 @@ class Bones:
         armature.update_tag(refresh={"DATA"})
 
     def matrices(self, armature: Any) -> Floats:
-        """(bones, 4, 4). The pose in the armature's space. Blender stores them by columns."""
-        matrices = self.read(armature, "matrix", 16).reshape(-1, 4, 4).swapaxes(1, 2)
+        """(bones, 4, 4). The pose in the armature's space."""
+        return self._arranged(self.read(armature, "matrix", 16))
+
+    def stored(self, table: Floats) -> Floats:
+        """(frames, bones, 4, 4), from those that `playback` gives."""
+        return self._arranged(table[:, self._order].astype(float))
+
+    def _arranged(self, numbers: Floats) -> Floats:
+        """(..., bones, 4, 4) from their 16 numbers, which Blender stores by columns."""
+        matrices = numbers.reshape(*numbers.shape[:-1], 4, 4).swapaxes(-1, -2)
         for end in range(self.real, len(self)):
             offset = (self.heads[end] - self.heads[self.parents[end]]) @ self.axes[end]
-            matrices[end, :3, 3] += matrices[end, :3, :3] @ offset
+            matrices[..., end, :3, 3] += matrices[..., end, :3, :3] @ offset
         return matrices
 
 
@@ -184,9 +192,9 @@ def evaluated(armature: Any) -> Any:
     return result
 
 
-def go_to(frame: float) -> None:
+def go_to(frame: float, scene: Any = None) -> None:
     whole, fraction = divmod(round(float(frame), 6), 1)
-    bpy.context.scene.frame_set(int(whole), subframe=fraction)
+    (scene or bpy.context.scene).frame_set(int(whole), subframe=fraction)
 
 
 @contextmanager

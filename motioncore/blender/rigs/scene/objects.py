@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from motioncore._arrays import Floats, Ints
 from motioncore.blender.rigs.keying.actions import own_curves
-from motioncore.blender.rigs.reading.bones import bones_alone, go_to, metres_per_unit, visiting
+from motioncore.blender.rigs.reading.bones import bones_alone, metres_per_unit, visiting
+from motioncore.blender.rigs.reading.playback import playback
 from motioncore.blender.rigs.rig import Rig
 from motioncore.blender.rigs.scene.surfaces import SURFACES, bounds_of, meshes_of
 from motioncore.errors import MotioncoreError
@@ -63,12 +64,8 @@ def last_move(thing: Any, apart_from: Any = None) -> float:
 
 def track_of(thing: Any, frames: range, armature: Any) -> Floats:
     """(frames, 4, 4). The scene's frame and the armature's pose stay as they are."""
-    matrices = []
     with visiting(armature), bones_alone(armature):
-        for frame in frames:
-            go_to(frame)
-            matrices.append(matrix_of(thing))
-    return np.array(matrices)
+        return playback([thing], frames)[0][0]
 
 
 def obstacles_of(things: Iterable[Any], rig: Rig) -> list[Obstacle]:
