@@ -30,7 +30,7 @@ DIVIDER = b"\n=====\n"  # between a skeleton and its motion
 SHEET = "xl/worksheets/sheet1.xml"
 TRACK = "".join(f"{k / 100},{k * k},{3 - k}.5,1e{k % 3}\n" for k in range(9))
 _limits.PEOPLE = _limits.TARGETS = 500  # a study at the real limits would pass for a hang
-_limits.RECORDED_FRAMES = 500
+_limits.TAKE_FRAMES = 500
 
 
 def put(name, data):

@@ -19,9 +19,8 @@ NAME_LENGTH = 1000
 FRAMES = 1_000_000
 JOINT_FRAMES = 20_000_000
 
-# What is solved frame by frame: edits, other bodies and steps. And what is fitted to markers, or scored.
-SOLVED_FRAMES = 50_000
-RECORDED_FRAMES = 100_000
+TAKE_FRAMES = 100_000  # of one that is edited, put on a body, fitted to markers or scored
+SOLVED_FRAMES = 50_000  # of a new action
 FRAME_RATE = 2000
 HOLD_S = 600
 MARKERS_A_JOINT = 50

@@ -78,7 +78,7 @@ class Recording:
         self._motion = take.motion if isinstance(take, MarkerFit) else take
         if not isinstance(self._motion, Motion):
             raise MotioncoreError(f"a recording is a Motion, not a {type(take).__name__}")
-        _limits.at_most(_limits.RECORDED_FRAMES, len(self._motion), "frames to score", "cut it into parts")
+        _limits.at_most(_limits.TAKE_FRAMES, len(self._motion), "frames to score", "cut it into parts")
         stature = within("the recorded body's stature", round(self._motion.body.stature, 3), *_STATURES, "m")
         self._mass = (
             round(USUAL_BUILD * stature**2) if mass is None else within("the mass", mass, *_MASSES, "kg")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from motioncore.body.grabs import Grab, hand_paths
-from motioncore.body.motion import Motion
+from motioncore.body.motion import Motion, frames_of
 from motioncore.mom.intrusions import RESTING, TOUCH, gaps_of
 from motioncore.mom.report import Report, Result, amended
 from motioncore.scene.obstacles import Obstacle, Scenery
@@ -19,18 +19,23 @@ _FAR = 1.0  # metres up to which a clearance is measured
 
 def among_obstacles(result: Result, obstacles: Sequence[Obstacle], first: int = 0) -> Result:
     """Not reached if the body goes into one. The reason counts the motion's frames from `first`."""
-    body, own = result.motion.body, result.report
+    body = result.motion.body
     standing = [each for each in obstacles if each.vertices[:, 2].max() > body.floor + RESTING * body.stature]
     grabs = result.motion.grabs() if standing else []
     scenery = Scenery.of(
         [each for each in standing if not any(_is_taken(each, result.motion, grab) for grab in grabs)]
     )
-    if scenery is None:
-        return result
+    return result if scenery is None else measured_against(result, scenery, first)
+
+
+def measured_against(result: Result, scenery: Scenery, first: int = 0, span: slice = slice(None)) -> Result:
+    """In that span of its frames. The reason counts the span's from `first`."""
+    body, own = result.motion.body, result.report
 
     def amend(report: Report, motion: Motion) -> Report:
-        gaps, owners = gaps_of(motion, scenery, _FAR, slice(None))
-        report, inside = replace(report, clearance_m=float(gaps.min())), gaps < -TOUCH * body.stature
+        gaps, owners = gaps_of(frames_of(motion, span), scenery, _FAR, slice(None))
+        least = float(gaps.min() if report.clearance_m is None else min(gaps.min(), report.clearance_m))
+        report, inside = replace(report, clearance_m=least), gaps < -TOUCH * body.stature
         if not inside.any():
             return report
         entries = dict[str, int]()

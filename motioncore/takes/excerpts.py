@@ -8,12 +8,12 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore._kernels import curves
-from motioncore.body.motion import Motion, frame_of, frames_of, with_frames, with_postures
+from motioncore.body.motion import Motion, frame_of, frames_of, with_postures
 from motioncore.mom.blame import holding_back
 from motioncore.mom.faults import MISS_M
 from motioncore.mom.goals import Goal, track
 from motioncore.mom.limits import Limits
-from motioncore.mom.report import Result, failed, faults_of, measured_on, verified
+from motioncore.mom.report import Result, failed
 from motioncore.mom.solving import key_posture
 from motioncore.mom.source import PROGRESS_SMOOTHING, Source
 from motioncore.mom.spacetime import solve
@@ -21,6 +21,7 @@ from motioncore.mom.timeline import Timeline
 from motioncore.mom.verdict import verify
 from motioncore.mom.verify import measure
 from motioncore.skeleton.vectors import ease, length
+from motioncore.takes.parts import put_back
 
 _UNSTRAINED = 0.9  # of the way that a hand can get towards what it cannot have
 _RETREATS = (0.8, 0.6, 0.3, 0.0)
@@ -103,7 +104,7 @@ class Excerpt(NamedTuple):
                     aim.target is goal.target for aim, goal in zip(self.aims, timeline.goals, strict=True)
                 )
                 result = failed(legal, *holding_back(broken)) if within_reach else legal
-        return self.put_back(result)
+        return put_back(self.take, self.first, result)
 
     def is_legal(self, result: Result) -> bool:
         """Whether its frames keep every limit, wherever the hands get to."""
@@ -121,20 +122,6 @@ class Excerpt(NamedTuple):
 
     def _broken(self, motion: Motion) -> tuple[str, ...]:
         return measure(self.timeline.source, motion, (), self.timeline.weights, adapted=False).faults
-
-    def put_back(self, part: Result) -> Result:
-        first, last = self.first, self.first + len(part.motion) - 1
-        rotations, translations = self.take.rotations.copy(), self.take.translations.copy()
-        rotations[first : last + 1], translations[first : last + 1] = (
-            part.motion.rotations,
-            part.motion.translations,
-        )
-        return verified(
-            with_frames(self.take, rotations, translations),
-            part.report,
-            lambda motion: measured_on(part, motion.cut(first, last)),
-            _faults=tuple(f._replace(frame=f.frame + first * (f.frame >= 0)) for f in faults_of(part)),
-        )
 
 
 def _from(first: int, key: Key) -> Key:

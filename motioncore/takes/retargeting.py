@@ -6,17 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from motioncore import _limits
 from motioncore._arrays import Floats, positive
 from motioncore.body.body import anatomy_of
 from motioncore.body.carrying import carried_angles, with_fingers_of
-from motioncore.body.grabs import Grab, extents, grab_at, hand_paths
+from motioncore.body.grabs import Grab, grab_at, hand_paths
 from motioncore.body.grounding import sunk_skin
 from motioncore.body.legs import leg_length, overstretch, shifted, with_feet_at, with_toes_bent
-from motioncore.body.motion import Motion, repeat_frame, resampled, with_postures, with_synthetic
+from motioncore.body.motion import Motion, repeat_frame, resampled, with_frames, with_postures, with_synthetic
 from motioncore.body.roles import SIDES
 from motioncore.body.stance import Stance
 from motioncore.errors import MotioncoreError
-from motioncore.mom.faults import Fault, Why, explained
+from motioncore.mom.faults import MISS_M, Fault, Why, explained
 from motioncore.mom.limits import Limits
 from motioncore.mom.report import Report, Result, amended
 from motioncore.mom.solving import postures_of
@@ -24,12 +25,13 @@ from motioncore.mom.terms import OFF, hand_pin
 from motioncore.mom.timeline import Rule, Timeline
 from motioncore.mom.verdict import verify
 from motioncore.skeleton.timing import runs
-from motioncore.skeleton.vectors import UP, ease, rotation, running_max, smooth, unit
+from motioncore.skeleton.vectors import UP, ease, length, rotation, running_max, smooth, unit
 from motioncore.takes.easing import eased_into
 from motioncore.takes.editing import Change, chosen_grabs, edit_grabs
 from motioncore.takes.extremities import Placing, carried_foot, rolled_toes
 from motioncore.takes.floor import foot_gaps, off_the_floor, pressed_toes, set_down
 from motioncore.takes.own_skin import in_its_skin, out_of_its_skin
+from motioncore.takes.parts import counted_from, frames_about
 from motioncore.takes.take import Take
 
 _MEETING, _PARTED = 0.14, 0.22  # statures between the wrists
@@ -39,6 +41,7 @@ _FOLDED = math.radians(150)  # a capture may fold a knee further, even through t
 _MOST_LEAN = 0.08  # of a leg's length, by which the hips move for the sake of balance
 _GIVING = 0.003  # metres of slack: an arm that had to straighten would snap
 _SMOOTHING = 0.1  # seconds
+_BOUT, _AROUND = 15.0, 5.0  # seconds of grabs that are met in one solve, and to each side of them
 
 
 def retarget(
@@ -62,6 +65,7 @@ def retarget(
     source = Take.of(take)
     if frame_time is not None:
         source = Take.of(resampled(take, positive("the frame time", frame_time)))
+    _limits.check_frames(len(source.motion), len(onto.skeleton))
     placing = _placing(source, onto, in_place)
     motion = with_fingers_of(_posed(source, onto, placing), source.motion)
     motion = with_synthetic(motion, take.synthetic)
@@ -101,19 +105,49 @@ def unedited(take: Take, arrivals: Sequence[int] = (), notes: Sequence[str] = ()
 
 
 def _with_grabs_met(take: Take, changes: Sequence[Change]) -> Result:
-    """Nobody asked for these places, so one that this body cannot get to is told of, and fails nothing."""
-    if changes and (result := edit_grabs(take, changes, "wrist", steps=False)).report.reached:
-        return result
-    met, notes = [], []
-    for change in changes:
-        result = edit_grabs(take, [change], "wrist", steps=False)
-        take = Take(result.motion)
-        if result.report.reached:
-            met.append(change.grab.frame)
+    """Nobody asked for these places, so one that this body cannot get to is told of, and fails nothing.
+
+    Each bout of grabs is edited in its own frames, so that the work grows no faster than the take.
+    """
+    motion, waiting = take.motion, _bouts(changes, _BOUT / take.motion.frame_time)[::-1]
+    rotations, translations = motion.rotations.copy(), motion.translations.copy()
+    while waiting:
+        bout = waiting.pop()
+        first, last = frames_about(take, [change.grab for change in bout], _AROUND)
+        span = slice(first, last + 1)
+        part = Take(with_frames(motion, rotations[span].copy(), translations[span].copy()))
+        moves = [change._replace(grab=counted_from(first, change.grab)) for change in bout]
+        result = edit_grabs(part, moves, "wrist", steps=False)
+        if result.report.reached and len(bout) == len(changes) and len(part.motion) == len(motion):
+            return result
+        if result.report.reached or len(bout) == 1:
+            rotations[span], translations[span] = result.motion.rotations, result.motion.translations
         else:
-            short = f"{100 * result.report.miss_m:.1f} cm"
-            notes.append(f"At frame {change.grab.frame} this body stops {short} from the thing.")
-    return unedited(take, met, notes)
+            waiting += [[change] for change in bout[::-1]]
+    take = Take.of(with_frames(motion, rotations, translations)) if changes else take
+    misses = {
+        own.grab.frame: length(grab_at(take.motion, own.grab.frame, own.grab.hands).target - own.target)
+        for own in changes
+    }
+    notes = [
+        f"At frame {frame} this body stops {100 * miss:.1f} cm from the thing."
+        for frame, miss in misses.items()
+        if miss > MISS_M
+    ]
+    return unedited(take, [frame for frame, miss in misses.items() if miss <= MISS_M], notes)
+
+
+def _bouts(changes: Sequence[Change], longest: float) -> list[Sequence[Change]]:
+    """Parted at the longest pauses, until none has more frames than that."""
+    bouts, waiting = [], [changes] if changes else []
+    while waiting:
+        pauses = np.diff([change.grab.frame for change in waiting[-1]])
+        if pauses.sum() <= longest:
+            bouts.append(waiting.pop())
+        else:
+            own, place = waiting.pop(), int(pauses.argmax()) + 1
+            waiting += [own[place:], own[:place]]
+    return bouts
 
 
 def beside_source(result: Result, source: Take) -> Result:
@@ -195,13 +229,10 @@ def _with_hands_meeting(motion: Motion, source: Take) -> Motion:
     given = np.subtract(*hand_paths(take, "both"))
     apart = np.linalg.norm(given, axis=1) / take.body.stature
     shares = ease((_PARTED - apart) / (_PARTED - _MEETING))
-    for grab in source.grabs:
-        if grab.hands != "both":
-            continue
-        out = np.minimum(*extents(take).values()) > _HANGING
-        held = runs(out & (np.abs(apart / apart[grab.frame] - 1) < _CARRYING))
-        for first, last in held:
-            if first <= grab.frame <= last:
+    out = np.minimum(*source.extents.values()) > _HANGING
+    for frame in (grab.frame for grab in source.grabs if grab.hands == "both"):
+        for first, last in runs(out & (np.abs(apart / apart[frame] - 1) < _CARRYING)):
+            if first <= frame <= last:
                 shares[first : last + 1] = 1.0
     if not shares.any():
         return motion

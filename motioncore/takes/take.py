@@ -82,7 +82,7 @@ class Take:
         if len(motion) < 3:
             raise MotioncoreError(f"a take needs at least 3 frames, and this has {len(motion)}")
         if motion not in _read:
-            _limits.at_most(_limits.SOLVED_FRAMES, len(motion), "frames in the take", "cut it into parts")
+            _limits.at_most(_limits.TAKE_FRAMES, len(motion), "frames in the take", "cut it into parts")
             _limits.check_frame_rate(motion.frame_time)
             _read[motion] = cls(motion)
         return _read[motion]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motioncore import _limits
 from motioncore._kernels.gaps import Clear
 from motioncore._kernels.pins import Aim
 from motioncore.body.anatomy import size_of
@@ -36,15 +37,17 @@ from motioncore.planning.grasping.handling import Handling
 from motioncore.planning.grasping.measuring import SINK_M
 from motioncore.planning.grasping.sites import touch_of
 from motioncore.scene.obstacles import Obstacle, Scenery
-from motioncore.scene.things import Thing, shape_of
+from motioncore.scene.things import Thing, shape_of, solid_of
 from motioncore.skeleton.vectors import UP, placed
-from motioncore.takes.collisions import among_obstacles
+from motioncore.takes.collisions import among_obstacles, measured_against
 from motioncore.takes.editing import Change, edit_grabs, excerpt_for, grab_of
+from motioncore.takes.parts import counted_from, frames_about, put_back
 from motioncore.takes.put_downs import left_at, put_down
 from motioncore.takes.take import Take
 
 _MOST_HOLDS, _MOST_SOLVED = 10, 3
 _OUT_OF_REACH = 0.12  # statures from its middle; a nearer miss may still find a grip on its edge
+_AROUND = 10.0  # seconds to each side of the carry in which the body is led round the thing
 _QUICKEST = 0.4  # of the time that a planned hand takes to get on to a thing
 
 
@@ -90,11 +93,28 @@ def with_thing(
     """As `grasp_in`, with the body not yet measured against the obstacles."""
     read, scenery = Take.of(take), Scenery.of(obstacles)
     grab = grab_of(read, frame, hands_of(Pick(thing, hand=hand, grip=grip)), "palm")
-    ends, stature = [_End(grab, thing)], read.body.stature
+    ends = [_End(grab, thing)]
     until = put_down(read, grab) if until is None else _checked(read, grab, until)
     if until is not None and (len(take) - 1 - until) * take.frame_time >= _QUICKEST * ENTERING:
         release = read.grab_at(until, grab.hands, "palm")
         ends.append(_End(release, left_at(read, thing, grab, release, obstacles or ())))
+    first, last = frames_about(read, [end.grab for end in ends], _AROUND)
+    last = last if len(ends) > 1 else len(take) - 1
+    if last - first + 1 == len(take):
+        return _grasped(read, ends, grip, scenery)
+    own = [end._replace(grab=counted_from(first, end.grab)) for end in ends]
+    part = _grasped(Take(take.cut(first, last)), own, grip, scenery)
+    arrivals = [first + frame for frame in part.report.arrivals]
+    result = read.reported(put_back(take, first, part), arrivals, part.report.notes)
+    for stands, start, stop in ((thing, 0, first), (ends[-1].thing, last + 1, len(take))):
+        if start < stop and (solid := Scenery.of([solid_of(stands)])):
+            result = measured_against(result, solid, start, slice(start, stop))
+    return result
+
+
+def _grasped(read: Take, ends: Sequence[_End], grip: Grip | str | None, scenery: Scenery | None) -> Result:
+    (grab, thing), stature = ends[0], read.body.stature
+    _limits.at_most(_limits.SOLVED_FRAMES, len(read.motion), "frames in the carry", "let go of it sooner")
     near = edit_grabs(read, [Change(grab, touch_of(thing, stature))], "palm", True)
     if near.report.miss_m > _OUT_OF_REACH * stature:
         return failed(near, Fault(Why.OUT_OF_A_TAKE_S_REACH, thing.name))

@@ -38,7 +38,7 @@ REQUESTS = {
     "is out of reach": lambda: mc.Actor(still(1), feet="free").grasp(cube((0, -0.5, FAR))).report.reason,
     "too many long faces": lambda: shape_of(splinters(100_000)).field,
     "further than the body": lambda: mc.edit(still(30), 15, (FAR, 0, 1), "right").report.reason,
-    "more than 50,000 frames in the take": lambda: mc.retarget(still(50_001), mc.figure(1.5)),
+    "more than 100,000 frames in the take": lambda: mc.retarget(still(100_001), mc.figure(1.5)),
     "has 100000 frames a second": lambda: mc.edit(still(30, 1e5), 15, NEAR, "right"),
     "more than 100,000 frames to score": lambda: Recording(still(100_001)),
 }

@@ -48,7 +48,7 @@ def _checked(paths: Paths) -> Paths:
 
 
 def _check_frames(frames: int, markers: int) -> None:
-    most = min(_limits.RECORDED_FRAMES, _limits.most_frames(markers or 1))
+    most = min(_limits.TAKE_FRAMES, _limits.most_frames(markers or 1))
     _limits.at_most(most, frames, f"frames of {markers} markers", "check its times, or cut it into parts")
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from motioncore._arrays import Floats, Ints
 
 _EXACT = 3  # frames that a cubic spans without error: it has two handles for the two samples between
+_LONGEST = 500  # frames from key to key; the search for the next takes their square
 
 
 @lru_cache(maxsize=512)
@@ -50,6 +51,7 @@ def fewest(
         span = slice(kept[-1], frame + 1)
         if before > kept[-1] and (
             before in needed
+            or frame - kept[-1] > _LONGEST
             or (
                 frame - kept[-1] > _EXACT
                 and np.add.reduceat((_misfit(values[span]) * weights[span]) ** 2, groups, axis=1).max() > 1
