@@ -14,6 +14,7 @@ from motioncore.mom.report import FOOT_SLIDE_M, Report, Result, measured_on
 
 _FAITHFUL = 0.003  # statures that a joint may stray, as it does under Blender's IK solver
 _OWN_WAY = 0.05  # statures by which a rig's constraints may move a knee or an elbow
+_ROUNDED = 0.001  # degrees: Blender's keys and matrices are in single precision
 _HARMS = {"obstacle", "floor"}
 
 
@@ -25,6 +26,11 @@ def strays_of(played: Motion, meant: Motion) -> Floats:
         swung = (played.world_rotations[:, joint] - meant.world_rotations[:, joint]) @ tip
         strays[:, joint] = np.maximum(strays[:, joint], np.linalg.norm(shifts[:, joint] + swung, axis=-1))
     return strays
+
+
+def limits_broken(report: Report) -> set[str]:
+    """By frames that Blender plays."""
+    return set(report.stopped_by) - ({"range"} if report.range_margin_deg > -_ROUNDED else set())
 
 
 def verify(result: Result, played: Motion, armature: Any, tolerance: float) -> Report:
@@ -61,11 +67,10 @@ def verify(result: Result, played: Motion, armature: Any, tolerance: float) -> R
             f"The hand and the feet hold, but the rig moves {name!r} up to {1e3 * strays[joint]:.0f} mm from "
             f"the solved motion. {_suspects(armature, played, joint)}"
         )
-    elif meant.reached and not report.reached:
-        note = f"As Blender plays it, joints lie up to {1e3 * strays.max():.2f} mm from the solved motion."
-    else:
-        return report
-    report = replace(report, notes=(*report.notes, note))
+        report = replace(report, notes=(*report.notes, note))
+    elif meant.reached and limits_broken(report):
+        note = f"The rig's constraints move joints up to {1e3 * strays.max():.2f} mm from the solved motion."
+        report = replace(report, notes=(*report.notes, note))
     return replace(report, reached=True, stopped_by=(), reason=None) if meant.reached else report
 
 

@@ -1,7 +1,7 @@
 """Chooses the keys that can go. A few frames are poses, and each bone is keyed at those that it needs."""
 
-from bisect import bisect, insort
-from collections.abc import Callable, Iterator, Mapping
+from bisect import bisect, bisect_left, insort
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from motioncore._arrays import Floats, Ints
 from motioncore.blender.rigs.keying.actions import Kept
 from motioncore.blender.rigs.keying.cubics import fewest, misfits
-from motioncore.blender.rigs.keying.playback import strays_of
+from motioncore.blender.rigs.keying.playback import limits_broken, strays_of
 from motioncore.blender.rigs.keying.poser import Channels
 from motioncore.body.anatomy import size_of
 from motioncore.body.body import anatomy_of
@@ -27,7 +27,7 @@ _CLOSE = 0.8 * MISS_M  # that a hand may stray where it rests, or takes or puts 
 _FUNNEL = 0.03  # metres more for each that it is from that thing's place
 _RESTING = 1.0  # seconds to each side of an arrival
 _TIGHTER = (1.0, 0.5, 0.4)  # of what was allowed before, until the keys do all that a key on every frame does
-_HARMS = {"obstacle", "floor", "grip", "pose"}
+_OF_ANGLES = {"range", "structure"}
 _STILL = 1e-6
 #: Keys some bones anew, and gives the rotations and translations that Blender then has in some frames.
 _Play = Callable[[Kept, Ints], tuple[Floats, Floats]]
@@ -60,15 +60,31 @@ def reduce_keys(
         *(k for own in result.things.values() for grip in own.hands for k in grip[:2]),
     }
     needed.update(result.posed)
+    exact: set[int] = set()
+
+    def thinned() -> tuple[Motion, Report]:
+        bones = dict(_bones(channels, joints, metres, full, allowed))
+        played = _within(play, bones, full, allowed, needed, {n for n in bones if joints.get(n) in exact})
+        return played, measured_on(result, played)
+
+    def breaks(own: Sequence[int]) -> bool:
+        turns = full.rotations.copy()
+        turns[:, own] = played.rotations[:, own]
+        return bool(
+            _broken(measured_on(result, with_frames(full, turns, full.translations)), dense) & _OF_ANGLES
+        )
+
     for share in _TIGHTER:
-        bones = dict(_bones(channels, joints, metres, full, allowed := allowed * share))
-        played = _within(play, bones, full, allowed, needed)
-        report = measured_on(result, played)
+        allowed *= share
+        played, report = thinned()
         if _misses(report, dense):
             _rest_the_hands(allowed, full, result.report.arrivals)
-            bones = dict(_bones(channels, joints, metres, full, allowed))
-            report = measured_on(result, played := _within(play, bones, full, allowed, needed))
-        if not (_misses(report, dense) or _is_harmed(report, dense)):
+            played, report = thinned()
+        if _broken(report, dense) & _OF_ANGLES:  # a joint may lie on its limit, where no tolerance will do
+            exact.update(_culprits(sorted(set(joints.values()) - exact), breaks))
+            played, report = thinned()
+        slides = report.foot_slide_m > max(FOOT_SLIDE_M / 2, dense.foot_slide_m + _SLIDING)
+        if not (slides or _misses(report, dense) or _broken(report, dense)):
             return played
     every = np.arange(len(full))
     return with_frames(full, *play({name: every for name, _ in channels}, every))
@@ -78,9 +94,17 @@ def _misses(report: Report, dense: Report) -> bool:
     return report.miss_m > dense.miss_m + _CLOSE
 
 
-def _is_harmed(report: Report, dense: Report) -> bool:
-    slides = report.foot_slide_m > max(FOOT_SLIDE_M / 2, dense.foot_slide_m + _SLIDING)
-    return slides or bool(_HARMS.intersection(report.stopped_by).difference(dense.stopped_by))
+def _broken(report: Report, dense: Report) -> set[str]:
+    """The limits that a key on every frame keeps, and these keys do not."""
+    return limits_broken(report) - limits_broken(dense)
+
+
+def _culprits(joints: Sequence[int], breaks: Callable[[Sequence[int]], bool]) -> list[int]:
+    """Those that each break a limit alone, by bisection."""
+    if not (joints and breaks(joints)):
+        return []
+    half = len(joints) // 2
+    return _culprits(joints[:half], breaks) + _culprits(joints[half:], breaks) if half else [*joints]
 
 
 def _limb(motion: Motion, role: str) -> list[int]:
@@ -151,15 +175,19 @@ def weights_of(table: Mapping[str, Floats], turning: Floats | float, shifting: F
 
 
 def _within(
-    play: _Play, bones: Mapping[str, _Bone], full: Motion, allowed: Floats, needed: set[int]
+    play: _Play, bones: Mapping[str, _Bone], full: Motion, allowed: Floats, needed: set[int], exact: set[str]
 ) -> Motion:
-    """The weights foresee most keys. Where a joint still strays as Blender plays it, one more is added."""
+    """The weights foresee most keys. Where a joint still strays as Blender plays it, one more is added.
+
+    The `exact` bones keep a key on every frame.
+    """
     if not bones:
         return full
     values, weights, _ = zip(*bones.values(), strict=True)
     groups = np.cumsum([0, *(own.shape[1] for own in values[:-1])]).tolist()
     poses = fewest(np.hstack(values), np.hstack(weights), needed, groups=groups)
     kept = {name: fewest(bone.values, bone.weights, needed, poses) for name, bone in bones.items()}
+    kept |= {name: list(range(len(full))) for name in exact}
     changed, stale = set(kept), np.ones(len(full), bool)
     turns, shifts = full.rotations.copy(), full.translations.copy()
     while changed:
@@ -169,8 +197,8 @@ def _within(
         played, changed, stale[:] = with_frames(full, turns.copy(), shifts.copy()), set(), False
         for name, frame in sorted(_blamed(bones, kept, strays_of(played, full) / allowed)):
             after = bisect(kept[name], frame)
-            between = [pose for pose in poses if kept[name][after - 1] < pose < kept[name][after]]
-            if name not in changed or min(abs(frame - key) for key in kept[name]) > 2:
+            between = poses[bisect(poses, kept[name][after - 1]) : bisect_left(poses, kept[name][after])]
+            if name not in changed or min(abs(frame - key) for key in kept[name][after - 1 : after + 1]) > 2:
                 stale[kept[name][after - 1] : kept[name][after]] = True
                 insort(kept[name], key := min(between or [frame], key=lambda pose: abs(pose - frame)))
                 poses, changed = sorted({*poses, key}), changed | {name}
@@ -190,6 +218,7 @@ def _blamed(
             )
         for first, last in runs(excess[:, joint] > 1):
             frame = first + int(excess[first : last + 1, joint].argmax())
-            if unkeyed := [(errors[name][frame], name) for name in suspects if frame not in kept[name]]:
-                found.add((max(unkeyed)[1], frame))
+            unkeyed = [name for name in suspects if kept[name][bisect(kept[name], frame) - 1] != frame]
+            if unkeyed:
+                found.add((max((errors[name][frame], name) for name in unkeyed)[1], frame))
     return found
