@@ -78,7 +78,7 @@ def main():
             )
             os._exit(bool(findings))
 
-    limits = ["-timeout=20", "-rss_limit_mb=2000", "-max_len=12000", f"-artifact_prefix={folder}/"]
+    limits = ["-timeout=20", "-rss_limit_mb=2000", "-max_len=20000", f"-artifact_prefix={folder}/"]
     atheris.Setup([sys.argv[0], str(folder / "corpus"), *limits], run, custom_mutator=mutate)
     atheris.Fuzz()
 

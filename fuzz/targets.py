@@ -10,20 +10,28 @@ from pathlib import Path
 import numpy as np
 
 import motioncore as mc
+from fuzz.seeds import BOX, JOB, SHOT
 from motioncore import _limits
 from motioncore._kernels import decimals
 from motioncore.batch.job import Job
+from motioncore.body.motion import repeat_frame
+from motioncore.cli.shot_file import ShotFile
 from motioncore.ergonomics import Study
 from motioncore.ergonomics.study.snapshot import save_snapshot
 from motioncore.ergonomics.study.study_file import tables
 from motioncore.formats import amc_reader, skm_reader, write_bvh  # noqa: F401 (now, to be instrumented)
 from motioncore.formats.bvh_reader import read_bvh
 from motioncore.formats.gltf_documents import VRM_BONES, humanoid_bones, read_document
+from motioncore.formats.kinds import require_kind
+from motioncore.formats.linked_files import is_file, linked_files
 from motioncore.formats.mesh_reader import read_mesh
 from motioncore.formats.tables import read_track
 from motioncore.formats.workbooks import write_workbook
 from motioncore.planning.repertoire import clip_space
+from motioncore.reference.idle import starting_in
+from motioncore.reference.own_gait import gait_in
 from tests.formats import keypoints, laboratories, samples
+from tests.formats.test_step import INCHES, wedge
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 DIVIDER = b"\n=====\n"  # between a skeleton and its motion
@@ -159,8 +167,71 @@ def mesh(data):
             finite(vertices[faces])
 
 
+def shot(data):
+    """All but the planning, which takes too long."""
+    file = ShotFile(put("shot.toml", data))
+    start, takes = file.posed(mc.figure()), file.takes()
+    things, obstacles = file.props(space := file.space(start))
+    finite(*(each.pose for each in things.values()), *(each.vertices for each in obstacles))
+    assert file.beats(things, space) and len(list(file._poses(space))) == len(file.keys.poses)
+    mc.Actor(start, obstacles=obstacles, **takes)
+
+
+def idle(data):
+    take = motion("a.bvh", data)
+    with suppress(mc.MotioncoreError):
+        gait_in(take)
+    finite((start := starting_in(take, mc.figure())).positions)
+    mc.Actor(start, idle=take)
+
+
+def original(data):
+    from motioncore.blender.rigs.exports.originals import read_original  # bpy
+
+    tree = read_original(put("a.fbx" if data.startswith(b"Kaydara") else "a.gltf", data))
+    finite(*tree.binds().values())
+
+
+def originals():
+    import bpy
+
+    from motioncore.blender.rigs.exports.engines import as_text
+    from tests.blender import scenes
+
+    scene, armature = scenes.empty_scene(), bpy.data.objects.new("A", bpy.data.armatures.new("A"))
+    scene.collection.objects.link(armature)
+    with scenes.editing(armature) as bones:
+        scenes.add_bone(bones, "b", (0, 0, 1), (0, 1, 1), scenes.add_bone(bones, "a", (0, 0, 0), (0, 0, 1)))
+    bpy.ops.export_scene.fbx(filepath="seed.fbx", bake_anim=False, add_leaf_bones=False)
+    scenes.add_skin(armature)
+    bpy.ops.export_scene.gltf(filepath="seed.glb")
+    return [Path("seed.fbx").read_bytes(), as_text(Path("seed.glb").read_bytes())]
+
+
+def links(data):
+    put("a.mtl", data)
+    for name in ("a.obj", "a.gltf", "a.fbx"):
+        with suppress(mc.MotioncoreError):
+            require_kind(put(name, data), "rig" if name != "a.obj" else "mesh")
+        finite([path.stat().st_size for path in linked_files(Path(name)) if is_file(path)])
+
+
+def step(data):
+    vertices, faces = read_mesh(put("a.step", data))
+    finite(vertices[faces])
+
+
+def marker_map(data):
+    finite(mc.load("markers.trc", bone_map=put("map.toml", data)).positions)
+
+
 def seeds(name):
     """Puts the files that the seeds name in the working folder, and gives the seeds' text."""
+    if name == "originals":
+        return originals()
+    put("markers.trc", keypoints.trc(*keypoints.of(mc.figure())))
+    put("box.obj", BOX)
+    put("idle.bvh", standing := write_bvh(repeat_frame(mc.figure(fingers=False), 4)))
     for path in EXAMPLES.glob("*.[co]*"):
         put(path.name, path.read_bytes())
     put("take.bvh", samples.bvh())
@@ -182,10 +253,19 @@ def seeds(name):
     listed = [{"bone": bone, **entry} for bone, entry in table.items()]
     return {
         "workbooks": [zipfile.ZipFile("whole.xlsx").read(SHEET).decode()],
+        "shots": [SHOT, SHOT.partition("[[obstacles]]")[0].replace("stature = 1.7", 'idle = "idle.bvh"')],
+        "idles": [standing, samples.bvh(frames=12)],
+        "links": [
+            'mtllib a.mtl "b c.mtl"\nmap_Kd -s 1 1 1 ..\\maps\\a b.png\n',
+            '{"buffers": [{"uri": "a%20b.bin"}], "images": [{"uri": "c/d.png"}, {"uri": "data:,"}]}',
+            b'RelativeFilenameS\5\0\0\0a.pngFileName: "C:\\b.png"',
+        ],
+        "step": [wedge(), wedge(INCHES)],
+        "marker_maps": ['version = 1\nup = "y"\n[bones]\npelvis = "LHip+RHip"\nright_wrist = "RWrist"\n'],
         "stored": [Path("study.json").read_text()],
         "vrm": [
             json.dumps({"nodes": nodes, "extensions": {name: {"humanoid": {"humanBones": bones}}}})
-            for name, bones in (("VRMC_vrm", table), ("VRM", listed))
+            for name, bones in (("VRMC_vrm", table), ("VRMC_vrm_animation", table), ("VRM", listed))
         ],
         "bvh": [samples.bvh(), samples.bvh(names=nameless, up="z", frames=1), samples.bvh(channels=sliding)],
         "acclaim": [asf, asf + divider + amc, f"{asf}{divider}:SAMPLES-PER-SECOND 60\n:RADIANS\n{amc}"],
@@ -204,6 +284,7 @@ def seeds(name):
             *(path.read_text() for path in EXAMPLES.glob("*.csv")),
         ],
         "toml": [
+            JOB,
             'version = 1\nunits = 0.01\nup = "y"\n[bones]\npelvis = "Hips"\nright_wrist = "RightHand"\n',
             'version = 1\nlibrary = "library"\n'
             '[[variants]]\nclips = [{file = "take.bvh", frames = [0, 2], hand = "left"}]\n'
@@ -234,4 +315,10 @@ TARGETS = {
     "toml": toml,
     "index": index,
     "meshes": mesh,
+    "shots": shot,
+    "idles": idle,
+    "originals": original,
+    "links": links,
+    "step": step,
+    "marker_maps": marker_map,
 }

@@ -74,7 +74,7 @@ class _Keys(s.Section, frozen=True):
     space: Literal["body", "world"] = "body"
     things: Annotated[tuple[_Thing, ...], Meta(max_length=_limits.MOVES)] = ()
     obstacles: Annotated[tuple[_Obstacle, ...], Meta(max_length=1000)] = ()
-    poses: Annotated[tuple[_Pose, ...], Meta(max_length=1000)] = ()
+    poses: Annotated[tuple[_Pose, ...], Meta(max_length=_limits.BEATS)] = ()
     fps: s.Rate | None = None
     library: s.Text | None = None
     effector: Effector = EFFECTOR.default
@@ -108,6 +108,7 @@ class ShotFile:
                 AVOID.check(technique)
             if self.rig:
                 require_kind(self.inputs.path(self.rig.file), "rig")
+            self._triangles = 0
             self._things = [self._thing(own, k) for k, own in enumerate(keys.things, 1)]
             self._obstacles = [self._obstacle(own, k) for k, own in enumerate(keys.obstacles, 1)]
             if len({thing.name for thing in self._things}) < len(self._things):
@@ -117,6 +118,7 @@ class ShotFile:
         with at(f"things {number}"):
             turn, path = about_vertical(own.turn), self.inputs.path(own.file)
             thing = Thing.load(path, own.units, own.up, at=own.at, turn=turn, mass=own.mass)
+            self._count(thing)
         thing.name = own.name or thing.name
         return thing
 
@@ -125,6 +127,7 @@ class ShotFile:
             if own.file and not (own.low or own.high):
                 path = self.inputs.path(own.file)
                 mesh = Obstacle.load(path, own.units, own.up or usual_up(path), own.name)
+                self._count(mesh)
                 return mesh.moved(own.offset, about_vertical(own.turn))
             if own.file or not (own.low and own.high and np.subtract(own.high, own.low).all()):
                 raise MotioncoreError("give a file, or from and to as opposite corners of a block")
@@ -133,6 +136,10 @@ class ShotFile:
                     "units and up are for a file, as are turn and offset; a block is given by points"
                 )
         return block(own.name or f"Obstacle {number}", np.array([own.low, own.high]))
+
+    def _count(self, mesh: Thing | Obstacle) -> None:
+        self._triangles += len(mesh.faces)
+        _limits.at_most(_limits.TRIANGLES, self._triangles, "triangles in all meshes", "simplify them")
 
     def space(self, start: Motion, world: ToWorld = np.asarray) -> ToWorld:
         """From the file's points to the body's own coordinates."""

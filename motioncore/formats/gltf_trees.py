@@ -10,7 +10,9 @@ from urllib.parse import unquote
 
 import numpy as np
 
+from motioncore import _limits
 from motioncore._arrays import Floats
+from motioncore._files import read_bytes
 from motioncore._kernels import kinematics
 from motioncore.formats.gltf_documents import as_glb
 from motioncore.formats.node_trees import Clip, Node, NodeTree, inverse, parts_of
@@ -41,7 +43,9 @@ class Gltf:
             if uri and uri.startswith("data:"):
                 buffers.append(base64.b64decode(uri.partition(",")[2]))
             else:
-                buffers.append((path.parent / unquote(uri)).read_bytes() if uri else inside)
+                buffers.append(
+                    read_bytes(path.parent / unquote(uri), _limits.MOTION_BYTES) if uri else inside
+                )
         spans = (
             (v["buffer"], v.get("byteOffset", 0), v["byteLength"]) for v in document.get("bufferViews", ())
         )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from motioncore import _limits
 from motioncore._files import AnyPath
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion, repeat_frame
@@ -180,6 +181,7 @@ class Actor:
         """
         if not isinstance(steps, Sequence) or not steps:
             raise MotioncoreError("an action needs a list of at least one beat, such as a Step")
+        _check_size(steps, poses, self._past[0].frame_time)
         if not all(isinstance(step, Step | Go) for step in steps):
             from motioncore.planning.itinerary import perform
 
@@ -225,3 +227,14 @@ def predictor_of(actor: Actor) -> Predictor:
 
 def walker_of(actor: Actor) -> "Walker":
     return actor._walker
+
+
+def _check_size(steps: Sequence["Beat"], poses: Sequence["Pose"], frame_time: float) -> None:
+    """Before any planning. What is wrong with one beat is told later."""
+    for own, what in ((steps, "beats"), (poses, "poses")):
+        _limits.at_most(_limits.BEATS, len(own) if isinstance(own, Sequence) else 0, what, "make it in parts")
+    holds = [getattr(step, "hold", 0) for step in steps] if len(steps) > 1 else ()
+    seconds = sum(hold for hold in holds if isinstance(hold, int | float) and 0 < hold <= _limits.HOLD_S)
+    _limits.at_most(
+        _limits.SOLVED_FRAMES, int(seconds / frame_time), "frames in the action", "make it in parts"
+    )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from motioncore import _limits
 from motioncore._arrays import Floats
 from motioncore.body.anatomy import size_of
 from motioncore.body.body import anatomy_of
@@ -57,6 +58,7 @@ class Idle:
         self.facing = _heading_of_the_head(self.pose) if self.is_given else self.stand.heading
 
     def _take_from(self, frames: Motion, start: Motion) -> None:
+        _limits.at_most(_limits.TAKE_FRAMES, len(frames), "frames in the idle", "cut a part of it")
         still, drift = _until_it_steps(frames)
         if is_own_body(frames, start):
             self.pose = with_frames(start, frames.rotations[:1], frames.translations[:1])

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from motioncore import _limits
 from motioncore._arrays import Floats
 from motioncore.body.motion import Motion
 from motioncore.errors import MotioncoreError
@@ -36,6 +37,8 @@ class Stride(NamedTuple):
 
 def gait_in(take: Motion) -> Gait:
     if take not in _known:
+        _limits.at_most(_limits.TAKE_FRAMES, len(take), "frames in the gait", "cut a part of it")
+        _limits.check_frame_rate(take.frame_time)
         model = Gait.of(walking())
         if not (strides := steady_strides(walks_in(take), model)):
             raise MotioncoreError(

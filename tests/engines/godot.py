@@ -1,6 +1,6 @@
 """What `.ci/godot` runs. Each character walks to a target, and Godot plays that on its original file.
 
-Godot imports with its default settings, but for what docs/rigs.md advises.
+Godot imports with its default settings.
 Every figure is a distance from what Blender shows, in millimetres.
 """
 
@@ -17,7 +17,6 @@ import numpy as np
 
 from motioncore import MotioncoreError
 from motioncore.blender import Rig, add_reach, files
-from motioncore.blender.rigs.exports.originals import read_original
 from motioncore.blender.rigs.scene.events import Event, store_events
 from motioncore.formats.gltf_documents import read_document
 from tests.blender.scenes import heads
@@ -28,15 +27,6 @@ RATE, GRAB = 30, 0.5
 SUFFIXES = (".glb", ".gltf", ".vrm", ".fbx")
 
 PROJECT = 'config_version=5\n[importer_defaults]\nscene={"import_script/path": "res://events.gd"}\n'
-EVERY_KEY = """[remap]
-importer="scene"
-importer_version=1
-[params]
-fbx/importer=0
-animation/trimming=true
-import_script/path="res://events.gd"
-_subresources={"nodes": {"PATH:AnimationPlayer": {"optimizer/enabled": false}}}
-"""
 
 
 def shared_characters():
@@ -69,14 +59,6 @@ def skin_box(armature):
     return np.array([points.min(axis=0), points.max(axis=0)]) if len(points) else points
 
 
-def largest_scale(original):
-    return max(
-        np.abs(world[:3, :3]).max()
-        for node, world in read_original(original).worlds().items()
-        if node.is_bone
-    )
-
-
 def exported(original, folder):
     """A case for each format, with the travel in the hips, on the root, and taken out."""
     folder.mkdir(parents=True)
@@ -89,7 +71,7 @@ def exported(original, folder):
     scene.render.fps, scene.render.fps_base = RATE, 1
     rig, action = walk_up(files.find_armature(None))
     store_events(action, [Event(1 + GRAB * RATE, "grab", ["right"], rig.armature.name)])
-    bones, is_scaled_up = rig.bone_map.bones, largest_scale(original) > 10
+    bones = rig.bone_map.bones
     joints = [bones.get(f"{side}_wrist", bones[f"{side}_elbow"]) for side in ("right", "left")]
     joints += [name for name in bones.values() if name not in joints]
     frames = np.linspace(scene.frame_start, scene.frame_end - 1, 12).round().astype(int).tolist()
@@ -112,8 +94,6 @@ def exported(original, folder):
                 raise
             print(f"{original.name}: {error}")
             continue
-        if is_scaled_up:
-            Path(f"{clip}.import").write_text(EVERY_KEY)
         case = {
             "original": f"res://{folder.name}/{copy.name}",
             "clip": f"res://{folder.name}/{clip.name}",

@@ -10,6 +10,7 @@ import trimesh  # noqa: F401 (loaded before the cap is set)
 
 import motioncore as mc
 from motioncore.batch.job import Job
+from motioncore.cli.shot_file import ShotFile
 from motioncore.ergonomics import Study
 from motioncore.formats.mesh_reader import MESH_SUFFIXES, read_mesh
 from motioncore.formats.tables import read_track
@@ -19,6 +20,7 @@ MEMORY, SECONDS = 400_000_000, 10
 READERS = {
     "map.toml": mc.BoneMap.load,
     "job.toml": Job,
+    "shot.toml": ShotFile,
     "study.toml": Study.load,
     "study.json": Study.load,
     "marked.toml": lambda path: mc.load(path.with_name("a.trc"), bone_map=path),

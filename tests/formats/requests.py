@@ -39,6 +39,10 @@ REQUESTS = {
     "too many long faces": lambda: shape_of(splinters(100_000)).field,
     "further than the body": lambda: mc.edit(still(30), 15, (FAR, 0, 1), "right").report.reason,
     "more than 100,000 frames in the take": lambda: mc.retarget(still(100_001), mc.figure(1.5)),
+    "more than 100,000 frames in the idle": lambda: mc.Actor(still(1), idle=still(100_001)),
+    "more than 100,000 frames in the gait": lambda: mc.Actor(still(1), gait=still(100_001)).reach((0, -3, 1)),
+    "more than 1,000 beats": lambda: walker().perform([mc.Step(NEAR)] * 1001),
+    "more than 50,000 frames in the action": lambda: walker().perform([mc.Step(NEAR, hold=600)] * 200),
     "has 100000 frames a second": lambda: mc.edit(still(30, 1e5), 15, NEAR, "right"),
     "more than 100,000 frames to score": lambda: Recording(still(100_001)),
 }

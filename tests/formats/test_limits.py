@@ -95,6 +95,14 @@ def cases():
     yield from recordings_and_workbooks()
     yield from ((words, {"request": words}) for words in REQUESTS)
     yield "a.asf has 11 MB", {"a.amc": AMC, "a.asf": 11}
+    shot, beat = "version = 1\n", '[[beats]]\nkind = "stand"\n'
+    yield "shot.toml has 11 MB", {"shot.toml": 11}
+    yield "200", {"shot.toml": shot + beat * 201}
+    triangles = {"a.obj": "v 0 0 0\nv 1 0 0\nv 0 1 0\n" + ("f" + " 1 2 3" * 40_000 + "\n")}
+    yield (
+        "triangles in all meshes",
+        {"shot.toml": shot + beat + '[[obstacles]]\nfile = "a.obj"\n' * 999} | triangles,
+    )
     yield "a.sk has 11 MB", {"a.sk": 11}
     for name, size in (("map.toml", 11), ("job.toml", 11), ("study.toml", 11)):
         yield f"{name} has {size} MB", {name: size}

@@ -139,7 +139,7 @@ def save_scene(
     handover = Handover(path, rig or armature, clips, root_motion, original)
     with writing(path) as written:
         handover.finish(_export(written, armature, actions, others, handover.unit))
-    handover.write_events()
+    handover.write_beside()
 
 
 def _save_vrma(path: Path, rig: Rig, actions: Sequence[Any]) -> None:

@@ -23,10 +23,17 @@ from motioncore.body.body import anatomy_of
 from motioncore.body.roles import SIDES
 from motioncore.errors import MotioncoreError, MotioncoreWarning
 from motioncore.formats.gltf_trees import Gltf
-from motioncore.formats.node_trees import Node, NodeTree, inverse, lengthened
+from motioncore.formats.node_trees import Node, NodeTree, inverse, lengthened, scales_of
 from motioncore.skeleton.vectors import rigid, rotation, unit
 
 _IS_OURS = marked(rb'"generator": "motioncore"')
+# Godot drops keys that move a bone by under 0.001 of its parent's unit, which at a scale of 100 is 10 cm.
+_SCALED_UP = 2.0
+_EVERY_KEY = """[params]
+fbx/importer=0
+animation/trimming=true
+_subresources={"nodes": {"PATH:AnimationPlayer": {"optimizer/enabled": false}}}
+"""
 
 
 class Handover:
@@ -65,6 +72,7 @@ class Handover:
             self._rest = {role: places[joint] for role, joint in anatomy_of(rest).roles.items()}
             self._object = Y_UP @ lengthened(np.array(armature.matrix_world), metres_per_unit())
         self._events = {name: _timed(*clip) for name, clip in clips.items()}
+        self._settings, self._is_scaled_up = path.with_name(f"{path.name}.import"), False
         self._beside = path.with_name(f"{path.name}.events.json")
         if any(self._events.values()):
             announce_files(path.parent, {self._beside.name: _IS_OURS}, "give the clip another name")
@@ -81,9 +89,14 @@ class Handover:
             if events := self._events.get(animation.get("name")):
                 animation.setdefault("extras", {})["events"] = events
         export.save()
+        worlds = export.tree.worlds()
+        self._is_scaled_up = any(np.abs(scales_of(worlds[n])).max() > _SCALED_UP for n in worlds if n.is_bone)
 
-    def write_events(self) -> None:
-        """Also over those of an earlier clip of this name, which would now be wrong."""
+    def write_beside(self) -> None:
+        """The events, also over those of an earlier clip of this name; and any settings that Godot lacks."""
+        if self._is_scaled_up and not self._settings.exists():
+            with replacing(self._settings) as scratch:
+                scratch.write_text(_EVERY_KEY)
         if any(self._events.values()) or _IS_OURS(self._beside):
             table = {"generator": "motioncore", "version": 1, "animations": self._events}
             with replacing(self._beside) as scratch:

@@ -17,9 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from motioncore._arrays import Floats
+from motioncore import _limits
+from motioncore._arrays import LARGEST, Floats
 from motioncore.blender.rigs.exports.fbx_trees import Fbx
-from motioncore.errors import MotioncoreError, require_choice
+from motioncore.errors import MotioncoreError, at, require_choice
 from motioncore.formats.gltf_documents import read_document
 from motioncore.formats.gltf_trees import Gltf
 from motioncore.formats.kinds import require_kind
@@ -30,6 +31,7 @@ _PROPERTY, _VERSION = "motioncore_original", 1
 _DAMAGE = (
     OSError,
     ValueError,
+    ArithmeticError,
     LookupError,
     TypeError,
     AttributeError,
@@ -47,19 +49,36 @@ _NAME_BYTES = 63  # at which Blender cuts a name
 def read_original(path: Path) -> NodeTree:
     require_choice(f"the suffix of {path}", path.suffix.lower(), (".glb", ".gltf", ".vrm", ".fbx"))
     require_kind(path, "rig")
-    with suppress(*_DAMAGE):
-        if path.suffix.lower() == ".fbx":
-            tree = Fbx(path).tree(animated=False)
-        else:
-            read_document(path)  # which makes inputs of its buffers
-            tree = Gltf.read(path).tree(animated=False)
-        if not any(
-            next(islice(node.lineage(), len(tree.nodes), None), None) for node in tree.nodes
-        ):  # a loop
+    with at(path):
+        megabytes = path.stat().st_size // _limits.MEGABYTE
+        _limits.at_most(_limits.MOTION_BYTES // _limits.MEGABYTE, megabytes, "MB in an original")
+        if tree := _tree_in(path):
             return tree
     raise MotioncoreError(
         f"cannot read the nodes of {path}; give a whole glTF or VRM, or a binary FBX from 2011 on"
     )
+
+
+def _tree_in(path: Path) -> NodeTree | None:
+    """None if it is damaged."""
+    is_fbx = path.suffix.lower() == ".fbx"
+    if not is_fbx:  # reading it makes inputs of its buffers
+        nodes = read_document(path).get("nodes")
+        _limits.at_most(_limits.NODES, len(nodes) if isinstance(nodes, list) else 0, "nodes")
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            tree = (Fbx(path) if is_fbx else Gltf.read(path)).tree(animated=False)
+    except MotioncoreError:
+        raise
+    except _DAMAGE:
+        return None
+    _limits.at_most(_limits.NODES, len(tree.nodes), "nodes")
+    for node in tree.nodes:  # a loop has no end
+        depth = sum(1 for _ in islice(node.lineage(), _limits.JOINT_NESTING + 1))
+        _limits.at_most(_limits.JOINT_NESTING, depth, "nodes inside one another")
+    matrices = [each for node in tree.nodes for each in (node.own, node.bind) if each is not None]
+    is_sound = all(np.shape(each) == (4, 4) and np.abs(each).max() < LARGEST for each in matrices)
+    return tree if is_sound and all(isinstance(node.name, str) for node in tree.nodes) else None
 
 
 def remember_original(armatures: list[Any], path: Path) -> None:

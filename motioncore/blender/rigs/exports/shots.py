@@ -51,7 +51,7 @@ def export_shot(
         handover = Handover(path, armature, {name: (frames, events)}, root_motion, original)
         with writing(path) as written:
             handover.finish(_export(written, armature, name, things, frames, handover.unit))
-    handover.write_events()
+    handover.write_beside()
     return frames
 
 
