@@ -13,7 +13,7 @@ from tests.blender import scenes  # noqa: E402
 
 REFUSED = {
     "more than 100,000 nodes": {"nodes": [{}] * 100_001},
-    "more than 250 nodes inside one another": {"nodes": [{"children": [(k + 1) % 9]} for k in range(9)]},
+    "more than 250 nodes inside one another": {"nodes": [{"children": [k + 1]} for k in range(250)] + [{}]},
     "cannot read the nodes": {"nodes": [{"scale": [1e300] * 3}]},
     "b.bin has 501 MB": {"buffers": [{"uri": "b.bin"}]},
 }

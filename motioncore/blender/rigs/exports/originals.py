@@ -73,9 +73,11 @@ def _tree_in(path: Path) -> NodeTree | None:
     except _DAMAGE:
         return None
     _limits.at_most(_limits.NODES, len(tree.nodes), "nodes")
-    for node in tree.nodes:  # a loop has no end
-        depth = sum(1 for _ in islice(node.lineage(), _limits.JOINT_NESTING + 1))
-        _limits.at_most(_limits.JOINT_NESTING, depth, "nodes inside one another")
+    for node in tree.nodes:
+        line = list(islice(node.lineage(), _limits.JOINT_NESTING + 1))
+        if len(set(line)) < len(line):  # a loop
+            return None
+        _limits.at_most(_limits.JOINT_NESTING, len(line), "nodes inside one another")
     matrices = [each for node in tree.nodes for each in (node.own, node.bind) if each is not None]
     is_sound = all(np.shape(each) == (4, 4) and np.abs(each).max() < LARGEST for each in matrices)
     return tree if is_sound and all(isinstance(node.name, str) for node in tree.nodes) else None
