@@ -10,6 +10,7 @@ from libc.math cimport ceil, floor, sqrt
 from libc.string cimport memcpy
 
 from motioncore._kernels.geometry cimport clip, dot
+from motioncore._kernels.triangles cimport Triangle, describe, nearest_on
 
 cdef double LONGEST_EDGE = 4.0  # cells
 cdef double ASKEW = 1.3e-6      # cells by which a ray misses a node, and so any edge that runs through it
@@ -21,34 +22,6 @@ cdef struct Grid:
     Py_ssize_t nodes
     float* nearest     # (nodes, 4): the nearest point, and the square of its distance
     short* crossings   # (3, nodes): the signed count of faces between a node and the one before it
-
-
-cdef struct Triangle:  # a + s u + t v
-    const double* a
-    double[3] u, v
-    double uu, uv, vv, area
-    double[3] per_edge  # 1 over the squares of u, v and v - u
-
-
-cdef inline void nearest_on(const Triangle* f, const double* p, double* out) noexcept nogil:
-    cdef double[3] w
-    cdef int i
-    for i in range(3):
-        w[i] = p[i] - f.a[i]
-    cdef double uw = dot(f.u, w), vw = dot(f.v, w), s = f.vv * uw - f.uv * vw, t = f.uu * vw - f.uv * uw
-    cdef double on_u, on_v, across, to_u, to_v, to_across
-    if f.area > 1e-12 and s >= 0 and t >= 0 and s + t <= f.area:
-        s, t = s / f.area, t / f.area
-    else:  # the nearest point of each edge, and the square of its distance less that of w
-        on_u, on_v = clip(uw * f.per_edge[0], 0, 1), clip(vw * f.per_edge[1], 0, 1)
-        across = clip((vw - uw - f.uv + f.uu) * f.per_edge[2], 0, 1)
-        to_u, to_v = on_u * (on_u * f.uu - 2 * uw), on_v * (on_v * f.vv - 2 * vw)
-        s, t = 1 - across, across
-        to_across = s * (s * f.uu + 2 * t * f.uv - 2 * uw) + t * (t * f.vv - 2 * vw)
-        if min(to_u, to_v) <= to_across:
-            s, t = on_u * (to_u <= to_v), on_v * (to_u > to_v)
-    for i in range(3):
-        out[i] = f.a[i] + s * f.u[i] + t * f.v[i]
 
 
 cdef inline void offer(float* node, float x, float y, float z, float i, float j, float k) noexcept nogil:
@@ -104,9 +77,7 @@ cdef void draw(Grid* g, const double* corners) noexcept nogil:
         low[i] = <Py_ssize_t> clip(floor(least[i] - 1e-4), 0, g.size[i] - 1)
         high[i] = <Py_ssize_t> clip(ceil(greatest[i] + 1e-4), 0, g.size[i] - 1)
     cross_rays(g, corners, u, v, low, high)
-    face.a, face.u, face.v, face.uu, face.uv, face.vv = corners, u, v, dot(u, u), dot(u, v), dot(v, v)
-    face.area = face.uu * face.vv - face.uv * face.uv
-    face.per_edge = [1 / (face.uu + 1e-30), 1 / (face.vv + 1e-30), 1 / max(face.uu - 2 * face.uv + face.vv, 1e-30)]
+    describe(corners, &face)
     for i in range(low[0], high[0] + 1):
         for j in range(low[1], high[1] + 1):
             for k in range(low[2], high[2] + 1):
@@ -224,6 +195,25 @@ cdef class Field:
         with nogil:
             for k in range(points.shape[0]):
                 distances[k] = self.at(&points[k, 0], &normals[k, 0])
+        return found
+
+    def gaps(self, const double[:, :, ::1] poses not None, const double[:, :, ::1] points not None):
+        """From (frames, points, 3) of the world to the mesh in its (frames, 4, 4) poses."""
+        if not (tuple(poses.shape)[:3] == (points.shape[0], 4, 4) and points.shape[2] == 3):
+            raise ValueError("each frame needs a pose, and points of three coordinates")
+        found = np.empty((points.shape[0], points.shape[1]))
+        cdef double[:, ::1] out = found
+        cdef double[3] own
+        cdef const double* pose
+        cdef Py_ssize_t f, k, i
+        with nogil:
+            for f in range(points.shape[0]):
+                pose = &poses[f, 0, 0]
+                for k in range(points.shape[1]):
+                    for i in range(3):
+                        own[i] = ((points[f, k, 0] - pose[3]) * pose[i] + (points[f, k, 1] - pose[7]) * pose[4 + i]
+                                  + (points[f, k, 2] - pose[11]) * pose[8 + i])
+                    out[f, k] = self.at(own, NULL)
         return found
 
     def inner_centre(self):

@@ -13,7 +13,7 @@ from motioncore._kernels.capsules cimport Capsules, may_come_within
 from motioncore._kernels.fields cimport Field
 from motioncore._kernels.geometry cimport multiply, nearest_points, place, transpose, turn
 from motioncore._kernels.inputs cimport copied, indices
-from motioncore._kernels.meshes cimport Mesh
+from motioncore._kernels.meshes cimport Mesh, Nearby
 from motioncore._kernels.residuals cimport Residuals, Row, Term
 
 cdef double TOUCH = 1e-3      # metres, within which a gap is kept: half of what skin may give
@@ -226,7 +226,10 @@ cdef class Beside(Probes):
                 for i in range(3):
                     normal[i] = point[i] - origin[i]
                 turn(back, normal, own)
-                gap = self.field.at(own, normal) - self.radii[k]
+                gap = self.field.at(own, NULL) - self.radii[k]
+                if gap >= max(room[0], least):
+                    continue
+                self.field.at(own, normal)
                 turn(turned, normal, normal)
                 if gap < room[0]:
                     self.push(residuals, gap_row(residuals, room[0] - gap, 0), j, point, normal)
@@ -258,14 +261,14 @@ cdef class Clear(Probes):
     cdef int[::1] limbs
     cdef double[:, ::1] havens, placed
     cdef double[:, :, ::1] origins
-    cdef char[:, ::1] near, through, began
+    cdef char[:, ::1] near, through, began, close
 
     def __init__(self, joints, ends, radii, counts, first, rooms, Mesh mesh not None, limbs, havens):
         Probes.__init__(self, joints, ends, radii, counts, first, rooms)
         self.mesh, self.limbs = mesh, indices(limbs, 0, len(counts)).reshape(len(counts))
         self.havens, self.placed = copied(havens, (len(rooms), 2)), np.empty((len(joints), 6))
         self.near, self.through, self.began = np.zeros((3, len(rooms), len(counts)), np.int8)
-        self.origins = np.zeros((len(rooms), len(counts), 3))
+        self.origins, self.close = np.zeros((len(rooms), len(counts), 3)), np.empty((len(rooms), len(joints)), np.int8)
         self.exact = True
 
     cdef void place_part(self, Residuals residuals, Py_ssize_t f, int part) noexcept nogil:
@@ -296,10 +299,12 @@ cdef class Clear(Probes):
             self.palms.along(residuals, row, point, way, 1)
 
     cdef int prepare(self, Residuals residuals, Py_ssize_t first, Py_ssize_t last) except -1 nogil:
-        """Which parts are near anything, and which limbs are through it."""
-        cdef double[3] here, there, centre
+        """Which probes are close to anything, and which limbs are through it."""
+        cdef double[3] here, there
+        cdef double[6] box
+        cdef Nearby nearby
         cdef const double* room
-        cdef double reach
+        cdef double widest, liked, distance
         cdef Py_ssize_t f, at
         cdef int part, k, i, owner
         for f in range(first, last + 1):
@@ -307,26 +312,26 @@ cdef class Clear(Probes):
             for part in range(self.rooms.shape[1]):
                 self.near[at, part] = self.through[at, part] = False
             for part in range(self.rooms.shape[1]):
-                room, reach, centre = &self.rooms[at, part, 0], 0.0, [0.0, 0.0, 0.0]
+                room, widest = &self.rooms[at, part, 0], 0.0
                 if room[0] == -INFINITY:
                     continue
                 self.place_part(residuals, f, part)
+                box, liked = [INFINITY, INFINITY, INFINITY, -INFINITY, -INFINITY, -INFINITY], max(room[0], room[1], 0.0)
                 for k in range(self.starts[part], self.starts[part + 1]):
-                    for i in range(6):
-                        centre[i % 3] += self.placed[k, i] / (2 * (self.starts[part + 1] - self.starts[part]))
-                for k in range(self.starts[part], self.starts[part + 1]):
-                    reach = max(reach, self.radii[k] + max(distance_between(centre, &self.placed[k, 0]),
-                                                           distance_between(centre, &self.placed[k, 3])))
-                self.mesh.nearest(centre, centre, reach + max(room[0], room[1], 0.0), here, there, &owner)
-                self.near[at, part] = owner >= 0
-                for k in range(self.starts[part], self.starts[part + 1] if owner >= 0 else 0):
-                    self.mesh.nearest(&self.placed[k, 0], &self.placed[k, 3], THROUGH, here, there, &owner)
-                    if owner >= 0:
-                        self.through[at, self.limbs[part]] = True
-                        break
+                    widest = max(widest, self.radii[k])
+                    for i in range(3):
+                        box[i] = min(box[i], self.placed[k, i], self.placed[k, 3 + i])
+                        box[3 + i] = max(box[3 + i], self.placed[k, i], self.placed[k, 3 + i])
+                self.mesh.gather(box, widest + liked + THROUGH, &nearby)
+                for k in range(self.starts[part], self.starts[part + 1] if nearby.count else 0):
+                    distance = self.mesh.nearest_of(&nearby, &self.placed[k, 0], &self.placed[k, 3],
+                                                    max(self.radii[k] + liked, THROUGH), here, there, &owner)
+                    self.close[at, k] = owner >= 0
+                    self.near[at, part] |= owner >= 0
+                    self.through[at, self.limbs[part]] |= owner >= 0 and distance < THROUGH
                 if not self.began[at, part]:
                     self.began[at, part] = 1
-                    memcpy(&self.origins[at, part, 0], &self.placed[self.starts[part], 0], sizeof(centre))
+                    memcpy(&self.origins[at, part, 0], &self.placed[self.starts[part], 0], sizeof(here))
             for part in range(self.rooms.shape[1]):
                 if self.began[at, part] == 1:
                     self.began[at, part] = STUCK if self.through[at, self.limbs[part]] else FREE
@@ -397,6 +402,8 @@ cdef class Clear(Probes):
             self.place_part(residuals, f, part)
             plumb = self.shallow_way(part) if self.through[at, self.limbs[part]] else NULL
             for k in range(self.starts[part], self.starts[part + 1]):
+                if not self.close[at, k]:
+                    continue
                 distance = self.mesh.nearest(&self.placed[k, 0], &self.placed[k, 3],
                                              max(self.radii[k] + max(room[0], least), THROUGH), here, there, &owner)
                 if owner < 0:

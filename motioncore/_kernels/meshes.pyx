@@ -10,6 +10,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
 from motioncore._kernels.geometry cimport cross, dot, nearest_points
+from motioncore._kernels.triangles cimport Triangle, describe, nearest_on
 
 cdef enum:
     PER_LEAF = 2
@@ -48,6 +49,21 @@ cdef inline double least_square(double first, double last) noexcept nogil:
     return min(first * first, last * last) if first * last > 0 else 0.0
 
 
+cdef inline double from_point(const double* p, const double* corners, double best, double* on_rod,
+                              double* on_mesh) noexcept nogil:
+    """As `to_triangle`, for a segment without length."""
+    cdef double[3] on
+    cdef Triangle face
+    describe(corners, &face)
+    nearest_on(&face, p, on)
+    cdef double square = (p[0] - on[0]) ** 2 + (p[1] - on[1]) ** 2 + (p[2] - on[2]) ** 2
+    if not square < best * best:
+        return best
+    memcpy(on_rod, p, sizeof(on))
+    memcpy(on_mesh, on, sizeof(on))
+    return sqrt(square)
+
+
 cdef double to_triangle(const double* a, const double* b, const double* corners, double best, double* on_rod,
                         double* on_mesh) noexcept nogil:
     """The lesser of `best` and the segment's distance, for which it sets the two points."""
@@ -58,6 +74,8 @@ cdef double to_triangle(const double* a, const double* b, const double* corners,
     cdef double[2] heights
     cdef double area, distance, along, over
     cdef int i, k
+    if a[0] == b[0] and a[1] == b[1] and a[2] == b[2]:
+        return from_point(a, corners, best, on_rod, on_mesh)
     for k in range(3):
         for i in range(3):
             edges[k][i] = corners[3 * ((k + 1) % 3) + i] - corners[3 * k + i]
@@ -95,6 +113,19 @@ cdef double to_triangle(const double* a, const double* b, const double* corners,
                 memcpy(on_rod, here, sizeof(here))
                 memcpy(on_mesh, there, sizeof(there))
     return best
+
+
+cdef inline void plane_of(const double* corners, double* plane) noexcept nogil:
+    """Its normal and its offset; all 0 for a triangle without area."""
+    cdef double[3] u, v
+    cdef int i
+    for i in range(3):
+        u[i], v[i] = corners[3 + i] - corners[i], corners[6 + i] - corners[i]
+    cross(u, v, plane)
+    cdef double area = sqrt(dot(plane, plane)), scale = 1 / area if area > 1e-14 else 0.0
+    for i in range(3):
+        plane[i] *= scale
+    plane[3] = dot(plane, corners)
 
 
 cdef inline double box_gap(const double* box, const double* other) noexcept nogil:
@@ -200,6 +231,51 @@ cdef class Mesh:
                     distance = to_triangle(a, b, &self.triangles[k, 0], within, on_rod, on_mesh)
                     if distance < within:
                         within, owner[0] = distance, self.owners[k]
+        return within
+
+    cdef void gather(self, const double* box, double within, Nearby* nearby) noexcept nogil:
+        """For many searches, each of a rod in that box."""
+        cdef int[DEEPEST] waiting
+        cdef int size = 1, node, k
+        waiting[0], nearby.count = 0, 0
+        while size:
+            size -= 1
+            node = waiting[size]
+            if not box_gap(&self.boxes[node, 0], box) < within * within:
+                continue
+            if not self.nodes[node, 1]:
+                waiting[size], waiting[size + 1] = self.nodes[node, 0], self.nodes[node, 0] + 1
+                size += 2
+            for k in range(self.nodes[node, 0], self.nodes[node, 0] + self.nodes[node, 1]):
+                if nearby.count == MOST_NEARBY:
+                    nearby.count = -1
+                    return
+                nearby.numbers[nearby.count] = k
+                empty(nearby.boxes[nearby.count])
+                grow(nearby.boxes[nearby.count], &self.triangles[k, 0])
+                if box_gap(nearby.boxes[nearby.count], box) < within * within:
+                    plane_of(&self.triangles[k, 0], nearby.planes[nearby.count])
+                    nearby.count += 1
+
+    cdef double nearest_of(self, const Nearby* nearby, const double* a, const double* b, double within,
+                           double* on_rod, double* on_mesh, int* owner) noexcept nogil:
+        """As `nearest`, for a search that stays within what was gathered."""
+        if nearby.count < 0:
+            return self.nearest(a, b, within, on_rod, on_mesh, owner)
+        cdef double[6] own
+        cdef const double* plane
+        cdef double distance
+        cdef int k
+        for k in range(3):
+            own[k], own[3 + k] = min(a[k], b[k]), max(a[k], b[k])
+        owner[0] = -1
+        for k in range(nearby.count):
+            plane = nearby.planes[k]
+            if (least_square(dot(plane, a) - plane[3], dot(plane, b) - plane[3]) < within * within
+                    and box_gap(nearby.boxes[k], own) < within * within):
+                distance = to_triangle(a, b, &self.triangles[nearby.numbers[k], 0], within, on_rod, on_mesh)
+                if distance < within:
+                    within, owner[0] = distance, self.owners[nearby.numbers[k]]
         return within
 
     cdef int winding(self, const double* point, int axis, int way) noexcept nogil:

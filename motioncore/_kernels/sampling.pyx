@@ -1,8 +1,34 @@
-"""A few points out of many: the farthest first, or one in each cell of a grid."""
+"""Points strewn over triangles; and a few out of many: the farthest first, or one in each cell of a grid."""
 
 import numpy as np
 
+from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint64_t
+
+
+def strewn(const double[:, :, ::1] corners not None, const double[::1] totals not None,
+           const double[:, ::1] draws not None):
+    """Points spread evenly by the faces' running `totals` of area; their faces; and their corners' shares in them.
+
+    `draws` are (2, points), from 0 to 1.
+    """
+    cdef Py_ssize_t count = draws.shape[1], size = totals.shape[0], face = 0, p, i
+    if not (tuple(corners.shape)[:3] == (size, 3, 3) and size and draws.shape[0] == 2):
+        raise ValueError("each triangle needs a total, and each point two draws")
+    found = np.empty((count, 3)), np.empty(count, np.intp), np.empty((count, 3))
+    cdef double[:, ::1] points = found[0], shares = found[2]
+    cdef Py_ssize_t[::1] faces = found[1]
+    cdef double out
+    with nogil:
+        for p in range(count):
+            while face < size - 1 and totals[face] < (p + 0.5) * totals[size - 1] / count:
+                face += 1
+            faces[p], out = face, sqrt(draws[0, p])
+            shares[p, 0], shares[p, 1], shares[p, 2] = 1 - out, out * (1 - draws[1, p]), out * draws[1, p]
+            for i in range(3):
+                points[p, i] = (shares[p, 0] * corners[face, 0, i] + shares[p, 1] * corners[face, 1, i]
+                                + shares[p, 2] * corners[face, 2, i])
+    return found
 
 
 def farthest_first(const double[:, ::1] points not None, Py_ssize_t first, Py_ssize_t count):
@@ -48,7 +74,7 @@ def one_a_cell(const double[:, ::1] points not None):
                 own, square = own << 20 | cell, square + (points[p, i] - cell - 0.5) ** 2
             slot = <uint64_t>own * 0x9E3779B97F4A7C15ULL >> (64 - bits)  # Fibonacci hashing
             while number[slot] >= 0 and code[slot] != own:
-                slot = (slot + 1) % number.shape[0]
+                slot = (slot + 1) & (number.shape[0] - 1)
             if number[slot] < 0 or square < least[slot]:
                 number[slot], code[slot], least[slot] = p, own, square
     used = (numbers >= 0).nonzero()[0]

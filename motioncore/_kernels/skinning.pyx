@@ -27,3 +27,33 @@ def skinned(const double[:, :, :, ::1] turns not None, const double[:, :, ::1] s
                         for i in range(3):
                             out[f, p, i] += weights[p, k] * here[i]
     return posed
+
+
+def weightiest(joints, const double[:, ::1] weights not None, Py_ssize_t most):
+    """So many of each point's joints, which may each come several times, with weights that add up to 1."""
+    cdef Py_ssize_t count = weights.shape[0], given = weights.shape[1], p, k, j, used, best
+    cdef const Py_ssize_t[:, :] numbers = np.broadcast_to(np.asarray(joints, np.intp), (count, given))
+    found = np.zeros((count, most), np.intp), np.zeros((count, most))
+    cdef Py_ssize_t[:, ::1] chosen = found[0]
+    cdef double[:, ::1] shares = found[1]
+    cdef Py_ssize_t[::1] own = np.empty(given + 1, np.intp)
+    cdef double[::1] sums = np.empty(given + 1)
+    cdef double total
+    with nogil:
+        for p in range(count):
+            used, total = 0, 0.0
+            for k in range(given):
+                if weights[p, k] > 0:
+                    own[used], sums[used], j = numbers[p, k], 0.0, 0
+                    while own[j] != numbers[p, k]:
+                        j += 1
+                    sums[j], used = sums[j] + weights[p, k], max(used, j + 1)
+            for k in range(min(most, used)):
+                best = 0
+                for j in range(used):
+                    best = j if sums[j] > sums[best] else best
+                chosen[p, k], shares[p, k], total = own[best], sums[best], total + sums[best]
+                sums[best] = -1.0
+            for k in range(most):
+                shares[p, k] /= max(total, 1e-12)
+    return found

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from motioncore._arrays import Flags, Floats, Ints
 from motioncore._kernels.kinematics import carried
-from motioncore._kernels.skinning import skinned
+from motioncore._kernels.skinning import skinned, weightiest
 from motioncore.skeleton.surfaces import face_normals, scatter
 from motioncore.skeleton.tree import Skeleton
 
@@ -26,22 +25,13 @@ class Points(NamedTuple):
     @classmethod
     def of(cls, places: Floats, table: Floats) -> "Points":
         """`table` is (points, joints)."""
-        table = np.pad(table, ((0, 0), (0, max(_CARRIERS - table.shape[1], 0))))
-        joints = np.argsort(-table, axis=1, kind="stable")[:, :_CARRIERS]
-        weights = np.take_along_axis(table, joints, axis=1).astype(float)
-        weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-12)
-        return cls(np.ascontiguousarray(places, float), joints * (weights > 0), weights)
+        return cls.merged(places, np.arange(table.shape[1]), table)
 
     @classmethod
     def merged(cls, places: Floats, joints: Ints, weights: Floats) -> "Points":
-        """From (points, 4 or more) joints and weights, in which a joint may come several times."""
-        columns, shares = joints.T.copy(), weights.T.copy()
-        for earlier, later in combinations(range(len(columns)), 2):
-            moved = shares[later] * (columns[earlier] == columns[later])
-            shares[earlier] += moved
-            shares[later] -= moved
-        points = cls.of(places, shares.T)
-        return points._replace(joints=np.take_along_axis(joints, points.joints, 1) * (points.weights > 0))
+        """From (points, any) joints and weights, in which a joint may come several times."""
+        own = weightiest(joints, np.ascontiguousarray(weights, float), _CARRIERS)
+        return cls(np.ascontiguousarray(places, float), *own)
 
     def only(self, which: Flags | Ints) -> "Points":
         return Points(self.places[which], self.joints[which], self.weights[which])
@@ -78,14 +68,17 @@ class Skin:
 
     def faces_on(self, joints: list[int]) -> Flags:
         """Those that these joints move more than all others do."""
-        shares = (self.vertices.weights * np.isin(self.vertices.joints, joints)).sum(axis=1)
-        return shares[self.faces].mean(axis=1) > 0.5
+        own = np.bincount(joints, minlength=len(self.skeleton)) > 0
+        shares = np.einsum("pk,pk->p", self.vertices.weights, own[self.vertices.joints])
+        return shares[self.faces] @ np.ones(3) > 1.5
 
     def scattered(self, which: Flags, spacing: float) -> tuple[Points, Floats]:
         """Points about so far apart on those faces, and their normals."""
-        faces, vertices = self.faces[which], self.vertices
-        places, on, shares = scatter(vertices.places[faces], spacing)
-        corners, shape = faces[on], (len(places), 3 * _CARRIERS)
-        weights = shares[..., None] * vertices.weights[corners]
-        points = Points.merged(places, vertices.joints[corners].reshape(shape), weights.reshape(shape))
-        return points, face_normals(vertices.places[faces])[on]
+        return self.at(self.faces[which], *scatter(self.vertices.places[self.faces[which]], spacing))
+
+    def at(self, faces: Ints, places: Floats, on: Ints, shares: Floats) -> tuple[Points, Floats]:
+        """The same for what was scattered on these (triangles, 3) faces."""
+        vertices, corners, shape = self.vertices, faces.take(on, 0), (len(places), 3 * _CARRIERS)
+        joints, weights = vertices.joints.take(corners, 0), vertices.weights.take(corners, 0)
+        points = Points.merged(places, joints.reshape(shape), (shares[..., None] * weights).reshape(shape))
+        return points, face_normals(vertices.places.take(faces, 0)).take(on, 0)

@@ -105,9 +105,10 @@ class Shape:
         return np.append(pose[2, :3], (self.vertices @ pose[2, :3]).min())
 
     def gaps(self, pose: Floats, points: Floats) -> Floats:
-        """From (..., points, 3) of the world to it in (..., 4, 4) poses; negative inside."""
-        own = (points - pose[..., None, :3, 3]) @ pose[..., :3, :3]
-        return self.field.distances(np.ascontiguousarray(own).reshape(-1, 3))[0].reshape(own.shape[:-1])
+        """From (..., 3) points of the world to it in one pose, or one for each frame; negative inside."""
+        poses = np.ascontiguousarray(pose).reshape(-1, 4, 4)
+        own = np.ascontiguousarray(points).reshape(len(poses), points.size // 3 // max(len(poses), 1), 3)
+        return self.field.gaps(poses, own).reshape(points.shape[:-1])
 
 
 class Leaf(Shape):

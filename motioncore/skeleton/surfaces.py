@@ -3,7 +3,7 @@
 import numpy as np
 
 from motioncore._arrays import Floats, Ints
-from motioncore._kernels.sampling import farthest_first, one_a_cell
+from motioncore._kernels.sampling import farthest_first, one_a_cell, strewn
 from motioncore.skeleton.vectors import unit
 
 _DRAWS = 4  # for each point that is kept
@@ -28,12 +28,10 @@ def scatter(corners: Floats, spacing: float) -> tuple[Floats, Ints, Floats]:
     if not len(totals) or totals[-1] == 0:
         return np.empty((0, 3)), np.empty(0, int), np.empty((0, 3))
     count = int(_coarse(_DRAWS * totals[-1] / spacing**2)) + 1
-    faces = np.searchsorted(totals, (np.arange(count) + 0.5) * totals[-1] / count)
-    u, v = np.random.default_rng(0).random((2, count))
-    shares = np.column_stack([1 - np.sqrt(u), np.sqrt(u) * (1 - v), np.sqrt(u) * v])
-    points = np.einsum("pc,pca->pa", shares, corners.take(faces, axis=0))
+    draws = np.random.default_rng(0).random((2, count))
+    points, faces, shares = strewn(np.ascontiguousarray(corners, float), totals, draws)
     kept = thinned_out(points, 1.1 * spacing)
-    return points[kept], faces[kept], shares[kept]
+    return points.take(kept, 0), faces[kept], shares.take(kept, 0)
 
 
 def thinned_out(points: Floats, cell: float) -> Ints:

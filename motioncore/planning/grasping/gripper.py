@@ -15,7 +15,7 @@ from motioncore.body.skin import Points, Skin
 from motioncore.errors import MotioncoreError
 from motioncore.mannequin.skins import skin_of
 from motioncore.skeleton.surfaces import scatter
-from motioncore.skeleton.vectors import cross, unit
+from motioncore.skeleton.vectors import cross, length, unit
 
 ADULT_HAND = 190.0  #: millimetres
 #: Each finger has three pads, the last at its tip. Then come the palm's heel, its ridge, and a bare hand's
@@ -75,7 +75,24 @@ class Gripper:
                 f"no skin follows the {side} hand's bone {body.skeleton.names[self.hand.joint]!r}; "
                 "check the bone map and the mesh's weights"
             )
-        self._mesh = Mesh(skin.vertices.places[skin.faces[self.faces]], np.zeros(self.faces.sum(), int))
+        self._corners = skin.vertices.places[skin.faces[self.faces]]
+        self._scatters: dict[float, tuple[Floats, Ints, Floats]] = {}
+
+    @cached_property
+    def _mesh(self) -> Mesh:
+        return Mesh(self._corners, np.zeros(len(self._corners), int))
+
+    @cached_property
+    def reach(self) -> float:
+        """Metres from the wrist that its skin stays within, however the fingers bend."""
+        skeleton, joint = self._skin.skeleton, self.hand.joint
+        along = np.zeros(len(skeleton))
+        for own in sorted(skeleton.descendants(joint)):
+            along[own] = along[skeleton.parents[own]] + length(skeleton.offsets[own])
+        own = self._skin.vertices.only(np.unique(self._skin.faces[self.faces]))
+        joints = np.where(along[own.joints] > 0, own.joints, joint)
+        apart = np.linalg.norm(own.places[:, None] - skeleton.rest_positions[joints], axis=2)
+        return float((own.weights * (along[joints] + apart)).sum(axis=1).max()) + _DEPTH * self.unit
 
     @cached_property
     def coarse(self) -> Balls:
@@ -85,14 +102,20 @@ class Gripper:
     def fine(self) -> Balls:
         return self._balls(_FINE, True)
 
+    def _scattered(self, spacing: float) -> tuple[Floats, Ints, Floats]:
+        if spacing not in self._scatters:
+            self._scatters[spacing] = scatter(self._corners, spacing * self.unit)
+        return self._scatters[spacing]
+
     def _balls(self, spacing: float, with_surface: bool) -> Balls:
-        points, normals = self._skin.scattered(self.faces, spacing * self.unit)
+        points, normals = self._skin.at(self._skin.faces[self.faces], *self._scattered(spacing))
         middle = points.places.mean(axis=0)
         normals *= np.sign(((points.places - middle) * normals).sum()) or 1.0  # a mesh may be inside out
         # Every other one lies on the surface, for sharp edges that no ball gets into.
         depths = _DEPTH * self.unit * (np.arange(len(normals)) % 2 if with_surface else np.ones(len(normals)))
         centres = points.places - depths[:, None] * normals
-        radii = self._mesh.distances(centres[:, None].repeat(2, axis=1), _DEPTH * self.unit)[0]
+        radii, deep = np.zeros(len(depths)), depths > 0
+        radii[deep] = self._mesh.distances(centres[deep, None].repeat(2, axis=1), _DEPTH * self.unit)[0]
         centres += self._bridging(points, normals, spacing)[:, None] * normals
         points = points._replace(places=centres)
         inside = self._inside(points)
@@ -111,18 +134,8 @@ class Gripper:
             self._bare(points._replace(places=places)).posed(pose, angles)
             for places in (points.places, points.places + self.unit * normals)
         )
-        return np.maximum(
-            (
-                (
-                    _drawn(
-                        self._fine_triangles if spacing == _FINE else self._triangles(spacing), pose, angles
-                    )
-                    - own
-                )
-                * unit(ahead - own)
-            ).sum(1),
-            0,
-        )
+        drawn = _drawn(self._fine_triangles if spacing == _FINE else self._triangles(spacing), pose, angles)
+        return np.maximum(((drawn - own) * unit(ahead - own)).sum(1), 0)
 
     def _bare(self, points: Points) -> Digits:
         return self._digits(points, np.zeros(len(points.places)), np.full(len(points.places), -1))
@@ -157,7 +170,7 @@ class Gripper:
 
     def _triangles(self, spacing: float) -> _Triangles:
         faces, vertices = self._skin.faces[self.faces], self._skin.vertices
-        _, on, shares = scatter(vertices.places[faces], spacing * self.unit)
+        _, on, shares = self._scattered(spacing)
         used, corners = np.unique(faces[on], return_inverse=True)
         return _Triangles(self._bare(vertices.only(used)), corners.reshape(-1, 3), shares)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -50,37 +51,62 @@ class Sinking(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _kept(skin: Skin) -> list[_Patches]:
-    return []
+def _kept(skin: Skin) -> dict[object, _Patches]:
+    return {}
 
 
-def _patches(body: Anatomy) -> _Patches:
-    skin = skin_of(body)
-    if kept := _kept(skin):
-        return kept[0]
-    grippers, patches = [gripper_of(body, side) for side in SIDES], []
-    left_out = (
-        grippers[0].faces | grippers[1].faces | (skin.loose is not None and skin.loose[skin.faces[:, 0]])
-    )
-    points, normals = skin.scattered(~left_out, _SPACING * body.stature)
-    radius = _DEPTH * body.stature
-    groups = [
-        (points._replace(places=points.places - radius * normals), np.full(len(normals), radius), _LOOSE)
-    ]
-    for points, radii, loose in groups + [(own.fine.points, own.fine.radii, _LOOSE / 3) for own in grippers]:
-        for joint in np.unique(points.joints[:, 0]).tolist():
-            own = points.only(which := points.joints[:, 0] == joint)
-            middle = (own.places.min(axis=0) + own.places.max(axis=0)) / 2
-            reach = np.linalg.norm(own.places - middle, axis=1).max() + radius + loose * body.stature
-            patches.append((joint, own, radii[which], middle - skin.skeleton.rest_positions[joint], reach))
-    joints, balls, sizes, middles, reaches = zip(*patches, strict=True)
-    kept.append(_Patches(np.array(joints, np.intc), balls, sizes, np.array(middles), np.array(reaches)))
-    return kept[0]
+def _patches(body: Anatomy, hands: tuple[str, ...] = ()) -> _Patches:
+    """Those of all but the hands, and of these."""
+    if hands not in (kept := _kept(skin_of(body))):
+        for side in (side for side in (None, *hands) if side not in kept):
+            kept[side] = _patches_of(body, side)
+        joints, points, radii, middles, reaches = zip(*(kept[side] for side in (None, *hands)), strict=True)
+        balls = (list(chain.from_iterable(each)) for each in (points, radii))
+        kept[hands] = _Patches(np.concatenate(joints), *balls, np.vstack(middles), np.concatenate(reaches))
+    return kept[hands]
+
+
+def _patches_of(body: Anatomy, hand: str | None) -> _Patches:
+    skin, radius, patches = skin_of(body), _DEPTH * body.stature, []
+    if hand:
+        (_, points, radii, _), loose = gripper_of(body, hand).fine, _LOOSE / 3
+    else:
+        left, right = (gripper_of(body, side).faces for side in SIDES)
+        left_out = left | right | (skin.loose is not None and skin.loose[skin.faces[:, 0]])
+        points, normals = skin.scattered(~left_out, _SPACING * body.stature)
+        points = points._replace(places=points.places - radius * normals)
+        radii, loose = np.full(len(normals), radius), _LOOSE
+    order = np.argsort(points.joints[:, 0], kind="stable")
+    joints, firsts = np.unique(points.joints[order, 0], return_index=True)
+    for joint, which in zip(joints.tolist(), np.split(order, firsts[1:]), strict=True):
+        own = Points(*(each.take(which, 0) for each in points))
+        columns = own.places.T.copy()
+        middle = (columns.min(axis=1) + columns.max(axis=1)) / 2
+        reach = np.sqrt(((columns - middle[:, None]) ** 2).sum(axis=0).max()) + radius + loose * body.stature
+        patches.append((own, radii[which], middle - skin.skeleton.rest_positions[joint], reach))
+    balls, sizes, middles, reaches = zip(*patches, strict=True)
+    return _Patches(joints.astype(np.intc), balls, sizes, np.array(middles), np.array(reaches))
+
+
+def _hands_near(
+    motion: Motion, things: Sequence[tuple[Thing, Floats]], scenery: Scenery | None, outside: Floats
+) -> tuple[str, ...]:
+    """Those that may touch anything. A hand's balls take long to make."""
+    grippers = [gripper_of(anatomy_of(motion), side) for side in SIDES]
+    wrists = motion.positions[:, [own.hand.joint for own in grippers]]
+    reaches, near = np.array([own.reach for own in grippers]), np.zeros(2, bool)
+    for thing, poses in things:
+        near |= (shape_of(thing).gaps(poses, wrists) < 1.1 * reaches).any(axis=0)
+    for k in np.flatnonzero(~near) if scenery else ():
+        assert scenery is not None
+        near[k] = scenery.mesh.depths(wrists[:, k].copy(), np.full(len(wrists), reaches[k]), outside)[0].any()
+    return tuple(compress(SIDES, near))
 
 
 def balls_on(body: Anatomy, joints: Collection[int], count: int) -> tuple[Ints, Floats, Floats]:
     """So many of those under some joints' skin: their joints, their places in those, and their radii."""
-    patches = _patches(body)
+    hands = (side for side in SIDES if hand_of(body, side).joint in joints)
+    patches = _patches(body, tuple(hands))
     own = [k for k, joint in enumerate(patches.joints.tolist()) if joint in joints]
     places = np.vstack([np.zeros((0, 3)), *(patches.points[k].places for k in own)])
     owners = patches.joints[own].repeat([len(patches.radii[k]) for k in own])
@@ -132,7 +158,8 @@ def deepest(
             points = skinned(turns[frames], shifts[frames], *patches.points[k])
             yield points, patches.radii[k], frames, repr(motion.skeleton.names[joint])
 
-    patches, shifts = _patches(body), shifts_of(motion.skeleton, turns, places)
+    patches = _patches(body, _hands_near(motion, things, scenery, outside))
+    shifts = shifts_of(motion.skeleton, turns, places)
     middles = carried(turns, places, patches.joints, patches.middles)
     fingers = {hinge.joint for side in fitted for hinge in hand_of(body, side).hinges}
     unknown = [joint not in fingers for joint in patches.joints.tolist()]
@@ -218,9 +245,10 @@ def touching(motion: Motion, thing: Thing, poses: Floats) -> dict[str, Floats]:
     body, shape, found = anatomy_of(motion), shape_of(thing), {}
     for side in SIDES:
         gripper = gripper_of(body, side)
-        balls, wrists = gripper.coarse, motion.positions[:, gripper.hand.joint, None]
-        frames = np.flatnonzero(shape.gaps(poses, wrists)[:, 0] < gripper.hand.size)
-        pads = balls.pads >= 0
+        wrists = motion.positions[:, gripper.hand.joint]
+        if not len(frames := np.flatnonzero(shape.gaps(poses, wrists) < gripper.hand.size)):
+            continue
+        pads = (balls := gripper.coarse).pads >= 0
         names, turns = np.take(PAD_NAMES, balls.pads[pads]), motion.world_rotations[frames]
         centres = balls.points.only(pads).posed(motion.skeleton, turns, motion.positions[frames])
         gaps = shape.gaps(poses[frames], centres) - balls.radii[pads]
