@@ -3,8 +3,9 @@
 import numpy as np
 
 from libc.math cimport M_PI, exp, fabs, sin, sqrt
+from libc.string cimport memcpy
 
-from motioncore._kernels.geometry cimport ease
+from motioncore._kernels.geometry cimport clip, ease
 from motioncore._kernels.inputs cimport numbers, writable
 
 
@@ -46,6 +47,70 @@ def smooth(values, double width):
     with nogil:
         low_pass(given, frames, size // max(frames, 1), width, weights, out)
     return smoothed
+
+
+cdef void widen(const double* values, Py_ssize_t frames, Py_ssize_t columns, Py_ssize_t reach,
+                double* out) noexcept nogil:
+    cdef Py_ssize_t size = frames * columns, step, k
+    memcpy(out, values, size * sizeof(double))
+    for step in range(1, min(reach, frames - 1) + 1):
+        for k in range(size - step * columns):
+            out[k] = max(out[k], values[k + step * columns])
+        for k in range(step * columns, size):
+            out[k] = max(out[k], values[k - step * columns])
+
+
+def running_max(values, Py_ssize_t reach):
+    """The largest value within so many rows to each side."""
+    cdef Py_ssize_t frames = len(values), size = values.size
+    widest = np.empty(values.shape)
+    cdef const double* given = numbers(values, size)
+    cdef double* out = writable(widest, size)
+    with nogil:
+        widen(given, frames, size // max(frames, 1), reach, out)
+    return widest
+
+
+def eased(fractions):
+    """The minimum-jerk step of each."""
+    cdef Py_ssize_t size = fractions.size, k
+    shares = np.empty(fractions.shape)
+    cdef const double* given = numbers(fractions, size)
+    cdef double* out = writable(shares, size)
+    with nogil:
+        for k in range(size):
+            out[k] = ease(given[k])
+    return shares
+
+
+cdef inline double slope_at(const double* keys, Py_ssize_t count, Py_ssize_t k) noexcept nogil:
+    if not 0 < k < count - 1:
+        return 0.0
+    cdef const double* key = &keys[2 * k - 2]
+    cdef double before = (key[3] - key[1]) / (key[2] - key[0]), after = (key[5] - key[3]) / (key[4] - key[2])
+    return 2 * before * after / (before + after) if before * after > 0 else 0.0
+
+
+def monotone(keys, times):
+    """The cubic through (time, value) keys that overshoots none, and is level at and beyond both ends."""
+    cdef Py_ssize_t count = len(keys), size = len(times), f, k = 0
+    if count < 2:
+        raise ValueError("a curve needs at least two rows")
+    curve = np.empty(size)
+    cdef const double* key = numbers(keys, 2 * count)
+    cdef const double* time = numbers(times, size)
+    cdef double* out = writable(curve, size)
+    cdef double span, u, first, last
+    with nogil:
+        for f in range(size):
+            k = k if time[f] > key[2 * k] else 0
+            while k < count - 2 and key[2 * k + 2] < time[f]:
+                k += 1
+            span, first = key[2 * k + 2] - key[2 * k], slope_at(key, count, k)
+            u, last = clip((time[f] - key[2 * k]) / span, 0, 1), slope_at(key, count, k + 1)
+            out[f] = (key[2 * k + 1] + (key[2 * k + 3] - key[2 * k + 1]) * u * u * (3 - 2 * u)
+                      + span * u * (1 - u) * (first * (1 - u) - last * u))
+    return curve
 
 
 cdef void sample_at(const double* values, Py_ssize_t rows, Py_ssize_t columns, double fraction,

@@ -144,3 +144,11 @@ cdef inline double nearest_points(const double* a, const double* b, const double
         on_ab[i], on_cd[i] = a[i] + s * u[i], c[i] + t * v[i]
         w[i] = on_ab[i] - on_cd[i]
     return sqrt(dot(w, w))
+
+
+cdef inline void rotation_of(const double* vector, double* m) noexcept nogil:
+    """The matrix of a rotation vector."""
+    cdef double angle = sqrt(dot(vector, vector)), sine, cosine
+    cdef double[3] axis = [vector[0] / (angle + 1e-300), vector[1] / (angle + 1e-300), vector[2] / (angle + 1e-300)]
+    sine_cosine(angle, &sine, &cosine)
+    about(axis, cosine, sine, m)

@@ -6,8 +6,8 @@ from libc.math cimport M_PI, fabs, rint, sqrt
 from libc.string cimport memcpy
 
 from motioncore._kernels.frames cimport sharpest_turn, to_world
-from motioncore._kernels.geometry cimport euler_angles, euler_matrix, nearest_points, place
-from motioncore._kernels.inputs cimport numbers
+from motioncore._kernels.geometry cimport euler_angles, euler_matrix, nearest_points, place, rotation_of
+from motioncore._kernels.inputs cimport numbers, writable
 
 
 def forward(const int[::1] parents, const double[:, :, :, ::1] rotations,
@@ -154,6 +154,18 @@ def carried(const double[:, :, :, ::1] world, const double[:, :, ::1] positions,
             for k in range(count):
                 place(&world[f, joints[k], 0, 0], &positions[f, joints[k], 0], &offsets[k, 0], &out[f, k, 0])
     return points
+
+
+def rotations_of(vectors):
+    """The matrices of (..., 3) rotation vectors."""
+    cdef Py_ssize_t count = vectors.size // 3, k
+    matrices = np.empty(vectors.shape + (3,))
+    cdef const double* vector = numbers(vectors, 3 * count)
+    cdef double* out = writable(matrices, 9 * count)
+    with nogil:
+        for k in range(count):
+            rotation_of(&vector[3 * k], &out[9 * k])
+    return matrices
 
 
 def crosses(const double[:, :] first not None, const double[:, :] second not None):

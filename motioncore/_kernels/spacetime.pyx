@@ -12,12 +12,17 @@ from libc.string cimport memcpy, memset
 
 from motioncore._kernels.banded cimport BAND, PANEL, solve_banded
 from motioncore._kernels.cholesky cimport block_at, solve_symmetric
+from motioncore._kernels.fours cimport Four, four_add, four_clear, four_lanes
 from motioncore._kernels.frames cimport to_world
 from motioncore._kernels.geometry cimport clip, turn
 from motioncore._kernels.inputs cimport copied
 from motioncore._kernels.limits cimport FrameLimits
 from motioncore._kernels.residuals cimport MOST_ROWS, Residuals, Row, Term
 from motioncore._kernels.slots cimport compose
+
+cdef enum:
+    PAIRS = BAND * (BAND + 1) // 2
+    WAITING = 10
 
 cdef double KNOTS = 7.5          # a second
 cdef double EASY = 0.15          # seconds: a change that is quicker costs by its acceleration
@@ -45,6 +50,9 @@ cdef class Spacetime(Residuals):
     cdef double spacing
     cdef bint swaying  # whether one of the open rows is a term's that sways
     cdef double[:, ::1] reference, box, spline, prior, local, local_axes, square
+    cdef double[:, :, ::1] squares  # so many frames' normal equations are `waiting`, with their knots' `shares`
+    cdef double[WAITING][BAND] shares
+    cdef Py_ssize_t waiting
     cdef double[::1] weights, matrix, vector, steps, last_misses, term_memory
     cdef char[::1] free, active
     cdef int[::1] used
@@ -126,45 +134,73 @@ cdef class Spacetime(Residuals):
                     found |= self.free[k]
         return found
 
-    cdef void add_square(self, Py_ssize_t knot, const double* shares, Py_ssize_t first, Py_ssize_t last,
-                         Py_ssize_t base) noexcept nogil:
-        """A frame's normal equations, with their right side as the last row, on to the knots that move it."""
-        cdef Py_ssize_t n = self.variables, width = BAND * self.block, a, b, i, j
-        cdef double* out
-        cdef const double* own
-        cdef double share
-        for a in range(max(first - knot, 0), min(last - knot + 1, <Py_ssize_t>BAND)):
-            for i in range(n):
-                own = &self.square[i, 0]
-                if own[i] == 0:
-                    continue
-                self.vector[(knot + a - base) * self.block + i] += shares[a] * self.square[n, i]
-                for b in range(a, min(last - knot + 1, <Py_ssize_t>BAND)):
-                    out = &self.matrix[((knot + a - base) * self.block + i) * width + (b - a) * self.block]
-                    share = shares[a] * shares[b]
-                    for j in range(n):
-                        out[j] += share * own[j]
-        memset(&self.square[0, 0], 0, (n + 1) * n * sizeof(double))
-
-    cdef void add_row(self, const Row* row, const double* jacobian, double pull) noexcept nogil:
-        cdef Py_ssize_t n = self.variables, i, j
-        cdef double firm = FIRM * self.scale
-        cdef double weight = self.frame_time / (firm * firm + row.slack * row.slack + row.yielding * fabs(row.error))
-        cdef double error = row.error * (pull if row.slack > 0 else 1.0), scaled
-        cdef double* out
+    cdef void add_squares(self, Py_ssize_t knot, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
+        """The waiting normal equations, on to the three knots that move their frames; of each block, the upper half."""
+        cdef Py_ssize_t n = self.variables, width = BAND * self.block, a, b, i, j, k, pair
+        cdef double[WAITING][PAIRS] products
+        cdef double* outs[PAIRS]
+        cdef Py_ssize_t[PAIRS] strides
+        cdef Four[PAIRS] sums
+        cdef double* own
+        pair = 0
+        for a in range(BAND):
+            for k in range(self.waiting if first <= knot + a <= last else 0):
+                for i in range(n):
+                    self.vector[(knot + a - first) * self.block + i] += self.shares[k][a] * self.squares[k, n, i]
+            for b in range(a, BAND):
+                outs[pair], strides[pair] = &self.square[0, 0], 0  # nowhere, for a knot outside the window
+                if first <= knot + a and knot + b <= last:
+                    outs[pair] = &self.matrix[(knot + a - first) * self.block * width + (b - a) * self.block]
+                    strides[pair] = width
+                for k in range(self.waiting):
+                    products[k][pair] = self.shares[k][a] * self.shares[k][b]
+                pair += 1
         for i in range(n):
-            if jacobian[i] != 0:
-                scaled, out = weight * jacobian[i], &self.square[i, 0]
-                self.square[n, i] += scaled * error
-                for j in range(n):
-                    out[j] += scaled * jacobian[j]
+            for j in range(i // 4, self.block // 4):
+                for pair in range(PAIRS):
+                    four_clear(&sums[pair])
+                for k in range(self.waiting):
+                    own = &self.squares[k, i, 4 * j]
+                    for pair in range(PAIRS):
+                        four_add(&sums[pair], products[k][pair], own)
+                    four_clear(<Four*>own)
+                for pair in range(PAIRS):
+                    four_add(<Four*>&outs[pair][i * strides[pair] + 4 * j], 1.0, four_lanes(&sums[pair]))
+        for k in range(self.waiting):
+            memset(&self.squares[k, n, 0], 0, self.block * sizeof(double))
+        self.waiting = 0
+
+    cdef void add_rows(self, Py_ssize_t f, const double* shares, bint lagging, double pull) noexcept nogil:
+        """Those of a frame that have a lag, or the others, to a square that waits. Its last row is the right side."""
+        cdef Py_ssize_t n = self.variables, i, j, k
+        cdef double firm = FIRM * self.scale, bend = 1 / (self.spacing * self.frame_time) ** 2, lag = 0.0
+        cdef double weight, error, scaled
+        cdef double* square = &self.squares[self.waiting, 0, 0]
+        cdef double* jacobian = &self.square[1, 0]  # in whole fours
+        cdef const Row* row
+        for k in range(self.counts[f]):
+            row = &self.rows[f * MOST_ROWS + k]
+            if (row.lag != 0) != lagging:
+                continue
+            weight = self.frame_time / (firm * firm + row.slack * row.slack + row.yielding * fabs(row.error))
+            error, lag = row.error * (pull if row.slack > 0 else 1.0), row.lag  # a frame has one
+            memcpy(jacobian, &self.jacobians[f, k, 0], n * sizeof(double))
+            for i in range(n):
+                if jacobian[i] != 0:
+                    scaled = weight * jacobian[i]
+                    square[n * self.block + i] += scaled * error
+                    for j in range(i // 4, self.block // 4):
+                        four_add(<Four*>&square[i * self.block + 4 * j], scaled, &jacobian[4 * j])
+        for i in range(BAND):
+            self.shares[self.waiting][i] = shares[i] - lag * bend * (-2 if i == 1 else 1)
+        self.waiting += lag != 0 or not lagging
 
     cdef void step(self, Py_ssize_t first, Py_ssize_t last, double pull) noexcept nogil:
         """Moves the knots of one window."""
         cdef Py_ssize_t n = self.variables, width = BAND * self.block, count = last - first + 1, f, k, v, b, knot
-        cdef double[BAND] shares, lagged
-        cdef double bend = 1 / (self.spacing * self.frame_time) ** 2, largest = 0.0, scale, lag
-        cdef const Row* rows
+        cdef Py_ssize_t since = 0, i
+        cdef double[BAND] shares
+        cdef double largest = 0.0, scale
         cdef double* own
         memset(&self.matrix[0], 0, count * self.block * width * sizeof(double))
         memset(&self.vector[0], 0, count * self.block * sizeof(double))
@@ -176,21 +212,21 @@ cdef class Spacetime(Residuals):
                 for b in range(max(k - BAND + 1, 0), min(k + BAND, self.knots) if v < n else 0):
                     self.vector[(k - first) * self.block + v] -= (
                         pull * self.weights[v] * self.prior[min(k, b), max(k, b) - min(k, b)] * self.spline[b, v])
+        memset(&self.square[1, 0], 0, self.block * sizeof(double))
         for f in range(self.frame_at(first - BAND + 1), self.frame_at(last + 1) + 1):
-            knot, rows = self.basis(f, shares), &self.rows[f * MOST_ROWS]
-            lag = 0.0
-            for k in range(self.counts[f]):
-                if rows[k].lag != 0:
-                    lag = rows[k].lag  # a frame has one
-                    self.add_row(&rows[k], &self.jacobians[f, k, 0], pull)
-            if lag != 0:
-                for b in range(BAND):
-                    lagged[b] = shares[b] - lag * bend * (-2 if b == 1 else 1)
-                self.add_square(knot, lagged, first, last, first)
-            for k in range(self.counts[f]):
-                if rows[k].lag == 0:
-                    self.add_row(&rows[k], &self.jacobians[f, k, 0], pull)
-            self.add_square(knot, shares, first, last, first)
+            knot = self.basis(f, shares)
+            if self.waiting and (knot != since or self.waiting + 2 > WAITING):
+                self.add_squares(since, first, last)
+            self.add_rows(f, shares, True, pull)
+            self.add_rows(f, shares, False, pull)
+            since = knot
+        self.add_squares(since, first, last)
+        for k in range(count):  # each block is symmetric
+            for b in range(1, BAND):
+                own = &self.matrix[k * self.block * width + b * self.block]
+                for v in range(n):
+                    for i in range(v - v % 4):
+                        own[v * width + i] = own[i * width + v]
         solve_banded(&self.matrix[0], &self.vector[0], count, self.block)
         for k in range(count * self.block):
             largest = max(largest, fabs(self.vector[k]))
@@ -363,7 +399,8 @@ cdef class Spacetime(Residuals):
         free[self.knots - BAND + 1:] &= not ends_as_given
         self.free, self.active, self.steps = free, free.copy(), np.full(self.knots, np.inf)
         self.last_misses = np.zeros(self.frames)
-        self.spline, self.square = np.zeros((self.knots, n)), np.zeros((n + 1, n))
+        self.spline, self.square = np.zeros((self.knots, n)), np.zeros((2, self.block))
+        self.squares = np.zeros((WAITING, n + 1, self.block))
         self.matrix = np.empty(max(self.knots * BAND * self.block ** 2, MOST_ROWS * MOST_ROWS))
         self.vector, self.used = np.empty(max(self.knots * self.block, MOST_ROWS)), np.empty(MOST_ROWS, np.intc)
         self.local, self.local_axes = np.empty((self.joints, 12)), np.empty((self.size, 3))

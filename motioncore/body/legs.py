@@ -4,6 +4,7 @@ import numpy as np
 
 from motioncore._arrays import Floats
 from motioncore._kernels import legs
+from motioncore._kernels.hips import sinking
 from motioncore.body.anatomy import Anatomy
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion, with_frames
@@ -59,8 +60,7 @@ def with_toes_bent(motion: Motion, bends: Floats) -> Motion:
 def overstretch(hips: Floats, ankles: Floats, longest: Floats | float) -> Floats:
     """How far hips must sink for their ankles to be no further away than the longest."""
     apart = hips - ankles
-    level = apart[..., 0] ** 2 + apart[..., 1] ** 2
-    return apart[..., 2] - np.sqrt(np.maximum(longest**2 - level, 0.0))
+    return sinking(apart, np.broadcast_to(longest, apart.shape[:2]))
 
 
 def toe_bends(take: Motion) -> Floats:

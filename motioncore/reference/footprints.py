@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore._kernels import soles
 from motioncore.body.anatomy import Anatomy
 from motioncore.body.legs import leg_length, shifted
 from motioncore.body.motion import Motion
@@ -93,7 +94,7 @@ def wrapped(angle: Any) -> Any:
 
 
 def level(points: Floats) -> Any:
-    return points[..., 0] + 1j * points[..., 1]
+    return np.array(points[..., :2], float, order="C").view(complex)[..., 0][()]
 
 
 def raised(places: Any, heights: Any) -> Floats:
@@ -140,7 +141,14 @@ class Soles:
         #: Metres from the ankle to the back of a shoe, to its tip, and to its further side.
         self.shoe = float(along.min()), float(along.max()), float(np.abs(across).max())
         self.toes = max(_PAD * (self.shoe[1] - float(self.ball.real.mean())), 0.0)  #: metres to their pads
-        self._lifts = [(foot, tread.lifts) for foot, tread in enumerate(treads) if tread.lifts is not None]
+        self._has_skin = any(tread.lifts is not None for tread in treads)
+        lifts = [0 * PITCHES if tread.lifts is None else tread.lifts for tread in treads]
+        self.left, self.right = (
+            soles.Sole(
+                self.frames[k], self.floor + self.heights[k], self.heel[k], self.ball[k], PITCHES, lifts[k]
+            )
+            for k in (0, 1)
+        )
         #: Statures by which a long foot, or a stiff one, rolls further ahead than a person's.
         self.longer = max(float(self.ball.real.mean()) / self.size - _LONGEST_LEVER, 0.0)
         #: The share of a person's roll that lifts its heel as high.
@@ -172,34 +180,28 @@ class Soles:
     def kneeling(self, foot: int) -> float:
         """The pitch of a foot whose knee is down. The higher that holds its ankle, the steeper the shin."""
         pitch = _KNEELING_HEEL
-        for _ in range(4 if self._lifts else 0):  # only a skin tells how high a knee lies
-            ankle = self.posed(0j, np.zeros(2), np.full(2, pitch))[0][foot, 2] - self.floor
+        for _ in range(4 if self._has_skin else 0):  # only a skin tells how high a knee lies
+            ankle = self.posed(np.zeros(2), np.full(2, pitch))[0][foot, 2] - self.floor
             slope = math.asin(np.clip((ankle - self._knee_height) / self._shin, 0.0, 0.9))
             pitch = (pitch + max(math.pi / 2 + slope - _KNEELING_ANKLE, _KNEELING_HEEL)) / 2
         return pitch
 
-    def posed(
-        self, places: Any, headings: Floats, pitches: Floats, on_ball: Any = 1.0
-    ) -> tuple[Floats, Floats]:
-        """The ankles' places and rotations, rolled about the balls or, with `on_ball` 0, about the heels."""
-        roll = (self.heel + on_ball * (self.ball - self.heel)) * (1 - np.exp(-1j * pitches))
-        x, y, cos, sin = np.cos(headings), np.sin(headings), np.cos(pitches), np.sin(pitches)
-        axes = np.stack([y, x * cos, x * sin, -x, y * cos, y * sin, 0 * x, -sin, cos], axis=-1)
-        ankles = raised(places + roll.real * (x + 1j * y), self.floor + self.heights + roll.imag)
-        for foot, lifts in self._lifts:
-            ankles[..., foot, 2] += np.interp(pitches[..., foot], PITCHES, lifts)
-        return ankles, axes.reshape(*x.shape, 3, 3) @ self.frames.swapaxes(1, 2)
+    def posed(self, headings: Floats, pitches: Floats) -> tuple[Floats, Floats]:
+        """The ankles' places from their footprints, and their rotations."""
+        return soles.posed(
+            self.left, self.right, np.ascontiguousarray(headings), np.ascontiguousarray(pitches)
+        )
 
     def on(self, stand: Stand) -> tuple[Floats, Floats]:
-        places, headings = (np.array(column) for column in zip(*stand.prints, strict=True))
-        return self.posed(places, headings, np.array(stand.heels), np.greater(stand.heels, 0))
+        left, right = stand.prints
+        ankles, turns = self.posed(
+            np.array([left.heading, right.heading], float), np.array(stand.heels, float)
+        )
+        return ankles + [(each.place.real, each.place.imag, 0.0) for each in stand.prints], turns
 
     def lying(self, places: Floats, turns: Floats) -> tuple[Floats, Floats, Floats]:
         """The inverse of `posed`: the places, with their heights over the floor; headings; and pitches."""
-        axes = turns @ self.frames
-        headings = np.arctan2(axes[..., 0, 0], -axes[..., 1, 0])
-        pitches = np.arctan2(-axes[..., 2, 1], axes[..., 2, 2])
-        return places - self.posed(0j, headings, pitches, pitches > 0)[0], headings, pitches
+        return soles.lying(self.left, self.right, np.ascontiguousarray(places), np.ascontiguousarray(turns))
 
     def under(self, pose: Motion, frame: int = 0) -> tuple[Stand, Floats]:
         """The stand that a pose's feet have or are nearest to, and how far each is off the floor."""

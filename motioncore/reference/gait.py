@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore._kernels.curves import monotone
 from motioncore.reference.figures import figures_of
 from motioncore.reference.footprints import OUTWARD, Footprint, wrapped
 from motioncore.reference.segments import ODD, SIGNALS
-from motioncore.skeleton.vectors import monotone_curve, sample
+from motioncore.skeleton.vectors import sample
 
 #: The phases of a swing at which its foot has a pitch, and the floor a centre of pressure under the other.
 PITCHED = np.array([-0.6, -0.3, 0.0, 0.15, 0.3, 0.5, 0.7, 0.85, 1.0, 1.15])
@@ -49,12 +50,20 @@ class Swing(NamedTuple):
     rise: float = 0.0  #: metres, from the one footprint to the other
     shape: Any = None  #: its features
     row: Any = None  #: what the model makes of them
-    leeway: float = 0.0  #: its gait's, in metres
 
     @property
     def heading(self) -> float:
         own = self.start.heading + wrapped(self.to.heading - self.start.heading) / 2
         return own + wrapped(self.beside.heading - own) / 2
+
+
+def table_of(swings: Sequence[Swing]) -> Floats:
+    """A row for each, as `_kernels/swings.pxd` has it."""
+    table = np.empty((len(swings), 14 + sum(_SIZES.values())))
+    for row, swing in zip(table, swings, strict=True):
+        prints = (own for place, heading in swing[1:4] for own in (place.real, place.imag, heading))
+        row[:14], row[14:] = (swing.foot, *swing[4:7], swing.heading, *prints), swing.row
+    return table
 
 
 def shapes_of(swings: Sequence[Swing], leg: float, haste: float) -> Floats:
@@ -83,7 +92,7 @@ def phases_of(swings: Sequence[Swing], times: Floats) -> Floats:
         for pair in ((swing.leaves, BEFORE + KNOTS * k + 1), (swing.lands, BEFORE + KNOTS * (k + 1)))
     ]
     keys.append((swings[-1].lands + (AFTER + 2) * last, keys[-1][1] + AFTER + 2))
-    return np.clip(monotone_curve(np.array(keys), times), 0.0, keys[-1][1] - 2)
+    return monotone(np.array(keys), times).clip(0.0, keys[-1][1] - 2)
 
 
 def summed(curves: Floats, phases: Floats) -> Floats:

@@ -21,7 +21,7 @@ from motioncore.reference.present import Present
 from motioncore.reference.schedule import Schedule
 from motioncore.reference.slopes import on_the_ground
 from motioncore.reference.style import Style
-from motioncore.reference.swings import FootTracks, foot_tracks, headings_over
+from motioncore.reference.swings import FootTracks, Stepping, headings_over
 from motioncore.reference.upper_body import shoulder_arcs, thigh_turns
 from motioncore.skeleton.vectors import UP, ease, running_max, sample, smooth
 
@@ -57,9 +57,10 @@ def compose(
     hips += present.rise * times * np.exp(-times / _STILL_RISING) * (1 - ease(times / times[-1]))
     rise, pose, final = carriage.soles.rise(pose), carriage.soles.lowered(pose), carriage.soles.lowered(final)
     present = present._replace(pose=pose)
+    stepping = Stepping(present, carriage.gait, swings, times, schedule.recovered)
 
     def with_heels(more: Floats | float) -> FootTracks:
-        own = foot_tracks(present, swings, heels + more, times, schedule.recovered)
+        own = stepping.tracks(heels + more)
         return (
             on_the_ground(own, carriage.soles, rise, pose.frame_time)
             if carriage.soles.ground.surfaces
@@ -100,7 +101,7 @@ def compose(
             hips - _BY_THE_KNEES * down,
         )
     posed = with_postures(repeat_frame(pose, len(times)), postures_of(angles))
-    return over_the_feet(carriage, present, posed, final, tracks, with_heels, swings, hips)
+    return over_the_feet(carriage, present, posed, final, tracks, with_heels, stepping.table, hips)
 
 
 def _angles(

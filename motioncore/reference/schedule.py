@@ -10,7 +10,7 @@ from motioncore._arrays import Floats
 from motioncore.body.motion import Motion
 from motioncore.reference.carriage import Carriage
 from motioncore.reference.footprints import Footstep, Stand, level
-from motioncore.reference.gait import Gait, Swing, walking
+from motioncore.reference.gait import Swing, table_of, walking
 from motioncore.reference.present import Present
 from motioncore.reference.sway import weight_path
 from motioncore.reference.swings import timed
@@ -74,7 +74,7 @@ def timing_of(
         delay = max(rising * (2.9 - 1.2 * overlap), people["bend_leaves"] * beat * math.sqrt(before))
         swings = timed(present, steps, carriage.gait, pace, delay)
     else:
-        swings = _under_way(present, steps, final, carriage.gait, pace)
+        swings = _under_way(present, steps, final, carriage, pace)
     settling = max(
         (_SETTLING_ON_TOES if any(stand.heels) and stand.techniques else _SETTLING) * easy,
         people["bend_landed"] * beat * after,
@@ -124,7 +124,7 @@ def schedule_of(
 
 
 def _under_way(
-    present: Present, steps: Sequence[Footstep], final: Motion, gait: Gait, pace: float
+    present: Present, steps: Sequence[Footstep], final: Motion, carriage: Carriage, pace: float
 ) -> list[Swing]:
     """With as much left of the first step as suits the way that the weight is falling."""
     stature, (start, end) = (
@@ -133,10 +133,10 @@ def _under_way(
     )
 
     def strain(swings: Sequence[Swing]) -> float:
-        times = np.linspace(0, swings[-1].lands + 0.6, 8)
-        return weight_path(times, np.full(8, 0.55 * stature), swings, present, start, end, np.zeros((8, 2)))[
-            1
-        ]
+        seconds, heights = swings[-1].lands + 0.6, np.full(2, 0.55 * stature)
+        return weight_path(
+            seconds, heights, table_of(swings), carriage, present, start, end, np.zeros((2, 2))
+        )[1]
 
     shares = (0.6,) if present.guessed else (0.3, 0.5, 0.7, 0.9, 1.1)
-    return min((timed(present, steps, gait, pace, 0.0, left) for left in shares), key=strain)
+    return min((timed(present, steps, carriage.gait, pace, 0.0, left) for left in shares), key=strain)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motioncore._arrays import Flags, Floats
+from motioncore._kernels.tracks import progress
 from motioncore.body.anatomy import size_of
 from motioncore.body.body import anatomy_of
 from motioncore.body.legs import shifted
@@ -18,7 +19,7 @@ from motioncore.mom.balance import zero_moment_points
 from motioncore.reference.footprints import OUTWARD, Footprint, Soles, level, raised, wrapped
 from motioncore.reference.gait import FEET, FLYING, PITCHED, PRESSED, Swing
 from motioncore.reference.segments import signals_of
-from motioncore.reference.swings import headings_over, progress
+from motioncore.reference.swings import headings_over
 from motioncore.reference.treadmill import looped, travel
 from motioncore.scene.ground import Ground
 from motioncore.skeleton.timing import runs
@@ -103,7 +104,7 @@ class _Feet:
         if self._aloft.all(axis=0).any():
             return
         self._pitches, headings = pitches - _flat(pitches, self._aloft), np.unwrap(headings, axis=0)
-        gaps = self._ankles - soles.posed(0j, headings, self._pitches, self._pitches > 0)[0]
+        gaps = self._ankles - soles.posed(headings, self._pitches)[0]
         self.levels, prints = np.empty(headings.shape), []
         for foot in (0, 1):
             down = runs(~self._aloft[:, foot])
@@ -153,7 +154,7 @@ class _Feet:
         def at(phases: Floats, values: Any) -> Any:
             return np.interp(swing.leaves + phases * seconds, self.times, values, np.nan, np.nan)
 
-        way = swing.start.place + progress(FLYING) * (swing.to.place - swing.start.place)
+        way = swing.start.place + np.array(list(map(progress, FLYING))) * (swing.to.place - swing.start.place)
         strays = (at(FLYING, level(self._ankles[:, foot])) - way) * facing
         press, pitch = (
             (at(PRESSED, pressed) - swing.beside.place) * facing,

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motioncore._arrays import Flags, Floats, checked, within
-from motioncore._kernels import curves, transforms
+from motioncore._kernels import curves, kinematics, transforms
 from motioncore.errors import MotioncoreError
 
 #: The axes of every anatomical frame. In the neutral pose all segments share them.
 RIGHT, FORWARD, UP = np.eye(3)
 _Array = TypeVar("_Array", Floats, Flags)
-_SKEW = np.cross(np.eye(3), np.eye(3)[:, None]).reshape(3, 9)  # from a vector to its cross-product matrix
 
 
 def length(vector: Floats) -> float:
@@ -45,11 +44,7 @@ def frame(up: Floats, right: Floats) -> Floats:
 
 def rotation(vector: ArrayLike) -> Floats:
     """The matrix of a rotation vector, or of each in a stack."""
-    vector = np.asarray(vector, dtype=float)
-    angle = np.sqrt((vector * vector).sum(axis=-1))[..., None, None]
-    skew = (vector @ _SKEW).reshape(*vector.shape, 3) / (angle + 1e-300)
-    matrix: Floats = np.eye(3) + np.sin(angle) * skew + (1 - np.cos(angle)) * skew @ skew
-    return matrix
+    return kinematics.rotations_of(np.ascontiguousarray(vector, float))
 
 
 def about_vertical(degrees: float) -> Floats:
@@ -78,7 +73,7 @@ def yaws(turns: Floats) -> Floats:
 
 def rigid(turns: ArrayLike, places: ArrayLike) -> Floats:
     """(..., 4, 4) poses from rotations and places."""
-    poses = np.zeros((*np.broadcast_shapes(np.shape(turns)[:-2], np.shape(places)[:-1]), 4, 4))
+    poses = np.zeros((*np.broadcast(np.asarray(turns)[..., 0], places).shape[:-1], 4, 4))
     poses[..., :3, :3], poses[..., :3, 3], poses[..., 3, 3] = turns, places, 1.0
     return poses
 
@@ -141,34 +136,12 @@ def plateau(frames: int, ends: float) -> Floats:
 
 def ease(fraction: ArrayLike) -> Floats:
     """The minimum-jerk step from 0 to 1, level outside that span."""
-    u = np.minimum(np.maximum(fraction, 0.0), 1.0)
-    eased: Floats = u * u * u * (10 + u * (6 * u - 15))
-    return eased
+    return curves.eased(np.asarray(fraction, float, order="C"))[()]
 
 
 def running_max(values: _Array, reach: int) -> _Array:
     """The largest value within so many frames to each side, along the first axis."""
-    widest, covered = values.copy(), 0
-    while covered < reach:  # each pass doubles the window
-        step = min(covered + 1, reach - covered)
-        narrower = widest.copy()
-        np.maximum(widest[step:], narrower[:-step], out=widest[step:])
-        np.maximum(widest[:-step], narrower[step:], out=widest[:-step])
-        covered += step
-    return widest
-
-
-def monotone_curve(keys: Floats, times: Floats) -> Floats:
-    """The cubic through (time, value) keys that overshoots none, and is level at and beyond both ends."""
-    at, values = keys.T
-    spans, rises = at[1:] - at[:-1], values[1:] - values[:-1]
-    before, after = rises[:-1] / spans[:-1], rises[1:] / spans[1:]
-    slopes = np.zeros(len(at))
-    slopes[1:-1] = 2 * np.maximum(before * after, 0.0) / np.where(before * after > 0, before + after, 1.0)
-    k = np.minimum(np.searchsorted(at[1:], times), len(spans) - 1)
-    u = np.minimum(np.maximum((times - at[k]) / spans[k], 0.0), 1.0)
-    bend = spans[k] * u * (1 - u) * (slopes[k] * (1 - u) - slopes[k + 1] * u)
-    return values[k] + rises[k] * u * u * (3 - 2 * u) + bend
+    return curves.running_max(np.ascontiguousarray(values, float), reach).astype(values.dtype, copy=False)
 
 
 def as_rotation(orientation: ArrayLike | None) -> Floats | None:

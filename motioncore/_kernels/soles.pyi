@@ -1,0 +1,9 @@
+from motioncore._arrays import Floats
+
+class Sole:
+    def __init__(
+        self, frame: Floats, height: float, heel: complex, ball: complex, pitches: Floats, lifts: Floats
+    ) -> None: ...
+
+def posed(left: Sole, right: Sole, headings: Floats, pitches: Floats) -> tuple[Floats, Floats]: ...
+def lying(left: Sole, right: Sole, ankles: Floats, turns: Floats) -> tuple[Floats, Floats, Floats]: ...
