@@ -1,6 +1,6 @@
 """Closes a hand on a thing, tells whether it then holds, and finds its way on and off."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -148,21 +148,22 @@ class Closer:
             return None
         return max(drawn, found, key=lambda own: least_squeeze(self._shape, [own], self.planes[0, :3]))
 
-    def entries(self, preshape: Preshape, clasp: Clasp) -> Iterator[Entry]:
-        """The ways off that are free, the likeliest first."""
+    def ways(self, preshape: Preshape, clasp: Clasp) -> Floats:
+        """The directions in which it may come off, the likeliest first."""
         turn, up = clasp.pose[:3, :3], self.planes[0, :3]
         back, hand = -turn @ preshape.frames[4, :, 1], self.gripper.hand
         dorsal, wristward = -turn @ hand.palmward, -turn @ hand.ahead
         ways = [back + 0.4 * up, back + 0.8 * wristward + 0.15 * up, back + dorsal + 0.3 * up, up]
         if preshape.kind == "palms":
             ways = [back + 0.8 * wristward + 0.3 * up, *ways, wristward]
-        manners = _UNHOOKING if preshape.kind == "hook" else _MANNERS
         if preshape.kind == "hook":
             ways = [back + 0.3 * wristward + 0.1 * up, back - 0.2 * wristward + 0.1 * up, *ways[:2]]
-        for way in unit(np.array(ways)):
-            entries = (self._opening(preshape, clasp, way, *manner) for manner in manners)
-            if entry := next(filter(None, entries), None):
-                yield entry
+        return unit(np.array(ways))
+
+    def entry(self, preshape: Preshape, clasp: Clasp, way: Floats) -> Entry | None:
+        """None if that way is not free."""
+        manners = _UNHOOKING if preshape.kind == "hook" else _MANNERS
+        return next(filter(None, (self._opening(preshape, clasp, way, *manner) for manner in manners)), None)
 
     def _opening(
         self, preshape: Preshape, clasp: Clasp, way: Floats, share: float, lead: float

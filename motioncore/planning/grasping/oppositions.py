@@ -31,7 +31,7 @@ class Pairs(NamedTuple):
 
     def handle_under(self, points: Floats) -> float:
         """From 0 to 1, by the pairs that are nearest to these points."""
-        nearest = ((points[:, None] - self.middles) ** 2).sum(axis=2).argmin(axis=1)
+        nearest = ((self.middles**2).sum(axis=1) - 2 * points @ self.middles.T).argmin(axis=1)
         return float(np.linalg.norm(self.handles[nearest], axis=1).mean())
 
 

@@ -50,7 +50,7 @@ class Ranking:
         self._body, self._mass, self._shape, self._sites = body, thing.mass, shape_of(thing), sites
         self._table, self._up = self._shape.support(sites[0].pose), sites[0].pose[2, :3]
         self._awkwardness = awkwardness
-        self._on_the_way = [] if sites[0].recorded else [before_the_belly(body, thing, sites[0])]
+        self._thing = thing
         self._heights = self._shape.outline @ self._up
 
     def promise(
@@ -65,7 +65,7 @@ class Ranking:
         poses[:, :3, 3] += np.outer(lifts, up)
         able = lifts < millimetre * (_PALMS_LIFTED if preshape.kind == "palms" else _LIFTED)
         costs = np.full(len(poses), np.inf)
-        costs[able] = self._discomfort(side, poses[able], preshape.kind)
+        costs[able] = self.discomfort(side, poses[able], preshape.kind)
         starts = starts._replace(poses=poses)
         if preshape.kind != "palms":
             able = np.isfinite(costs)
@@ -81,10 +81,12 @@ class Ranking:
             )
         return starts, costs + lifts / (_LIFTED * millimetre)
 
-    def _discomfort(self, side: str, poses: Floats, kind: str) -> Floats:
+    def discomfort(self, side: str, poses: Floats, kind: str) -> Floats:
+        """Of the arm, at all the places where it has the thing."""
         own = np.array([discomfort(self._body, side, site, poses) for site in self._sites])
         costs = np.where(own.max(axis=0) < _HARDLY, own.mean(axis=0), np.inf)
-        for site in self._on_the_way if kind == "palms" else ():  # at worst the arms carry it lower
+        if kind == "palms" and not self._sites[0].recorded:  # at worst the arms carry it lower
+            site = before_the_belly(self._body, self._thing, self._sites[0])
             costs += _ON_THE_WAY * np.tanh(discomfort(self._body, side, site, poses) / _HARDLY)
         for site, turns in self._uses(side) if self._uses else ():
             able = np.isfinite(costs)
@@ -108,22 +110,19 @@ class Ranking:
     def cost(
         self, hold: Hold, contacts: Sequence[Contacts], wanted: Sequence[Floats], handle: float
     ) -> float:
-        """Of a fitted hold, so far on a `handle`, whose fingers would rather have the `wanted` angles."""
+        """The rest, of a hold so far on a `handle`, whose fingers would rather have the `wanted` angles."""
         costs = []
         for clasp, own, angles in zip(hold.clasps, contacts, wanted, strict=True):
             pads = set(own.pads.tolist()) - {-1}
             parts = {PAD_NAMES[pad] for pad in pads}
             is_opposed = hold.kind == "palms" or (len(parts - {"palm"}) > 1 and "thumb" in parts)
-            strain = (
-                self._discomfort(clasp.side, clasp.pose[None], hold.kind)[0]
-                + ((clasp.angles - angles) ** 2).sum()
-            )
+            strain = ((clasp.angles - angles) ** 2).sum()
             costs.append(strain + _NO_THUMB * (not is_opposed) + _A_PAD * len(pads) + _A_FINGER * len(parts))
         pinched = _PINCHED_KILOGRAM * self._mass * (hold.kind in ("pinch", "rim")) + _BY_THE_RIM * (
             hold.kind == "rim"
         )
         squeezing = _SQUEEZING / (1 + 2 * handle)  # a handle is made to be squeezed
-        return float(np.mean(costs)) + squeezing * math.log(max(hold.squeeze / 2, 1.0)) + pinched
+        return float(sum(costs)) / len(costs) + squeezing * math.log(max(hold.squeeze / 2, 1.0)) + pinched
 
 
 def varied(starts: Starts, costs: Floats, millimetre: float) -> list[int]:
