@@ -169,36 +169,67 @@ cdef class Course:
         return way
 
 
+cdef int check_balls(const double[:, :, ::1] balls, const double[:, ::1] radii, const double[:, :, ::1] others,
+                     const double[::1] sizes) except -1:
+    if not (balls.shape[2] == others.shape[2] == 3 and radii.shape[1] == balls.shape[1]
+            and balls.shape[0] == radii.shape[0] == others.shape[0] and sizes.shape[0] == others.shape[1]):
+        raise ValueError("the balls and their radii do not fit")
+    return 0
+
+
+def clashes(const double[:, :, ::1] balls not None, const double[:, ::1] radii not None,
+            const double[:, :, ::1] others not None, const double[::1] sizes not None):
+    """In which frames any ball meets one of the `others`.
+
+    `radii` are (frames, balls), and negative for one that does not count.
+    """
+    check_balls(balls, radii, others, sizes)
+    found = np.zeros(balls.shape[0], bool)
+    cdef unsigned char[::1] out = found
+    cdef double[3] low, high, apart
+    cdef Py_ssize_t f, a, b, i
+    cdef double beyond
+    with nogil:
+        for f in range(balls.shape[0]):
+            for i in range(3):
+                low[i], high[i] = INFINITY, -INFINITY
+                for b in range(others.shape[1]):
+                    low[i], high[i] = min(low[i], others[f, b, i] - sizes[b]), max(high[i], others[f, b, i] + sizes[b])
+            for a in range(balls.shape[1]):
+                beyond = 0.0
+                for i in range(3):
+                    beyond = max(beyond, low[i] - balls[f, a, i], balls[f, a, i] - high[i])
+                for b in range(others.shape[1] if beyond <= radii[f, a] and not out[f] else 0):
+                    for i in range(3):
+                        apart[i] = balls[f, a, i] - others[f, b, i]
+                    out[f] |= dot(apart, apart) < (radii[f, a] + sizes[b]) ** 2
+    return found
+
+
 def ways_out(const double[:, :, ::1] balls not None, const double[:, ::1] radii not None,
              const double[:, :, ::1] others not None, const double[::1] sizes not None,
              const double[:, :, ::1] ways not None):
     """(frames, ways, balls). How far each ball must go each way to be past all the `others`.
 
-    It is 0 in a frame without a clash. `radii` are (frames, balls), and negative for one that does not count.
-    The `ways` have length 1.
+    It is 0 in a frame without a clash. The `ways` have length 1.
     """
-    cdef Py_ssize_t frames = balls.shape[0], f, a, b, w, i
-    if not (balls.shape[2] == others.shape[2] == ways.shape[2] == 3 and radii.shape[1] == balls.shape[1]
-            and frames == radii.shape[0] == others.shape[0] == ways.shape[0] and sizes.shape[0] == others.shape[1]):
-        raise ValueError("the balls, their radii and the ways do not fit")
-    found = np.zeros((frames, ways.shape[1], balls.shape[1]))
+    cdef const unsigned char[::1] clashing = clashes(balls, radii, others, sizes)
+    if (ways.shape[0], ways.shape[2]) != (balls.shape[0], 3):
+        raise ValueError("the ways do not fit the balls")
+    found = np.zeros((balls.shape[0], ways.shape[1], balls.shape[1]))
     cdef double[:, :, ::1] out = found
     cdef double[3] apart
     cdef double inside, along
-    cdef bint clashes
-    cdef int measuring
+    cdef Py_ssize_t f, a, b, w, i
     with nogil:
-        for f in range(frames):
-            clashes = False
-            for measuring in range(2):
-                for a in range(balls.shape[1] if clashes or not measuring else 0):
-                    for b in range(others.shape[1] if radii[f, a] >= 0 else 0):
-                        for i in range(3):
-                            apart[i] = balls[f, a, i] - others[f, b, i]
-                        inside = (radii[f, a] + sizes[b]) ** 2 - dot(apart, apart)
-                        clashes |= inside > 0
-                        for w in range(ways.shape[1] if measuring else 0):
-                            along = dot(apart, &ways[f, w, 0])
-                            if along * along + inside > 0:
-                                out[f, w, a] = max(out[f, w, a], sqrt(along * along + inside) - along)
+        for f in range(balls.shape[0]):
+            for a in range(balls.shape[1] if clashing[f] else 0):
+                for b in range(others.shape[1] if radii[f, a] >= 0 else 0):
+                    for i in range(3):
+                        apart[i] = balls[f, a, i] - others[f, b, i]
+                    inside = (radii[f, a] + sizes[b]) ** 2 - dot(apart, apart)
+                    for w in range(ways.shape[1]):
+                        along = dot(apart, &ways[f, w, 0])
+                        if along * along + inside > 0:
+                            out[f, w, a] = max(out[f, w, a], sqrt(along * along + inside) - along)
     return found

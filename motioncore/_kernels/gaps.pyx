@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 
 from motioncore._kernels.capsules cimport Capsules, may_come_within
 from motioncore._kernels.fields cimport Field
-from motioncore._kernels.geometry cimport multiply, nearest_points, place, transpose, turn
+from motioncore._kernels.geometry cimport dot, multiply, nearest_points, place, transpose, turn
 from motioncore._kernels.inputs cimport copied, indices
 from motioncore._kernels.meshes cimport Mesh, Nearby
 from motioncore._kernels.residuals cimport Residuals, Row, Term
@@ -33,8 +33,8 @@ cdef inline double* gap_row(Residuals residuals, double lack, double slack) noex
     return residuals.add(Row(lack, slack, TOUCH, YIELDS, 0, False))
 
 
-cdef inline double distance_between(const double* a, const double* b) noexcept nogil:
-    return sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2)
+cdef inline double square_between(const double* a, const double* b) noexcept nogil:
+    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2
 
 
 cdef class OverFloor(Term):
@@ -45,21 +45,24 @@ cdef class OverFloor(Term):
 
     def __init__(self, joints, points, heights, Py_ssize_t first, Py_ssize_t last):
         self.joints, self.points = indices(joints, 0, 1 << 30), copied(points, (len(joints), 3))
-        self.first, self.last, self.exact, shape = first, last, True, (last - first + 1, len(joints))
-        self.heights = copied(np.broadcast_to(heights, shape), shape)
+        self.first, self.last, self.exact = first, last, True
+        table = np.empty((last - first + 1, len(joints)))
+        table[:] = heights
+        self.heights = table
 
     cdef int check(self, Residuals residuals) except -1:
         indices(self.joints, 0, residuals.joints)
         return Term.check(self, residuals)
 
     cdef void linearise(self, Residuals residuals, Py_ssize_t f) noexcept nogil:
+        cdef const double* heights = &self.heights[f - self.first, 0]
         cdef double[3] point
         cdef int k, j
         for k in range(self.joints.shape[0]):
             j = self.joints[k]
-            place(&residuals.world[f, j, 0, 0], &residuals.at[f, j, 0], &self.points[k, 0], point)
-            if point[2] < self.heights[f - self.first, k]:
-                residuals.along(gap_row(residuals, self.heights[f - self.first, k] - point[2], 0), j, point, UP, 1)
+            if residuals.at[f, j, 2] + dot(&residuals.world[f, j, 2, 0], &self.points[k, 0]) < heights[k]:
+                place(&residuals.world[f, j, 0, 0], &residuals.at[f, j, 0], &self.points[k, 0], point)
+                residuals.along(gap_row(residuals, heights[k] - point[2], 0), j, point, UP, 1)
 
 
 cdef class Apart(Term):
@@ -189,11 +192,12 @@ cdef class Beside(Probes):
 
     cdef Field field
     cdef int carrier
-    cdef double[::1] turn, offset, ball
+    cdef double[::1] turn, offset, ball, levers
 
     def __init__(self, joints, ends, radii, counts, first, rooms, Field field not None, ball, int carrier, pose):
         Probes.__init__(self, joints, ends, radii, counts, first, rooms)
         self.field, self.ball, self.carrier = field, copied(ball, 4), carrier
+        self.levers = np.linalg.norm(np.asarray(self.ends)[:, :3], axis=1)
         self.turn, self.offset = copied(np.asarray(pose)[:3, :3], 9), copied(np.asarray(pose)[:3, 3], 3)
 
     cdef int check(self, Residuals residuals) except -1:
@@ -204,7 +208,7 @@ cdef class Beside(Probes):
         cdef double[9] turned, back
         cdef double[3] origin, centre, point, own, normal, nearest, away
         cdef const double* room
-        cdef double gap, least
+        cdef double gap, least, near
         cdef int part, k, i, j, joint = 0
         memcpy(turned, &self.turn[0], sizeof(turned))
         memcpy(origin, &self.offset[0], sizeof(origin))
@@ -219,9 +223,11 @@ cdef class Beside(Probes):
             room = &self.rooms[f - self.first, part, 0]
             least = max(room[0], room[1])
             for k in range(self.starts[part], self.starts[part + 1] if room[0] > -INFINITY else 0):
-                j = self.joints[k]
+                j, near = self.joints[k], self.ball[3] + self.radii[k] + max(room[0], room[1])
+                if square_between(&residuals.at[f, j, 0], centre) > (near + self.levers[k]) ** 2:
+                    continue
                 place(&residuals.world[f, j, 0, 0], &residuals.at[f, j, 0], &self.ends[k, 0], point)
-                if distance_between(point, centre) > self.ball[3] + self.radii[k] + max(room[0], room[1]):
+                if square_between(point, centre) > near * near:
                     continue
                 for i in range(3):
                     normal[i] = point[i] - origin[i]
@@ -380,7 +386,7 @@ cdef class Clear(Probes):
 
     cdef void draw_back(self, Residuals residuals, int probe, const double* point, const double* now,
                         const double* origin) noexcept nogil:
-        cdef double apart = distance_between(now, origin) + 1e-9
+        cdef double apart = sqrt(square_between(now, origin)) + 1e-9
         cdef double[3] way = [(origin[0] - now[0]) / apart, (origin[1] - now[1]) / apart, (origin[2] - now[2]) / apart]
         self.push(residuals, gap_row(residuals, MARCH + apart / 3, 0), self.joints[probe], point, way)
 

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 
 from motioncore._kernels.frames cimport sharpest_turn, to_world
 from motioncore._kernels.geometry cimport euler_angles, euler_matrix, nearest_points, place, rotation_of
-from motioncore._kernels.inputs cimport numbers, writable
+from motioncore._kernels.inputs cimport indices, numbers, writable
 
 
 def forward(const int[::1] parents, const double[:, :, :, ::1] rotations,
@@ -37,6 +37,26 @@ def sharpest_turns(positions, Py_ssize_t stride):
         raise ValueError("the stride must be positive")
     cdef const double* at = numbers(positions, 3 * frames * joints)
     return [sharpest_turn(at, frames, joints, first, stride) for first in range(stride)]
+
+
+def bends(const double[:, :, :] positions not None, joints):
+    """The largest second difference of these joints, at each frame but the first and the last."""
+    cdef const int[::1] own = indices(joints, 0, positions.shape[1])
+    if positions.shape[2] != 3:
+        raise ValueError("the positions must be (frames, joints, 3)")
+    found = np.zeros(max(positions.shape[0] - 2, 0))
+    cdef double[::1] out = found
+    cdef double square
+    cdef Py_ssize_t f, k, j, i
+    with nogil:
+        for f in range(out.shape[0]):
+            for k in range(own.shape[0]):
+                j, square = own[k], 0.0
+                for i in range(3):
+                    square += (positions[f, j, i] - 2 * positions[f + 1, j, i] + positions[f + 2, j, i]) ** 2
+                out[f] = max(out[f], square)
+            out[f] = sqrt(out[f])
+    return found
 
 
 cdef _check_orders(const int[:, ::1] orders, Py_ssize_t joints):
@@ -154,6 +174,24 @@ def carried(const double[:, :, :, ::1] world, const double[:, :, ::1] positions,
             for k in range(count):
                 place(&world[f, joints[k], 0, 0], &positions[f, joints[k], 0], &offsets[k, 0], &out[f, k, 0])
     return points
+
+
+def units(vectors):
+    """At length 1 along the last axis. One without length stays so."""
+    cdef Py_ssize_t size = vectors.size, width = max(vectors.shape[vectors.ndim - 1], 1), k, i
+    found = np.empty(vectors.shape)
+    cdef const double* given = numbers(vectors, size)
+    cdef double* out = writable(found, size)
+    cdef double length
+    with nogil:
+        for k in range(size // width):
+            length = 0.0
+            for i in range(k * width, (k + 1) * width):
+                length += given[i] * given[i]
+            length = sqrt(length) + 1e-300
+            for i in range(k * width, (k + 1) * width):
+                out[i] = given[i] / length
+    return found
 
 
 def rotations_of(vectors):

@@ -1,6 +1,12 @@
-"""Steps along two lanes of footprints, each as far as it can go from the foot that is down."""
+"""Two lanes of footprints along a way; and steps on them, each as far as it can go from the foot that is down."""
 
-from libc.math cimport M_PI, cos, floor, sin
+import numpy as np
+
+from libc.math cimport M_PI, atan2, cos, fabs, floor, sin
+
+from motioncore._kernels.curves cimport low_pass, widen
+from motioncore._kernels.geometry cimport clip
+from motioncore._kernels.inputs cimport numbers, writable
 
 cdef enum:
     MOST_STEPS = 120
@@ -10,15 +16,84 @@ cdef double BACK = 0.2, NARROWEST = 0.065, TRACK = 0.085, WIDEST = 0.26
 cdef double IN_LINE = 0.2, FURTHEST = 0.85
 cdef double MOST_BACK = 0.42  # of a whole swing
 cdef double OPENING = 88 * M_PI / 180, CLOSING = 22 * M_PI / 180
+cdef double TURNING = 0.32   # statures of the way over which a body turns on to its route, and off it
+cdef double WIDENING = 1.5   # radians a stature: on a tighter curve the feet keep as far apart as in standing
+cdef double SIDESTEP = 0.42  # statures: a shorter way is gone without facing it
+
+
+cdef inline double wrapped(double angle) noexcept nogil:
+    return angle - 2 * M_PI * floor(angle / (2 * M_PI) + 0.5)
+
+
+cdef void face_the_way(const double* centres, Py_ssize_t count, double length, double first, double last,
+                       double* headings, double* walking, double* room) noexcept nogil:
+    """And from 0 to 1, how far the feet are placed as in a walk. There is `room` for three times the `count`."""
+    cdef double turning = min(TURNING, length / 2), step = length / (count - 1), leaving, arriving
+    cdef Py_ssize_t k, a, b
+    for k in range(count):
+        a, b = max(k - 1, 0), min(k + 1, count - 1)
+        room[k] = atan2(centres[2 * b + 1] - centres[2 * a + 1], centres[2 * b] - centres[2 * a])
+        room[k] = room[a] + wrapped(room[k] - room[a]) if k else room[k]
+    cdef double off = wrapped(first - room[0]), on = wrapped(last - room[count - 1])
+    if fabs(off + on) > 4.5 and length < 2 * SIDESTEP:  # two about-turns: it backs up instead
+        return
+    for k in range(count):
+        leaving = clip(1 - k * step / turning, 0, 1) ** 2
+        arriving = clip(1 - (count - 1 - k) * step / turning, 0, 1) ** 2
+        headings[k], walking[k] = room[k] + off * leaving + on * arriving, 1 - max(leaving, arriving)
+    for k in range(count):
+        a, b = max(k - 1, 0), min(k + 1, count - 1)
+        room[k] = fabs(headings[b] - headings[a]) / ((b - a) * step)
+    widen(room, count, 1, 10, room + count)
+    for k in range(count):
+        room[k] = clip(1 - room[count + k] / WIDENING, 0, 1)
+    low_pass(room, count, 1, 5, room + 2 * count, room + count)
+    for k in range(count):
+        walking[k] *= room[count + k]
+
+
+def lay(centres, double length, double first, double last, bint sidling, halves, toeing):
+    """(samples, 2) places and headings of the feet beside (samples, 2) centres, spread evenly over so many statures.
+
+    The body turns from the `first` heading to the `last`. `halves` are the left foot's way out from the centre at the
+    start, at the end and in a walk, and then its way ahead at the end. `toeing` is out, in standing and in a walk.
+    """
+    cdef Py_ssize_t count = len(centres), k, foot
+    if count < 2:
+        raise ValueError("the centres do not fit a way")
+    cdef double[4] half = halves
+    cdef double[2] toe = toeing
+    places, turns, memory = np.empty((count, 4)), np.empty((count, 2)), np.zeros(5 * count)
+    cdef const double* centre = numbers(centres, 2 * count)
+    cdef double* place = writable(places, 4 * count)
+    cdef double* turn = writable(turns, 2 * count)
+    cdef double* headings = writable(memory, 5 * count)
+    cdef double* walking = headings + count
+    cdef double share, ahead, out, way
+    with nogil:
+        for k in range(count):
+            headings[k] = first + k * wrapped(last - first) / (count - 1)
+        if length > SIDESTEP and not sidling:
+            face_the_way(centre, count, length, first, last, headings, walking, walking + count)
+        for k in range(count):
+            share = k / (count - 1.0)
+            ahead, out = (1 - walking[k]) * share ** 4 * half[3], half[0] + share * (half[1] - half[0])
+            out += walking[k] * (half[2] - out)
+            for foot in range(2):
+                way = 1 - 2 * foot
+                place[4 * k + 2 * foot] = centre[2 * k] + way * (ahead * cos(headings[k]) - out * sin(headings[k]))
+                place[4 * k + 2 * foot + 1] = centre[2 * k + 1] + way * (
+                    ahead * sin(headings[k]) + out * cos(headings[k]))
+                turn[2 * k + foot] = headings[k] + way * (toe[0] + walking[k] * (toe[1] - toe[0]))
+    return places.view(complex), turns
 
 
 cdef bint fits(const double* to, const double* own, const double* other, double outward, double ahead,
                double stride, double broader) noexcept nogil:
     """Each footprint is x, y and a heading."""
-    cdef double x = to[0] - other[0], y = to[1] - other[1], turn = to[2] - other[2]
+    cdef double x = to[0] - other[0], y = to[1] - other[1], turn = wrapped(to[2] - other[2])
     if x * x + y * y > (FURTHEST + broader) * (FURTHEST + broader):
         return False
-    turn -= 2 * M_PI * floor(turn / (2 * M_PI) + 0.5)
     cdef double c = cos(other[2] + turn / 2), s = sin(other[2] + turn / 2)
     cdef double forward = x * c + y * s, aside = outward * (y * c - x * s) - broader
     # Feet that are a shoe's length apart may stand in one line.

@@ -5,8 +5,9 @@ import numpy as np
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy
 
+from motioncore._kernels.frames cimport to_world
 from motioncore._kernels.geometry cimport place, turn
-from motioncore._kernels.inputs cimport copied, indices
+from motioncore._kernels.inputs cimport copied, indices, numbers, writable
 from motioncore._kernels.slots cimport Slot, compose, decompose
 
 from motioncore._kernels.kinematics import quaternions
@@ -142,6 +143,29 @@ cdef class Linkage:
                 self.shift(&postures[f, 0], &translations[f, 0, 0], &world[f, 0, 0, 0], &moved[f, 0, 0])
         return new
 
+    def through(self, const double[:, ::1] angles not None, rotations, translations):
+        """One frame with each row of angles: the local rotations and translations, and those in the world."""
+        cdef Py_ssize_t frames = angles.shape[0], joints = self.joints, f
+        if angles.shape[1] != 3 * self.slots:
+            raise ValueError("the angles do not fit the linkage")
+        cdef const double* own = numbers(rotations, 9 * joints)
+        cdef const double* offsets = numbers(translations, 3 * joints)
+        new = [np.empty((frames, joints) + shape) for shape in ((3, 3), (3,), (3, 3), (3,))]
+        cdef double* turned = writable(new[0], 9 * frames * joints)
+        cdef double* moved = writable(new[1], 3 * frames * joints)
+        cdef double* world = writable(new[2], 9 * frames * joints)
+        cdef double* at = writable(new[3], 3 * frames * joints)
+        with nogil:
+            for f in range(frames):
+                memcpy(&turned[9 * f * joints], own, 9 * joints * sizeof(double))
+                memcpy(&moved[3 * f * joints], offsets, 3 * joints * sizeof(double))
+                compose(self.slot, &self.every_slot[0], self.slots, &angles[f, 0], &turned[9 * f * joints], NULL)
+                to_world(&self.parents[0], joints, &turned[9 * f * joints], offsets, &world[9 * f * joints],
+                         &at[3 * f * joints])
+        for array in new:
+            array.setflags(False)
+        return tuple(new)
+
     cdef void outline(self, const double* world, const double* positions, int bearing, const double* uptake,
                       Outline* out) noexcept nogil:
         """The base of support: the hull of the `bearing` parts' points, by Andrew's chain.
@@ -221,6 +245,18 @@ cdef class Linkage:
                 for i in range(3):
                     total[i] += moment[i] + self.masses[j] * positions[3 * j + i]
         memcpy(centre, total, sizeof(total))
+
+    def centres(self, world, positions):
+        """Of mass, in each frame."""
+        cdef Py_ssize_t frames = len(world), f
+        found = np.empty((frames, 3))
+        cdef const double* turned = numbers(world, 9 * frames * self.joints)
+        cdef const double* at = numbers(positions, 3 * frames * self.joints)
+        cdef double* out = writable(found, 3 * frames)
+        with nogil:
+            for f in range(frames):
+                self.find_centre(&turned[9 * f * self.joints], &at[3 * f * self.joints], &out[3 * f])
+        return found
 
     def balance(self, const double[:, :, :, ::1] world, const double[:, :, ::1] positions, bearing,
                 const double[:, ::1] uptake=None):

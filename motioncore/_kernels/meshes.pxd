@@ -18,6 +18,8 @@ cdef class Mesh:
     cdef int build(self, int node, int first, int count, int free) noexcept nogil
     cdef double nearest(self, const double* a, const double* b, double within, double* on_rod,
                         double* on_mesh, int* owner) noexcept nogil
+    cdef double search(self, const double* a, const double* b, double within, double* on_rod,
+                       double* on_mesh, int* face) noexcept nogil
     cdef void gather(self, const double* box, double within, Nearby* nearby) noexcept nogil
     cdef double nearest_of(self, const Nearby* nearby, const double* a, const double* b, double within,
                            double* on_rod, double* on_mesh, int* owner) noexcept nogil

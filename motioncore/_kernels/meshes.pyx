@@ -206,14 +206,25 @@ cdef class Mesh:
     cdef double nearest(self, const double* a, const double* b, double within, double* on_rod,
                         double* on_mesh, int* owner) noexcept nogil:
         """The distance. If it is `within` or more: `within`, and an owner of -1."""
+        cdef int face = -1
+        within = self.search(a, b, within, on_rod, on_mesh, &face)
+        owner[0] = self.owners[face] if face >= 0 else -1
+        return within
+
+    cdef double search(self, const double* a, const double* b, double within, double* on_rod,
+                       double* on_mesh, int* face) noexcept nogil:
+        """For the nearest `face`, from one that is likely to be, or from -1."""
         cdef int[DEEPEST] waiting
         cdef double[DEEPEST] gaps
         cdef double[6] own
-        cdef int size = 1, node, first, k
+        cdef int size = 1, likely = face[0], node, first, k
         cdef double distance, left, right
+        if likely >= 0:
+            distance = to_triangle(a, b, &self.triangles[likely, 0], within, on_rod, on_mesh)
+            within, face[0] = distance, likely if distance < within else -1
         for k in range(3):
             own[k], own[3 + k] = min(a[k], b[k]), max(a[k], b[k])
-        waiting[0], gaps[0], owner[0] = 0, box_gap(&self.boxes[0, 0], own), -1
+        waiting[0], gaps[0] = 0, box_gap(&self.boxes[0, 0], own)
         while size:
             size -= 1
             node = waiting[size]
@@ -227,10 +238,10 @@ cdef class Mesh:
                 size += 2
                 continue
             for k in range(first, first + self.nodes[node, 1]):
-                if triangle_gap(&self.triangles[k, 0], own) < within * within:
+                if k != likely and triangle_gap(&self.triangles[k, 0], own) < within * within:
                     distance = to_triangle(a, b, &self.triangles[k, 0], within, on_rod, on_mesh)
                     if distance < within:
-                        within, owner[0] = distance, self.owners[k]
+                        within, face[0] = distance, k
         return within
 
     cdef void gather(self, const double* box, double within, Nearby* nearby) noexcept nogil:
@@ -385,7 +396,9 @@ cdef class Mesh:
         cdef int[::1] owner = found[1]
         cdef double[3] here, there
         cdef Py_ssize_t k
+        cdef int face = -1
         with nogil:
             for k in range(ends.shape[0]):
-                distance[k] = self.nearest(&ends[k, 0, 0], &ends[k, 1, 0], within, here, there, &owner[k])
+                distance[k] = self.search(&ends[k, 0, 0], &ends[k, 1, 0], within, here, there, &face)
+                owner[k] = self.owners[face] if face >= 0 else -1
         return found

@@ -251,6 +251,6 @@ cdef class Tracks:
             # The toes bend as far as keeps them off the floor.
             short = max(place[2] - bends[at] - 2 * CLEARANCE * self.size * arc, 0.0)
             bends[at] = max(pitches[at] - short / max(self.toes, 1e-6), 0.0)
-            if max(fabs(own[0]), fabs(own[1]), fabs(own[2])) > 1e-9:
+            if max(fabs(own[0]), fabs(own[1]), fabs(own[2])) > 1e-7:
                 rotation_of(own, change)
                 multiply(&turns[9 * at], change, &turns[9 * at])

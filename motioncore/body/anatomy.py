@@ -166,9 +166,16 @@ class Anatomy:
 
     def hand_axes(self, side: str) -> Floats:
         """In the hand joint's axes: columns x, y along the fingers, z out of the back of the hand."""
-        right, _, up = self.frames[self.hand_role(side)].T
-        back = right if side == "right" else -right
-        return np.column_stack([cross(-up, back), -up, back])
+        return self._hand_axes[side]
+
+    @cached_property
+    def _hand_axes(self) -> dict[str, Floats]:
+        found = {}
+        for side, sign in zip(SIDES, (-1, 1), strict=True):
+            right, _, up = self.frames[self.hand_role(side)].T
+            found[side] = np.column_stack([cross(-up, sign * right), -up, sign * right])
+            found[side].flags.writeable = False
+        return found
 
     def where(self, *patterns: str) -> Flags:
         """Which channels match any of these names, roles or patterns."""

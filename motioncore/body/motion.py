@@ -3,12 +3,12 @@
 import copy
 import math
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats, checked, positive
+from motioncore._arrays import Floats, Ints, checked, positive
 from motioncore._files import AnyPath
 from motioncore._kernels import kinematics
 from motioncore._options import EFFECTOR
@@ -95,8 +95,9 @@ class Motion:
 
     @cached_property
     def _world(self) -> tuple[Floats, Floats]:
-        parents = np.array(self.skeleton.parents, dtype=np.intc)
-        rotations, positions = kinematics.forward(parents, self.rotations, self.translations)
+        rotations, positions = kinematics.forward(
+            _as_table(self.skeleton.parents), self.rotations, self.translations
+        )
         rotations.flags.writeable = positions.flags.writeable = False
         return rotations, positions
 
@@ -120,7 +121,7 @@ class Motion:
     @property
     def centre_of_mass(self) -> Floats:
         """(frames, 3). The whole body's centre of mass, in the world."""
-        return anatomy_of(self).linkage.balance(*self._world, FEET)[0]
+        return anatomy_of(self).linkage.centres(*self._world)
 
     @property
     def balance_margins(self) -> Floats:
@@ -197,6 +198,11 @@ class Motion:
 # What the package's own code does with motions. None of these checks its arguments.
 
 
+@lru_cache(maxsize=64)
+def _as_table(parents: tuple[int, ...]) -> Ints:
+    return np.array(parents, np.intc)
+
+
 def with_frames(
     motion: Motion, rotations: Floats, translations: Floats, frame_time: float | None = None
 ) -> Motion:
@@ -252,6 +258,13 @@ def with_postures(motion: Motion, postures: Floats) -> Motion:
             postures, motion.rotations, motion.translations, motion.world_rotations
         ),
     )
+
+
+def posed_through(pose: Motion, angles: Floats) -> Motion:
+    """Its first frame, with each row of angles in turn."""
+    linkage = anatomy_of(pose).linkage
+    frames = linkage.through(np.ascontiguousarray(angles), pose.rotations[0], pose.translations[0])
+    return with_solved_frames(pose, *frames)
 
 
 def with_solved_frames(

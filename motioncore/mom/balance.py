@@ -9,7 +9,7 @@ from motioncore._kernels.linkage import Linkage
 from motioncore.body.anatomy import size_of
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion
-from motioncore.body.parts import FEET, bearing_parts
+from motioncore.body.parts import bearing_parts
 from motioncore.mom.anchors import BEARING, Anchors
 from motioncore.skeleton.vectors import smooth
 
@@ -46,7 +46,7 @@ class Balance(NamedTuple):
         if (least := self.margins.min()) >= self.wanted - 5e-4:
             return []
         state = "off balance by" if least < 0 else "inside its support by only"
-        given = "the source" if len(np.unique(self.margins)) > 1 else "the starting posture"
+        given = "the source" if self.margins.max() > least else "the starting posture"
         return [f"As given, {given} is {state} {100 * abs(least):.1f} cm; the result is held to that."]
 
 
@@ -57,7 +57,7 @@ def pendulum_heights(heights: Floats, floor: Floats | float, frame_time: float) 
 
 
 def _accelerations(path: Floats, frame_time: float) -> Floats:
-    eased, pushes = smooth(path, _SMOOTHING / frame_time), np.zeros_like(path)
+    eased, pushes = smooth(path, _SMOOTHING / frame_time), np.zeros(path.shape)
     pushes[1:-1] = (eased[2:] - 2 * eased[1:-1] + eased[:-2]) / frame_time**2
     return pushes
 
@@ -73,10 +73,9 @@ def dynamic_margins(
 ) -> Floats:
     """How far the zero-moment point lies inside the base of support in these frames."""
     span = slice(first, last + 1)
-    centres = linkage.balance(motion.world_rotations, motion.positions, FEET)[0]
-    floors = limits.stance.origin[2] + np.pad(
-        np.broadcast_to(rises, last + 1 - first), (first, len(motion) - 1 - last)
-    )
+    centres, floors = linkage.centres(motion.world_rotations, motion.positions), np.zeros(len(motion))
+    floors[span] = rises
+    floors += limits.stance.origin[2]
     points = np.ascontiguousarray(zero_moment_points(centres, floors, motion.frame_time)[span])
     frames = motion.world_rotations[span], motion.positions[span]
     return linkage.inside(*frames, limits.anchors.parts[span, BEARING], points)

@@ -165,7 +165,8 @@ class Limits:
         Only its last frame is held to static balance.
         """
         anchors = Anchors.of(motion, contacts).with_ankles(self.body, places, turns)
-        margins = np.append(np.full(len(motion) - 1, -1e9), self.balance.wanted)
+        margins = np.full(len(motion), -1e9)
+        margins[-1] = self.balance.wanted
         freedom = _freedom(self.body, anchors.seated, anchors.rooted, anchors.placed)
         balance = self.balance._replace(margins=margins)
         return replace(self, motion=motion, anchors=anchors, freedom=freedom, balance=balance)

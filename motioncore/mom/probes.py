@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motioncore._arrays import Floats, Ints
+from motioncore._kernels.kinematics import carried
 from motioncore.body.anatomy import Anatomy
 from motioncore.body.channels import kind_of
 from motioncore.body.motion import Motion
@@ -38,14 +39,20 @@ class Part(NamedTuple):
 
     def path(self, motion: Motion) -> Floats:
         """(frames, 3), of its last rod."""
-        joint = self.joints[-1]
-        return motion.world_rotations[:, joint] @ self.ends[-1].mean(axis=0) + motion.positions[:, joint]
+        joint, middle = self.joints[-1:].astype(np.intc), (self.ends[-1:, 0] + self.ends[-1:, 1]) / 2
+        return carried(motion.world_rotations, motion.positions, joint, middle)[:, 0]
+
+    def starts(self, motion: Motion) -> Floats:
+        """(frames, rods, 3). Where each rod begins, which for a ball is its centre."""
+        joints, points = self.joints.astype(np.intc), np.ascontiguousarray(self.ends[:, 0], float)
+        return carried(motion.world_rotations, motion.positions, joints, points)
 
     def as_balls(self) -> "Part":
         """Along each rod, a radius apart."""
         lengths = np.linalg.norm(self.ends[:, 1] - self.ends[:, 0], axis=1)
         counts = np.ceil(lengths / np.maximum(self.radii, lengths / 12 + 1e-9)).astype(int) + 1
-        shares = np.concatenate([np.linspace(0, 1, count) for count in counts])[:, None]
+        numbers = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+        shares = (numbers / np.maximum(counts - 1, 1).repeat(counts))[:, None]
         ends = self.ends.repeat(counts, axis=0)
         points = ends[:, 0] + shares * (ends[:, 1] - ends[:, 0])
         return balls(self.name, self.joints.repeat(counts), points, self.radii.repeat(counts))._replace(
@@ -83,7 +90,8 @@ def _body_parts(model: BodyModel, sizes: bytes) -> list[Part]:
 
 def rooms_along(path: Floats, touching: Sequence[int], body: Anatomy, needed: float = 0.0) -> Floats:
     """A part's `rooms`. It may be as near as it is in the frames where it is `touching`."""
-    gone = np.linalg.norm(path[:, None] - path[list(touching)], axis=2).min(axis=1)
+    apart = path.T - path.take(touching, 0)[..., None]
+    gone = np.sqrt(np.einsum("tif,tif->tf", apart, apart).min(axis=0))
     return np.minimum(_GROWTH * gone[:, None], (needed, LIKED * body.stature))
 
 

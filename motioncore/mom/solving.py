@@ -36,7 +36,7 @@ class Posture(NamedTuple):
 
 def postures_of(angles: Floats) -> Floats:
     """(frames, channels + 3). The angles, with no shift of the whole body."""
-    return np.hstack([angles, np.zeros((len(angles), 3))])
+    return np.concatenate([angles, np.zeros((len(angles), 3))], axis=1)
 
 
 def solver_for(limits: Limits, goals: Sequence[Goal] = (), strength: float = STRENGTH) -> Solver:

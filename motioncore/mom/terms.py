@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from motioncore._arrays import Flags, Floats
+from motioncore._kernels import spans
 from motioncore._kernels.gaps import Apart, Clear, OverFloor
 from motioncore._kernels.pins import Pin, Range
 from motioncore._kernels.support import Support
@@ -52,7 +53,7 @@ def hand_pin(
     body: Anatomy, hand: str, effector: str, first: int, places: Floats, turns: Floats | None, slacks: Floats
 ) -> Pin:
     """From the `first` frame, on (frames, 3) places, with any orientations and (frames, 2) or (2,) slacks."""
-    point, slacks = body.effector(hand, effector), np.array(np.broadcast_to(slacks, (len(places), 2)))
+    point, slacks = body.effector(hand, effector), slacks + np.zeros((len(places), 2))
     if turns is None:
         turns, slacks[:, 1] = np.zeros((len(places), 3, 3)), OFF
     return Pin(point.joint, point.offset, first, places, turns @ body.hand_axes(hand).T, slacks)
@@ -92,10 +93,7 @@ def _contacts(limits: Limits, first: int, last: int, swinging: float) -> Iterato
 
 def frames_from(flags: Flags) -> Floats:
     """For each frame, how many lie between it and the nearest that is flagged."""
-    frames, far = np.arange(len(flags), dtype=float), 2.0 * len(flags)
-    before = np.maximum.accumulate(np.where(flags, frames, -far))
-    after = np.minimum.accumulate(np.where(flags, frames, far)[::-1])[::-1]
-    return np.minimum(frames - before, after - frames)
+    return spans.frames_from(np.asarray(flags, bool))
 
 
 def _balance(timeline: Timeline) -> Iterator[Rule]:
@@ -107,9 +105,10 @@ def _balance(timeline: Timeline) -> Iterator[Rule]:
     for begin, end, linkage, rises in timeline.burdens:
         # The acceleration at an end takes frames from beyond it, which are not held to this load.
         more = min(stride, begin), min(stride, len(limits.motion) - 1 - end)
-        margins = np.full(end - begin + 1, -0.15 * allowed - timeline.leeway)
-        floor = np.pad(limits.stance.origin[2] + np.broadcast_to(rises, len(margins)), more, "edge")
-        begin, margins = begin - more[0], np.pad(margins, more, constant_values=-1e9)
+        own = np.arange(-more[0], end - begin + 1 + more[1])
+        inside = np.minimum(np.maximum(own, 0), end - begin)
+        margins, begin = np.where(own == inside, -0.15 * allowed - timeline.leeway, -1e9), begin - more[0]
+        floor = limits.stance.origin[2] + (rises[inside] if isinstance(rises, np.ndarray) else rises)
         yield Rule(
             Support(limits.kernel, linkage, begin, margins, 0.4 * allowed / doll, stride, floor), fault
         )

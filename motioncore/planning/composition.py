@@ -9,9 +9,8 @@ import numpy as np
 from motioncore import _limits
 from motioncore._arrays import Floats
 from motioncore.body.legs import shifted, with_toes_bent
-from motioncore.body.motion import Motion, repeat_frame, with_postures
+from motioncore.body.motion import Motion, posed_through
 from motioncore.body.roles import SIDES
-from motioncore.mom.solving import postures_of
 from motioncore.planning.grasping.visits import tipping
 from motioncore.planning.holds import breathing
 from motioncore.planning.legs import Leg, legs_of
@@ -57,7 +56,7 @@ def reference_of(start: Present, stops: Sequence[Stop]) -> Reference:
         _breathe(angles, legs[0].stop, rests_from, leg.first)
     _breathe(angles, legs[0].stop, legs[-1].arrival, frames - 1)
     _overlap(angles, legs)
-    motion = with_postures(repeat_frame(pose, frames), postures_of(angles))
+    motion = posed_through(pose, angles)
     motion = shifted(motion, postures[:, -3:] - motion.positions[:, pose.body.roles["pelvis"]])
     motion = with_toes_bent(motion, bends - bends[0])
     return Reference(motion, angles, FootTracks(places, turns, pitches, bends, pitches, aloft), legs)

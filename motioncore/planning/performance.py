@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from motioncore._arrays import Floats
+from motioncore._kernels.kinematics import bends
 from motioncore.body.anatomy import size_of
 from motioncore.body.body import anatomy_of
 from motioncore.body.motion import Motion
@@ -77,11 +78,13 @@ def timeline_of(start: Situation, reference: Reference, handling: Handling) -> T
     limits = seats.giving(_limits_of(start, reference, handling, seats))
     feet = shoes(walker.soles, reference.tracks.aloft)
     # A long foot swings harder in every stride.
-    pushes = np.sort(np.append(_pushes(reference.motion)[0], 0.0))
+    pushes = sorted([*_pushes(reference.motion)[0].tolist(), 0.0])
     stride = _OVER_A_STRIDE * pushes[int(0.9 * (len(pushes) - 1))]
     gait, pace = walker.carriage.gait, walker.manner.pace
     is_ours = start.present.leading is None and not gait.leeway
-    jolt = max(float(np.clip(stride, *_JOLTS)) if is_ours else _JOLTS[1], _JOLTS[0] * gait.vigour(pace))
+    jolt = max(
+        min(max(stride, _JOLTS[0]), _JOLTS[1]) if is_ours else _JOLTS[1], _JOLTS[0] * gait.vigour(pace)
+    )
     rules = [*handling.rules(limits, feet), *(rule for leg in legs for rule in _given_paths(leg))]
     rules += swinging_clear(reference.motion, reference.tracks.aloft, walker.soles.ground)
     rules += [limbs_apart(limits, walker.soles, reference.tracks.aloft), *seats.rules(limits)]
@@ -230,10 +233,8 @@ def _given_paths(leg: Leg) -> list[Rule]:
 def _pushes(motion: Motion) -> tuple[Floats, int]:
     """The largest acceleration of any joint, in every so many frames."""
     stride = max(round(math.sqrt(size_of(anatomy_of(motion))) / 30 / motion.frame_time), 1)  # a giant is slow
-    bends = np.diff(motion.positions[::stride, list(motion.body.roles.values())], 2, axis=0)
-    return np.sqrt(np.einsum("fji,fji->fj", bends, bends).max(axis=1)) / (
-        stride * motion.frame_time
-    ) ** 2, stride
+    joints = list(motion.body.roles.values())
+    return bends(motion.positions[::stride], joints) / (stride * motion.frame_time) ** 2, stride
 
 
 def _jolts(allowed: float, motion: Motion) -> Finding:

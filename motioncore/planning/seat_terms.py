@@ -25,7 +25,7 @@ class Seats:
     def __init__(self, start: Situation, legs: Sequence[Leg]) -> None:
         frames, self._seated = legs[-1].held_until + 1, [start.body] * bool(start.seat)
         self._borne, self._near = (np.full(frames, bool(start.seat)) for _ in range(2))
-        self._hips = np.tile(start.seat.hips if start.seat else np.zeros(3), (frames, 1))
+        self._hips = np.full((frames, 3), start.seat.hips if start.seat else 0.0)
         for leg in legs:
             if transfer := leg.stop.transfer:
                 seat, borne = leg.stop.after.seat, transfer.borne(len(leg.motion))

@@ -42,6 +42,10 @@ _LEANS = (
 _LADEN_SWING, _DAMPING = (np.radians([25, 70]), (0.6, 0.12)), 0.15  # of the body's mass
 
 
+def _height_between(pose: Motion, joints: list[int]) -> float:
+    return (pose.positions.item(0, joints[0], 2) + pose.positions.item(0, joints[1], 2)) / 2
+
+
 class Carriage:
     """A body at ease.
 
@@ -142,19 +146,12 @@ class Carriage:
     def bent(self, pose: Motion) -> float:
         """Statures by which its shoulders are lower than at ease."""
         return (
-            self._shoulder_height
-            + self.soles.rise(pose)
-            - float(pose.positions[0, self._shoulders, 2].mean())
+            self._shoulder_height + self.soles.rise(pose) - _height_between(pose, self._shoulders)
         ) / self.body.stature
 
     def sunk(self, pose: Motion) -> float:
         """Metres by which its hips are lower than at ease."""
-        return (
-            self.soles.floor
-            + self.soles.rise(pose)
-            + self.hip_height
-            - float(pose.positions[0, self.hips, 2].mean())
-        )
+        return self.soles.floor + self.soles.rise(pose) + self.hip_height - _height_between(pose, self.hips)
 
     def facing_ahead(self, pose: Motion, heading: float) -> Floats:
         """A pose's angles, with its twist counted as `home`'s is."""
@@ -164,4 +161,4 @@ class Carriage:
 
     def centres(self, motion: Motion) -> Floats:
         """Of mass, with any loads."""
-        return self._linkage.balance(motion.world_rotations, motion.positions, 0)[0]
+        return self._linkage.centres(motion.world_rotations, motion.positions)

@@ -94,13 +94,15 @@ def wrapped(angle: Any) -> Any:
 
 
 def level(points: Floats) -> Any:
-    return np.array(points[..., :2], float, order="C").view(complex)[..., 0][()]
+    if points.ndim == 1:
+        return np.complex128(complex(points.item(0), points.item(1)))
+    return np.array(points[..., :2], float, order="C").view(complex)[..., 0]
 
 
 def raised(places: Any, heights: Any) -> Floats:
     """The inverse of `level`."""
     points = np.empty((*np.broadcast(places, heights).shape, 3))
-    points[..., 0], points[..., 1], points[..., 2] = np.real(places), np.imag(places), heights
+    points[..., :2].view(complex)[..., 0], points[..., 2] = places, heights
     return points
 
 
@@ -156,6 +158,8 @@ class Soles:
 
     def rises(self, places: Any, headings: Any) -> Floats:
         """Of the ground under footprints: between ankle and ball, since either end may hang over a tread."""
+        if not self.ground.surfaces:
+            return np.zeros(np.shape(places))
         return self.ground.rises(raised(places + self.ball.real.mean() / 2 * np.exp(1j * headings), 0.0))
 
     def rise(self, pose: Motion) -> float:

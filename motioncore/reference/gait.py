@@ -34,6 +34,16 @@ FEET = {
 #: A step runs from one landing to the next over so many knots, and its foot leaves at the first of them.
 #: It is felt in the body from so many before it, until so many after it.
 KNOTS, BEFORE, AFTER = 6, 4, 6
+# A step's share of what is the person's own: raised cosines two steps wide, which add up to 1.
+_ABOUT = np.arange(1 - KNOTS // 2, KNOTS + KNOTS // 2)
+_BELL, _SPAN = (
+    np.cos(np.pi * (_ABOUT / KNOTS - 0.5) / 2) ** 2,
+    slice(_ABOUT[0] + BEFORE - 1, _ABOUT[-1] + BEFORE),
+)
+_OWN_KNOTS, _MIRRORS = (
+    np.add.outer((0, KNOTS), _ABOUT) % (2 * KNOTS),
+    np.where(ODD, np.c_[list(OUTWARD)], 1.0),
+)
 _LONGEST, _HASTIEST = 1.2, 0.4  # of the easy step; and the haste: the people go no further
 _QUICKEST = 0.2  # the haste beyond which a person would run
 _LEVEL = 0.05  # a step that rises no more is one on the level
@@ -159,14 +169,13 @@ class Gait(NamedTuple):
         """(frames, signals) beside standing; and from 0 to 1, how far the body is under way."""
         feet, full = [swing.foot for swing in swings], self.fullness(shapes)
         curves = np.zeros((len(swings), BEFORE + KNOTS + AFTER - 1, len(SIGNALS) + 2))
-        curves[..., :-2] = np.tensordot(shapes, self.body, 1)
-        curves[..., :-2] *= np.where(ODD, np.take(OUTWARD, feet)[:, None, None], 1.0)
-        # Raised cosines two steps wide add up to 1.
-        knots = np.arange(1 - KNOTS // 2, KNOTS + KNOTS // 2)
-        bell, span = np.cos(np.pi * (knots / KNOTS - 0.5) / 2) ** 2, knots + BEFORE - 1
-        cycles = self.own_body.reshape(2 * KNOTS, -1)[(KNOTS * np.array(feet)[:, None] + knots) % (2 * KNOTS)]
-        curves[:, span, :-2] += (full[:, None] * bell)[..., None] * cycles
-        curves[:, span, -1] = np.minimum(0.5 + full, 1.0)[:, None] * bell
+        curves[..., :-2] = (shapes @ self.body.reshape(len(self.body), -1)).reshape(
+            len(swings), -1, len(SIGNALS)
+        )
+        curves[..., :-2] *= _MIRRORS.take(feet, 0)[:, None]
+        cycles = self.own_body.reshape(2 * KNOTS, -1).take(_OWN_KNOTS.take(feet, 0), 0)
+        curves[:, _SPAN, :-2] += (full[:, None] * _BELL)[..., None] * cycles
+        curves[:, _SPAN, -1] = np.minimum(0.5 + full, 1.0)[:, None] * _BELL
         total = summed(curves, phases_of(swings, times))
         return total[:, :-2], total[:, -1]
 

@@ -9,8 +9,7 @@ import numpy as np
 from motioncore._arrays import Floats
 from motioncore.body.anatomy import Anatomy
 from motioncore.body.channels import ARMS
-from motioncore.body.motion import Motion, repeat_frame, with_postures
-from motioncore.mom.solving import postures_of
+from motioncore.body.motion import Motion, posed_through
 from motioncore.reference.carriage import Carriage
 from motioncore.reference.footprints import Stand, level
 from motioncore.reference.gait import Swing
@@ -23,7 +22,7 @@ from motioncore.reference.slopes import on_the_ground
 from motioncore.reference.style import Style
 from motioncore.reference.swings import FootTracks, Stepping, headings_over
 from motioncore.reference.upper_body import shoulder_arcs, thigh_turns
-from motioncore.skeleton.vectors import UP, ease, running_max, sample, smooth
+from motioncore.skeleton.vectors import ease, running_max, sample, smooth
 
 _TRUNK_LAG, _ARM_LAG, _ARM_RETURNS = 0.92, 1.1, 0.85  # powers of time in a reach; under 1 a part leads
 _HEAD_ARRIVES = 0.6  # of the reach
@@ -68,7 +67,10 @@ def compose(
         )
 
     tracks = with_heels(0.0)
-    angles = _angles(carriage, present, schedule, tracks, final, style)
+    headings = headings_over(tracks.headings, pose.frame_time)
+    angles = _angles(
+        carriage, present, schedule, present.stand.heading + headings - headings[0], final, style
+    )
     if swings:
         walking, bobbing = _walking(carriage, present, schedule)
         given = np.column_stack([1 - schedule.recovered, ease(schedule.reaching)])
@@ -76,17 +78,13 @@ def compose(
         angles += thigh_turns(
             carriage.body, tracks, angles[:, carriage.twist] - carriage.twist_at_zero, given
         )
+    middles = (tracks.places[:, 0] + tracks.places[:, 1]) / 2
     if swings and sight is not None:
-        eyes = (
-            smooth(tracks.places.mean(axis=1) * (1, 1, 0), 0.2 / pose.frame_time)
-            + (carriage.soles.floor + _EYES * carriage.body.stature) * UP
-        )
-        looks = looking_ahead(carriage.body, eyes, headings_over(tracks.headings, pose.frame_time), sight)
+        eyes = smooth(middles, 0.2 / pose.frame_time)
+        eyes[:, 2] = carriage.soles.floor + _EYES * carriage.body.stature
+        looks = looking_ahead(carriage.body, eyes, headings, sight)
         angles += (ease(times / _NOTICING) * (1 - ease(schedule.reaching / _HEAD_ARRIVES)))[:, None] * looks
-    if (
-        swings
-        and (down := ducks(level(tracks.places[::3].mean(axis=1)), tracks.headings[::3].mean(axis=1))).any()
-    ):
+    if swings and (down := ducks(level(middles[::3]), tracks.headings[::3].sum(axis=1) / 2)).any():
         down = _ducking(down.repeat(3)[: len(times)], schedule, pose.frame_time)
         lean = np.arccos(
             1 - np.minimum((1 - _BY_THE_KNEES) * down / (_TRUNK * carriage.body.stature), 1.0) - 0.002
@@ -100,7 +98,7 @@ def compose(
             ),
             hips - _BY_THE_KNEES * down,
         )
-    posed = with_postures(repeat_frame(pose, len(times)), postures_of(angles))
+    posed = posed_through(pose, angles)
     return over_the_feet(carriage, present, posed, final, tracks, with_heels, stepping.table, hips)
 
 
@@ -108,14 +106,13 @@ def _angles(
     carriage: Carriage,
     present: Present,
     schedule: Schedule,
-    tracks: FootTracks,
+    headings: Floats,
     final: Motion,
     style: Style | None,
 ) -> Floats:
     """The sum of a return to ease, the reach, and the turn of the feet."""
-    body, home, frame_time = carriage.body, carriage.home, present.pose.frame_time
+    body, home = carriage.body, carriage.home
     times, end = schedule.times, schedule.times[-1]
-    headings = present.stand.heading + headings_over(tracks.headings - tracks.headings[0], frame_time)
     first, last = carriage.facing_ahead(present.pose, headings[0]), carriage.facing_ahead(final, headings[-1])
     angles = _reach(body, style, home, last, schedule, end - schedule.sets_off)
     recovered = np.where(body.where(*ARMS), schedule.arms[1][:, None], schedule.recovered[:, None])
@@ -123,7 +120,8 @@ def _angles(
     angles += (1 - recovered) * (first - home) + shoulder_arcs(present.pose, first, home, schedule.arms[1])
     if style is None:
         angles += shoulder_arcs(present.pose, home, last, ease(schedule.arms[0] ** _ARM_RETURNS))
-    angles += np.outer(_going_on(times), present.rates)
+    if present.rates.any():
+        angles += np.outer(_going_on(times), present.rates)
     angles[:, carriage.twist] += headings + carriage.twist_at_zero
     return angles
 
@@ -149,7 +147,7 @@ def _walking(carriage: Carriage, present: Present, schedule: Schedule) -> tuple[
     felt = swings if present.leading is None else _with_those_before(swings, present)
     signals, under_way = carriage.gait.signals(felt, np.array([swing.shape for swing in felt]), times)
     change, patterns = carriage.walking
-    lower = soles.leg * carriage.gait.posture[0] + soles.heights.mean() - carriage.hip_height
+    lower = soles.leg * carriage.gait.posture[0] + sum(soles.heights.tolist()) / 2 - carriage.hip_height
     angles = signals @ patterns * carriage.swinging + np.outer(under_way, change * ~carriage.laden)
     own = np.column_stack(
         [angles, (soles.leg * signals[:, 0] + under_way * lower) * (1 - ease(schedule.reaching))]

@@ -10,10 +10,9 @@ from motioncore._arrays import Flags, Floats
 from motioncore._kernels import legs
 from motioncore.body.body import anatomy_of
 from motioncore.body.legs import shifted, with_feet_at
-from motioncore.body.motion import Motion, repeat_frame, with_frames, with_postures
+from motioncore.body.motion import Motion, posed_through, with_frames
 from motioncore.body.roles import LEG, SIDES
 from motioncore.body.stance import Stance
-from motioncore.mom.solving import postures_of
 from motioncore.reference.figures import figures_of
 from motioncore.reference.footprints import Soles, wrapped
 from motioncore.reference.postures import degrees_to_angles
@@ -104,7 +103,7 @@ class Transfer(NamedTuple):
             angles += np.outer(self._curve(signal, frames), unit * ~laden)
         angles += np.outer(lean - _WITH_THE_SPINE * bend, body.where("pelvis.flexion", "*_hip.flexion"))
         first, last = hips_in(start)[0], hips_in(end)[0]
-        motion = with_postures(repeat_frame(start, frames), postures_of(angles))
+        motion = posed_through(start, angles)
         motion = with_hips_at(motion, first + shares[:, (0, 0, 1)] * (last - first))
         places, turns, aloft = self._feet(start, end, frames, soles)
         motion = with_feet_at(motion, places, turns)

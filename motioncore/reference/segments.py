@@ -9,7 +9,7 @@ import numpy as np
 from motioncore._arrays import Floats
 from motioncore.body.body import anatomy_of
 from motioncore.body.channels import LEGS
-from motioncore.body.motion import Motion, repeat_frame, with_postures
+from motioncore.body.motion import Motion, posed_through, with_postures
 from motioncore.body.roles import SIDES
 from motioncore.mom.solving import postures_of
 from motioncore.reference.footprints import OUTWARD, level, wrapped
@@ -92,7 +92,7 @@ def patterns_of(pose: Motion, heading: float) -> tuple[Floats, Floats]:
     free = np.flatnonzero(body.adaptable & ~body.where(*LEGS))
     angles = np.tile(pose.angles[0], (len(free) + 1, 1))
     angles[np.arange(len(free)), free] += _NUDGE
-    nudged = with_postures(repeat_frame(pose, len(angles)), postures_of(angles))
+    nudged = posed_through(pose, angles)
     signals = signals_of(nudged, np.full(len(angles), heading))
     ease = np.where(body.where("*_clavicle"), _CLAVICLE, 1.0)[free]
     slopes = wrapped(signals[:-1] - signals[-1]).T / _NUDGE * ease

@@ -132,7 +132,7 @@ class Stepping:
 
 def headings_over(feet: Floats, frame_time: float) -> Floats:
     """The body's, from the (frames, 2) of its feet."""
-    own = feet.mean(axis=1)
+    own = (feet[:, 0] + feet[:, 1]) / 2
     ends = plateau(len(own), min(0.3 / (len(own) * frame_time), 0.5))[:, 0]
     return own + ends * (smooth(own, 0.14 / frame_time) - own)
 

@@ -7,11 +7,10 @@ import numpy as np
 from motioncore._arrays import Floats
 from motioncore.body.anatomy import Anatomy
 from motioncore.body.body import anatomy_of
-from motioncore.body.motion import Motion, repeat_frame, with_postures
+from motioncore.body.motion import Motion, posed_through
 from motioncore.body.roles import SIDES
 from motioncore.body.stance import Stance
 from motioncore.body.volumes import Volumes
-from motioncore.mom.solving import postures_of
 from motioncore.reference.footprints import OUTWARD, TOE_OUT, wrapped
 from motioncore.reference.gaze import NECK
 from motioncore.reference.swings import FootTracks
@@ -66,7 +65,7 @@ def shoulder_arcs(pose: Motion, start: Floats, end: Floats, shares: Floats) -> F
         return np.zeros((len(shares), len(start)))
     along = np.linspace(0, 1, 7)[:, None]
     straight = start + along * (end - start)
-    rotations = with_postures(repeat_frame(pose, len(along)), postures_of(straight)).rotations.copy()
+    rotations = posed_through(pose, straight).rotations.copy()
     rotations[:, joints] = turned_towards(rotations[0, joints], rotations[-1, joints], along)
     return sample(wrapped(body.linkage.angles(rotations) - straight) * shoulders, shares)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from motioncore._arrays import Flags, Floats
+from motioncore._kernels import spans
 from motioncore.errors import MotioncoreError
 
 MOST_FRAMES = 100_000
@@ -16,10 +17,7 @@ def frame_count(duration: float, frame_time: float) -> int:
 
 def runs(flags: Flags) -> list[tuple[int, int]]:
     """The first and the last frame of each unbroken run."""
-    padded = np.zeros(len(flags) + 2, bool)
-    padded[1:-1] = flags
-    (edges,) = (padded[1:] != padded[:-1]).nonzero()
-    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
+    return spans.runs(np.asarray(flags, bool))
 
 
 def speeds(path: Floats, frame_time: float) -> Floats:

@@ -28,8 +28,7 @@ def cross(a: Floats, b: Floats) -> Floats:
 
 def unit(vector: Floats) -> Floats:
     """The vector at length 1, along the last axis. A zero vector stays zero."""
-    scaled: Floats = vector / (np.sqrt((vector * vector).sum(axis=-1, keepdims=True)) + 1e-300)
-    return scaled
+    return kinematics.units(np.ascontiguousarray(vector, float))
 
 
 def frame(up: Floats, right: Floats) -> Floats:

@@ -8,10 +8,9 @@ import numpy as np
 
 from motioncore._arrays import Flags, Floats
 from motioncore._kernels.gaps import OverFloor
-from motioncore._kernels.kinematics import carried
 from motioncore._kernels.pins import Link
 from motioncore.body.anatomy import size_of
-from motioncore.body.motion import Motion
+from motioncore.body.motion import Motion, frame_of
 from motioncore.mannequin.skins import skin_of
 from motioncore.mom.faults import Fault, Why
 from motioncore.mom.limits import Limits
@@ -101,11 +100,8 @@ class Handling(HandWays):
             rules += holding_rules(self._body, carry, *self._span(carry), self._level(carry))
             hand = in_the_hand(self._body, carry.hold.clasps[0])[0]
             rules += [rule for visit in carry.visits for rule in visit.rules(hand, self.motion)]
-        turns, places = self.motion.world_rotations[:1], self.motion.positions[:1]
         for part in self.parts:  # what starts under the floor is not made to jump out of it
-            start = carried(
-                turns, places, part.joints.astype(np.intc), np.ascontiguousarray(part.ends[:, 0])
-            )[0, :, 2]
+            start = part.starts(frame_of(self.motion, 0))[0, :, 2]
             heights = limits.stance.origin[2] + part.radii
             heights = np.minimum(
                 heights, start + _RISING * (self._frame * np.arange(self._frames)[:, None]) ** 2

@@ -172,8 +172,8 @@ def deepest(
         depths = scenery.mesh.depths(middles.reshape(-1, 3), np.tile(patches.reaches, len(motion)), outside)[
             0
         ]
-        inside = (depths.reshape(len(motion), -1) > 0) & ~np.isin(patches.joints, seat)
-        in_feet = np.isin(patches.joints, feet)
+        inside = (depths.reshape(len(motion), -1) > 0) & ~seat[patches.joints]
+        in_feet = feet[patches.joints]
         for balls in near(inside & ~in_feet, None):
             in_scenery(*balls)
         give = allowed_depth(body) - SINK_M * size_of(body)  # a sole sinks into a tread as into the floor
@@ -206,13 +206,14 @@ def hand_in_hand(motion: Motion, frames: Ints, side: str) -> Sinking:
 
 
 @lru_cache(maxsize=16)
-def _resting_joints(body: Anatomy, seated: bool) -> tuple[list[int], list[int]]:
-    """The feet's, which stand on floors and rugs; and those that lie on a seat or rest under it."""
+def _resting_joints(body: Anatomy, seated: bool) -> tuple[Flags, Flags]:
+    """Which are the feet's, which stand on floors and rugs; and which lie on a seat or rest under it."""
     feet, legs = (
         [joint for top in tops for joint in (top, *body.skeleton.descendants(top))]
         for tops in ([body.roles[f"{side}_{part}"] for side in SIDES] for part in ("ankle", "hip"))
     )
-    return feet, [*legs, body.roles["pelvis"]] * seated
+    joints = np.arange(len(body.skeleton))
+    return np.isin(joints, feet), np.isin(joints, [*legs, body.roles["pelvis"]]) & seated
 
 
 def changes(poses: Floats) -> Flags:

@@ -80,7 +80,7 @@ class Starts(NamedTuple):
     handles: Floats
 
     def only(self, which: Floats) -> "Starts":
-        return Starts(*(array[which] for array in self))
+        return Starts(*(array.compress(which, 0) for array in self))
 
 
 def _starts(preshape: Preshape, pairs: Pairs, comings: Floats) -> Starts:

@@ -58,8 +58,11 @@ class Ranking:
     ) -> tuple[Starts, Floats]:
         """The starts raised clear of the table, and what each may cost; infinite if it cannot do."""
         poses, up, millimetre = starts.poses.copy(), self._table[:3], preshape.unit
-        ups, heights = up @ poses[:, :3, :3], poses[:, :3, 3] @ up - self._table[3]
-        lowest = np.einsum("pka,pa->pk", preshape.outlines[starts.closures], ups).min(axis=1)
+        ups, heights = np.einsum("a,pab->pb", up, poses[:, :3, :3]), poses[:, :3, 3] @ up - self._table[3]
+        lowest = np.empty(len(poses))
+        for closure in np.flatnonzero(np.bincount(starts.closures)):
+            own = np.flatnonzero(starts.closures == closure)
+            lowest[own] = (preshape.outlines[closure] @ ups.take(own, 0).T).min(axis=0)
         wrist = _FOREARM * self._body.stature - ups @ hand_of(self._body, side).wrist
         lifts = np.maximum(np.maximum(_UNDER_THE_HAND * millimetre - lowest, wrist) - heights, 0.0)
         poses[:, :3, 3] += np.outer(lifts, up)

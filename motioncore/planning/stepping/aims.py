@@ -38,4 +38,6 @@ def aim_of(goals: Sequence[Goal], body: Anatomy, floor: float, origin: complex) 
         way = cmath.phase(level(targets[0]) - origin)
         off = wrapped(cmath.phase(level(turned[:, 1])) - way)
         facing = way + off - float(np.clip(off, -0.7, 0.7)) if abs(off) > 0.7 else None
-    return Aim(targets.mean(axis=0), float(height), side, 0.7 * beyond * (0.25 < height < 1.0), facing)
+    return Aim(
+        targets.sum(axis=0) / len(goals), float(height), side, 0.7 * beyond * (0.25 < height < 1.0), facing
+    )

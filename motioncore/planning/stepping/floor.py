@@ -83,12 +83,22 @@ class Floor:
 
         Over its head it likes no more than it needs.
         """
-        chest = self.at(places, top - (_LIKED - _NEEDED))
-        over = self.distances(chest, self.at(places, top), _NEEDED)[0]
-        return np.minimum(
-            self.distances(self.at(places, _POLE[0]), chest, most)[0],
-            np.where(over < _NEEDED - 1e-9, over, most),
-        )
+        assert self.scenery is not None
+        chest = top - (_LIKED - _NEEDED)
+        rooms = self._round_poles(places, _POLE[0], chest, most)
+        if (
+            self.scenery.bounds[1, 2] < self._ground.floor + (chest - _NEEDED) * self._stature
+            and not self._ground.surfaces
+        ):
+            return rooms
+        over = self._round_poles(places, chest, top, _NEEDED)
+        return np.where(over < _NEEDED - 1e-9, np.minimum(rooms, over), rooms)
+
+    def _round_poles(self, places: Any, low: float, high: float, within: float) -> Floats:
+        assert self.scenery is not None
+        poles = self.at(np.asarray(places)[..., None], np.array([low, high]))
+        gaps = self.scenery.mesh.distances(poles.reshape(-1, 2, 3), within * self._stature)[0]
+        return np.minimum(gaps / self._stature, within).reshape(poles.shape[:-2])
 
     def ducks(self, places: Any, headings: Floats) -> Floats:
         """Metres by which a head must be down, on a walk through these places."""
@@ -195,7 +205,7 @@ class Floor:
 
     def _lines(self, start: complex, ends: Any) -> Any:
         count = int(np.abs(ends - start).max() / (_NEEDED * self._stature)) + 3
-        return start + np.outer(ends - start, np.linspace(0, 1, count))
+        return start + (ends - start)[..., None] * (np.arange(count) / (count - 1))
 
     def _wanted(self, places: Any, *ends: Any) -> Floats:
         """The room on a way between these ends: about what they have, and more further from them."""

@@ -1,7 +1,9 @@
 """The footprints from one stand to another, along a route."""
 
 import cmath
+import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,6 @@ from motioncore.reference.footprints import (
     Footstep,
     Soles,
     Stand,
-    level,
     raised,
     wrapped,
 )
@@ -24,21 +25,18 @@ from motioncore.reference.gait import Gait
 from motioncore.reference.present import Present
 from motioncore.scene.stairs import RISER
 from motioncore.skeleton.timing import runs
-from motioncore.skeleton.vectors import running_max, smooth
+from motioncore.skeleton.vectors import smooth
 
 _SPARE = 1.06  # a step may be so much longer than the gait's, since evening them out shortens them
 _NARROWEST = 0.04  # legs between the feet in a walk
 _SIDE_BY_SIDE = 0.085  # statures between the feet, at least, before and after it
-_TOEING = np.radians([-5, 20])  # out, of each foot
-_TURNING = 0.32  # statures of the way over which a body turns on to its route, and off it
+_TOEING = np.radians([-5, 20]).tolist()  # out, of each foot
 _ROUNDING = 0.12  # statures of the way, at a corner
-_WIDENING = 1.5  # radians a stature: on a tighter curve the feet keep as far apart as in standing
 _STROLLING, _A_STEP = 0.15, 1.9  # legs a beat under which a body goes where it likes; and beats
 _STEERING, _BRAKING = 0.3, 0.04  # radians that a step under way can turn; and statures that it can stop short
 _SAMPLES = 50, 150  # of a lane in a stature; and with stairs, on which a foot has little leeway
 _OFF_THE_RISER = 0.03  # statures
 _LONGEST = 0.9  # legs
-_SIDESTEP = 0.42  # statures: a shorter way is gone without facing it
 _NARROW = (0.13, 0.24), (-0.5, 1.0)  # by the statures of room round the body, how far it is under way
 _SLOWING = (0.3, 0.7), (-0.7, 1.0)  # and by the statures to a place that it goes slowly by
 _CLIMBING = (0.0, 0.08), (1.0, -0.25)  # and by the statures that the ground rises or falls in a stride
@@ -118,7 +116,7 @@ def _along(
     soles, stride = floor.soles, 1.0
     stature, broader, full = soles.size, soles.broader, _SPARE * gait.step * soles.leg / soles.size
     # Somebody's own walk is as wide as it is, whatever their hips.
-    track = max(gait.track, _NARROWEST) * soles.leg + broader * np.isnan(gait.posture[-1])
+    track = max(gait.track, _NARROWEST) * soles.leg + broader * math.isnan(gait.posture[-1])
     places, headings = _lanes(
         start,
         end,
@@ -126,7 +124,7 @@ def _along(
         stature,
         broader,
         track,
-        float(np.clip(gait.toe_out, *_TOEING)),
+        min(max(gait.toe_out, _TOEING[0]), _TOEING[1]),
         _SAMPLES[bool(soles.ground.treads)],
         sidling,
     )
@@ -158,7 +156,7 @@ def _along(
     table[:-1, :, 3] *= fits
     # The foot on the side that the body goes or turns to leads.
     way = (end.centre - start.centre) * cmath.rect(1, -start.heading) / stature
-    turn = wrapped(headings[len(headings) // 3].mean() - start.heading)
+    turn = wrapped(sum(headings[len(headings) // 3].tolist()) / 2 - start.heading)
     lead = int(way.imag + 0.3 * turn < 0) if abs(way.imag + 0.3 * turn) > 0.12 else start.rear
     own = np.array([(place.real / stature, place.imag / stature, heading) for place, heading in start.prints])
     walks = [
@@ -177,7 +175,9 @@ def _along(
             low = (low + high) / 2
     last = len(places) - 1
     return [
-        Footstep(foot, end.prints[foot] if k == last else Footprint(places[k, foot], headings[k, foot]))
+        Footstep(
+            foot, end.prints[foot] if k == last else Footprint(places.item(k, foot), headings.item(k, foot))
+        )
         for foot, k in best
     ]
 
@@ -206,33 +206,18 @@ def _lanes(
     sidling: bool,
 ) -> tuple[Any, Floats]:
     """(samples, 2) places and headings: where each foot could go down, from the start to the end."""
-    lengths = np.append(0, np.cumsum(np.abs(np.diff(route)))) / stature
-    shares = np.linspace(0, 1, 32 + int(samples * lengths[-1]))
-    along = shares * lengths[-1]
-    centres = np.interp(along, lengths, route) if lengths[-1] > 0 else np.full(len(shares), route[0])
+    lengths = [0.0, *accumulate(abs(b - a) / stature for a, b in pairwise(route.tolist()))]
+    along = np.arange(count := 32 + int(samples * lengths[-1])) * (lengths[-1] / (count - 1))
+    centres = np.interp(along, lengths, route) if lengths[-1] > 0 else np.full(count, route[0])
+    centres = centres.view(float).reshape(-1, 2)
     if len(route) > 2:  # what smoothing cuts off a corner is given back (Tukey's twicing)
-        rounded = smooth(points := raised(centres, 0), width := _ROUNDING / along[1])
-        centres = level(rounded + smooth(points - rounded, width))
-    headings, walking = start.heading + shares * wrapped(end.heading - start.heading), 0.0 * shares
-    if lengths[-1] > _SIDESTEP and not sidling:
-        course, turning = np.unwrap(np.angle(np.gradient(centres))), min(_TURNING, lengths[-1] / 2)
-        leaving, arriving = (np.clip(1 - left / turning, 0, 1) ** 2 for left in (along, lengths[-1] - along))
-        off, on = wrapped(start.heading - course[0]), wrapped(end.heading - course[-1])
-        if abs(off + on) > 4.5 and lengths[-1] < 2 * _SIDESTEP:  # two about-turns: it backs up instead
-            leaving = arriving = np.ones(len(shares))
-        else:
-            headings = course + off * leaving + on * arriving
-        bends = np.abs(np.gradient(headings)) / along[1]
-        walking = (1 - np.maximum(leaving, arriving)) * smooth(
-            np.clip(1 - running_max(bends, 10) / _WIDENING, 0, 1), 5
-        )
+        rounded = smooth(centres, width := _ROUNDING / along[1])
+        centres = rounded + smooth(centres - rounded, width)
     own = [(stand.prints[0].place - stand.centre) * cmath.rect(1, -stand.heading) for stand in (start, end)]
     least = 0.5 * (_SIDE_BY_SIDE * stature + broader)
-    half = 1j * np.interp(shares, (0, 1), [max(each.imag, least) for each in own]) + shares**4 * own[1].real
-    half = (half + walking * (0.5j * track - half)) * np.exp(1j * headings)
-    places, turns = (
-        centres[:, None] + np.outer(half, OUTWARD),
-        headings[:, None] + np.outer(TOE_OUT + walking * (toe_out - TOE_OUT), OUTWARD),
+    halves = [*(max(each.imag, least) for each in own), track / 2, own[1].real]
+    places, turns = lanes.lay(
+        centres, lengths[-1], start.heading, end.heading, sidling, halves, [TOE_OUT, toe_out]
     )
     places[-1], turns[-1] = zip(*end.prints, strict=True)
     return places, turns

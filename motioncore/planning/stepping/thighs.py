@@ -6,8 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from motioncore._arrays import Flags, Floats
-from motioncore._kernels.detours import ways_out
-from motioncore._kernels.kinematics import carried
+from motioncore._kernels.detours import clashes, ways_out
 from motioncore.body.hands import hand_of
 from motioncore.body.motion import Motion
 from motioncore.body.roles import OTHER_SIDE, SIDES
@@ -35,14 +34,17 @@ def _round(model: BodyModel, motion: Motion, side: str, things: Sequence[Part], 
     """Each clash is passed on one side: that with the least shift, and the least change of it."""
     body, (arm, leg) = model.body, _limbs(model, side)
     held = [part for part in things if part.name == f"{side}_thing"]
-    points = np.hstack([_placed(part, motion) for part in (arm, *held)])
+    points = np.concatenate([part.starts(motion) for part in (arm, *held)], axis=1)
     radii = [np.where(kept[:, None], -1.0, arm.radii)]
     radii += [np.where(kept[:, None] | np.isinf(part.rooms[:, :1]), -1.0, part.radii) for part in held]
+    meeting = points, np.concatenate(radii, axis=1), leg.starts(motion), leg.radii
+    if not clashes(*meeting).any():
+        return np.zeros((len(motion), 3))
     own, other = (motion.positions[:, body.roles[f"{each}_hip"]] for each in (side, OTHER_SIDE[side]))
     ways = raised(
         np.exp(1j * (np.angle(level(own - other))[:, None] - OUTWARD[SIDES.index(side)] * _WAYS)), 0
     )
-    needs = ways_out(points, np.hstack(radii), _placed(leg, motion), leg.radii, ways)
+    needs = ways_out(*meeting, ways)
     shifts, width = np.zeros((len(motion), 3)), _SWERVING / motion.frame_time
     shoulders = motion.positions[:, body.roles[f"{side}_shoulder"], None]
     for first, last in runs(running_max(needs[:, 0].any(axis=1), 2) & ~kept):
@@ -57,12 +59,6 @@ def _round(model: BodyModel, motion: Motion, side: str, things: Sequence[Part], 
         made = np.maximum((shifts * ways[:, way]).sum(axis=1), 0.0)  # for the clash before
         shifts += np.maximum(sizes - made, 0.0)[:, None] * ways[:, way]
     return shifts * ease(frames_from(kept) * motion.frame_time / _FROM_A_KEY)[:, None]
-
-
-def _placed(part: Part, motion: Motion) -> Floats:
-    return carried(
-        motion.world_rotations, motion.positions, part.joints.astype(np.intc), part.ends[:, 0].copy()
-    )
 
 
 @lru_cache(maxsize=32)

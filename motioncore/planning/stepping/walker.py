@@ -193,7 +193,7 @@ class Walker:
         wanted[-3:] = (
             origin
             - self.soles.rise(present.pose) * UP
-            - present.pose.positions[0, carriage.hips].mean(axis=0) * (1, 1, 0)
+            - present.pose.positions[0].take(carriage.hips, 0).sum(axis=0) * (0.5, 0.5, 0)
         )
         limits, weights = self.limits_on(present, stand, style), self.performer.weights_for(style)
         head = carriage.home if self.performer.neck else None
