@@ -43,7 +43,8 @@ cdef void press(const Swing* swing, bint first, bint last, const Shoe* shoe, con
         along = min(max(swing.press_ahead[k] * c - aside * s, least), most)
         along += between(rolled + 1 - <int>swing.foot, count, 2, keys[3 * k] / step) * max(shoe.tread - along, 0.0)
         aside = clip(swing.press_ahead[k] * s + aside * c, -INSIDE * shoe.side, INSIDE * shoe.side)
-        keys[3 * k + 1], keys[3 * k + 2] = swing.beside.x + along * x - aside * y, swing.beside.y + along * y + aside * x
+        keys[3 * k + 1] = swing.beside.x + along * x - aside * y
+        keys[3 * k + 2] = swing.beside.y + along * y + aside * x
 
 
 def presses(table, sizes, double seconds, heights, pitches, complex start, complex end):

@@ -97,3 +97,10 @@ def test_a_mug_is_taken_with_fingers_through_its_handle(size, turn, where):
 def test_a_mug_whose_handle_is_turned_away_is_taken_round_its_body():
     taken = Taken(household.handled_mug, 0.9, "table", -TOWARDS_HER)
     assert taken.knuckles_deg < 60 and taken.wrist_deg < STRAIGHT
+
+
+def test_a_thing_that_was_dragged_there_is_taken_as_one_that_always_stood_there():
+    actor, place = mc.Actor(jointed(), obstacles=[TABLE]), (-0.1, -1.5, 0.75)
+    dragged, fresh = (things.carton((0.05, 0.06, 0.14), at) for at in ((0.1, -1.45, 0.75), place))
+    assert actor.grasp(dragged).report.reached
+    assert (actor.grasp(dragged.moved(place)).motion.positions == actor.grasp(fresh).motion.positions).all()

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from scipy.interpolate import CubicHermiteSpline
-from scipy.ndimage import gaussian_filter1d
+from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
+from scipy.ndimage import distance_transform_edt, find_objects, gaussian_filter1d, label, maximum_filter1d
 from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
-from motioncore._kernels import curves, kinematics
+from motioncore._kernels import curves, kinematics, spans
 from motioncore._kernels.kriging import Field
 
 TABLE = np.random.default_rng(0).normal(size=(40, 3))
@@ -55,3 +55,33 @@ def test_meaningless_numbers_stay_inside_the_arrays(value):
     assert curves.smooth(TABLE, value).shape == curves.sample(TABLE, np.full(40, value)).shape == TABLE.shape
     assert len(curves.progress(TABLE, value)) == len(TABLE)
     assert Field(np.ones((20, 6)), [0] * 20).weigh([value] * 6, 0) is None
+
+
+@pytest.mark.parametrize("reach", [0, 1, 7, 100])
+def test_the_running_maximum_is_scipy_s(reach):
+    assert (
+        curves.running_max(TABLE, reach) == maximum_filter1d(TABLE, 2 * reach + 1, 0, mode="nearest")
+    ).all()
+
+
+def test_a_monotone_curve_is_scipy_s_between_its_inner_keys_and_level_beyond_its_ends():
+    keys, times = np.column_stack([np.arange(40.0), TABLE[:, 0]]), np.linspace(38, 1, 500).copy()
+    assert curves.monotone(keys, times) == pytest.approx(PchipInterpolator(*keys.T)(times))
+    assert curves.monotone(keys, np.array([-5.0, 50])) == pytest.approx(TABLE[[0, -1], 0])
+
+
+def test_rotations_units_and_bends_are_scipy_s_and_numpy_s():
+    assert kinematics.rotations_of(9 * TABLE) == pytest.approx(
+        Rotation.from_rotvec(9 * TABLE).as_matrix(), abs=1e-13
+    )
+    assert kinematics.units(TABLE) == pytest.approx(TABLE / np.linalg.norm(TABLE, axis=1, keepdims=True))
+    places = TABLE.reshape(10, 4, 3)
+    expected = np.linalg.norm(np.diff(places[:, [0, 3]], 2, axis=0), axis=2).max(axis=1)
+    assert kinematics.bends(places, [0, 3]) == pytest.approx(expected)
+
+
+def test_runs_and_the_frames_from_them_are_scipy_s():
+    flags = (TABLE > 0.3)[:, 1]
+    assert spans.runs(flags) == [(own.start, own.stop - 1) for (own,) in find_objects(label(flags)[0])]
+    assert spans.frames_from(flags) == pytest.approx(distance_transform_edt(~flags))
+    assert spans.runs(flags[:0]) == []

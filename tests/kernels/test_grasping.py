@@ -10,7 +10,7 @@ from motioncore._kernels.digits import Digits
 from motioncore._kernels.fields import Field
 from motioncore._kernels.meshes import Mesh
 from motioncore._kernels.sampling import farthest_first, one_a_cell
-from motioncore._kernels.skinning import skinned
+from motioncore._kernels.skinning import skinned, weightiest
 from motioncore._kernels.wrenches import squeeze
 
 POINTS = np.random.default_rng(0).uniform(-0.058, 0.058, (3000, 3))
@@ -131,3 +131,23 @@ def test_each_cell_keeps_the_point_nearest_to_its_middle():
     order = np.argsort(((points % 1 - 0.5) ** 2).sum(axis=1))
     first = np.unique(points[order].astype(int), axis=0, return_index=True)[1]
     assert one_a_cell(points).tolist() == order[first].tolist()
+
+
+def test_the_weightiest_joints_are_added_up_and_come_first():
+    joints, weights = weightiest(
+        [[3, 5, 3, 7, 9], [1, 2, 0, 0, 0]], np.array([[2, 3, 2, 1, 0.5], [0, 4, 0, 0, 0]]), 3
+    )
+    assert joints.tolist() == [[3, 5, 7], [2, 0, 0]]
+    assert weights == pytest.approx(np.array([[4, 3, 1], [8, 0, 0]]) / 8)
+
+
+def test_distances_do_not_depend_on_the_rod_before():
+    mesh, ends = (
+        Mesh(ball().triangles, np.zeros(len(ball().faces))),
+        POINTS[:400].reshape(-1, 2, 3) + np.array([0.1, 0, 0]),
+    )
+    ends[::2, 1] = ends[::2, 0]
+    found = mesh.distances(ends, 0.05)[0]
+    assert found == pytest.approx([mesh.distances(own[None], 0.05)[0][0] for own in ends], abs=1e-12)
+    expected = np.abs(np.linalg.norm(ends[::2, 0], axis=1) - 0.05).clip(max=0.05)
+    assert found[::2] == pytest.approx(expected, abs=1e-4)

@@ -87,8 +87,8 @@ class Gripper:
         """Metres from the wrist that its skin stays within, however the fingers bend."""
         skeleton, joint = self._skin.skeleton, self.hand.joint
         along = np.zeros(len(skeleton))
-        for own in sorted(skeleton.descendants(joint)):
-            along[own] = along[skeleton.parents[own]] + length(skeleton.offsets[own])
+        for k in sorted(skeleton.descendants(joint)):
+            along[k] = along[skeleton.parents[k]] + length(skeleton.offsets[k])
         own = self._skin.vertices.only(np.unique(self._skin.faces[self.faces]))
         joints = np.where(along[own.joints] > 0, own.joints, joint)
         apart = np.linalg.norm(own.places[:, None] - skeleton.rest_positions[joints], axis=2)

@@ -61,8 +61,10 @@ def _patches(body: Anatomy, hands: tuple[str, ...] = ()) -> _Patches:
         for side in (side for side in (None, *hands) if side not in kept):
             kept[side] = _patches_of(body, side)
         joints, points, radii, middles, reaches = zip(*(kept[side] for side in (None, *hands)), strict=True)
-        balls = (list(chain.from_iterable(each)) for each in (points, radii))
-        kept[hands] = _Patches(np.concatenate(joints), *balls, np.vstack(middles), np.concatenate(reaches))
+        balls, sizes = (list(chain.from_iterable(each)) for each in (points, radii))
+        kept[hands] = _Patches(
+            np.concatenate(joints), balls, sizes, np.vstack(middles), np.concatenate(reaches)
+        )
     return kept[hands]
 
 
@@ -79,7 +81,7 @@ def _patches_of(body: Anatomy, hand: str | None) -> _Patches:
     order = np.argsort(points.joints[:, 0], kind="stable")
     joints, firsts = np.unique(points.joints[order, 0], return_index=True)
     for joint, which in zip(joints.tolist(), np.split(order, firsts[1:]), strict=True):
-        own = Points(*(each.take(which, 0) for each in points))
+        own = points.only(which)
         columns = own.places.T.copy()
         middle = (columns.min(axis=1) + columns.max(axis=1)) / 2
         reach = np.sqrt(((columns - middle[:, None]) ** 2).sum(axis=0).max()) + radius + loose * body.stature
