@@ -26,9 +26,9 @@ obstacles = [{{ name = "bench", box = [[-1, 0.3, 0.85], [1, 1, 0.9]] }}]
 """
 
 
-def write_study(folder, people, targets, seed=0):
-    """Targets over the whole of a standing bench, up to the head's height."""
-    points = np.random.default_rng(seed).uniform((-0.9, 0.35, 0.95), (0.9, 0.85, 1.6), (targets, 3))
+def write_study(folder, people, targets, aside):
+    """Targets over a standing bench, up to the head's height, and so many metres to either side."""
+    points = np.random.default_rng(0).uniform((-aside, 0.35, 0.95), (aside, 0.85, 1.6), (targets, 3))
     write_table(folder / "targets.csv", "xyz", points)
     (folder / "study.toml").write_text(BENCH.format(people=people))
     return folder / "study.toml"
@@ -48,22 +48,26 @@ def ended(process, out):
     return usage.ru_utime + usage.ru_stime, reached
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=20)
-    parser.add_argument("--targets", type=int, default=50)
-    options = parser.parse_args()
-    reaches = options.people * options.targets
+def compare(label, people, targets, aside):
     with tempfile.TemporaryDirectory() as name:
-        study = write_study(folder := Path(name), options.people, options.targets)
+        study, reaches = write_study(folder := Path(name), people, targets, aside), people * targets
         release = begun(released(), study, folder / "release")
         now, reached = ended(*begun(ROOT, study, folder / "now", "--no-fixes"))
         whole, _ = ended(*begun(ROOT, study, folder / "whole"))
         before, reached_before = ended(*release)
     note = f"{1e3 * now / reaches:.1f} ms a reach and {1e3 * before / reaches:.1f}"
-    tell(f"{reaches} reaches at a bench, times as fast", before / now, 4, note=note)
+    tell(f"{reaches} reaches {label}, times as fast", before / now, 4, note=note)
     tell("  reached, for each that the release reached", reached / reached_before, 1, note=f"{reached}")
     tell("  with the search for fixes, as by default", before / whole, note=f"{whole:.1f} s and {before:.1f}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--people", type=int, default=20)
+    parser.add_argument("--targets", type=int, default=50)
+    options = parser.parse_args()
+    compare("at one place of a bench", options.people, options.targets, 0.4)
+    compare("along a whole bench", options.people, options.targets, 0.9)
     finish()
 
 
