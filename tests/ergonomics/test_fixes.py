@@ -135,3 +135,10 @@ def test_where_no_one_height_suits_all_the_fix_is_a_range_of_adjustment():
         assert not kinds & grades(own.run(), "part").keys()
     with pytest.raises(MotioncoreError, match="for each person"):
         study.fixed(fix)
+
+
+def test_a_band_of_heights_ends_over_the_bench_although_the_target_was_out_of_reach():
+    station = Workstation([Target("Tray", (0, 0.79, 2.6))], [box("bench", [(-1, 0.3, 0.85), (1, 1, 0.9)])])
+    (fix,) = Study(station, people=[SMALL], envelopes=()).run().fixes
+    low, high = fix["places"][0]["band"]
+    assert 0.9 < low < high

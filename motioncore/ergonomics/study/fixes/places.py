@@ -11,6 +11,7 @@ from motioncore.ergonomics.scores.statics import COMPRESSION_LIMIT
 from motioncore.ergonomics.study.fixes.changes import PLACE_KEYS, Change, Furniture
 from motioncore.ergonomics.study.fixes.fix import Fix, Moved, figures
 from motioncore.ergonomics.study.fixes.trials import WORKSHEETS, Grades, Trials, brought, keeps, mended
+from motioncore.ergonomics.study.outcomes import Outcomes
 from motioncore.ergonomics.study.rating import CHANGE_FROM, Rated
 from motioncore.reference.footprints import level, raised
 from motioncore.skeleton.vectors import UP
@@ -157,18 +158,24 @@ class Places:
         )
         allowed = {kind: max(own.get(kind, 0) for own in graded) for each in graded for kind in each}
         # What fails anyway has no graver grade to go to, so each end's own scores are held too.
-        most = np.maximum(_LITTLE_MORE * _peaks(like), _PASSING)
+        most = np.maximum(_LITTLE_MORE * _peaks(like.outcomes), _PASSING)
 
-        def suits(rated: Rated) -> bool:
-            grades, is_within = trials.grades([rated]), bool((_peaks(rated) <= most).all())
+        def suits(steps: int, screening: bool) -> bool:
+            for row, own in trials.one_by_one(changes(steps), screening):
+                # A screened compression is yet to be scaled.
+                over = (_peaks(own[None]) > most)[:, : 2 if screening else 3]
+                if over.any() or (like.reaches[row]["reached"] & ~own["reached"]).any():
+                    return False
+            rated = screened(steps) if screening else trials.run(changes(steps))[0]
+            grades, is_within = trials.grades([rated]), bool((_peaks(rated.outcomes) <= most).all())
             return is_within and not brought(allowed, grades) and keeps(mends, trials.before, grades)
 
         lowest = min(height for height, _ in moves.values()) - self._floor
         good, bad = 0, round((_WIDEST if way > 0 else min(_WIDEST, lowest)) / _STEP)
         while bad - good > 1:  # outwards by doubling, and then by halving
             steps = min(max(2 * good, 2), (good + bad) // 2)
-            good, bad = (steps, bad) if suits(screened(steps)) else (good, steps)
-        while good and not suits(trials.run(changes(good))[0]):
+            good, bad = (steps, bad) if suits(steps, screening=True) else (good, steps)
+        while good and not suits(good, screening=False):
             good //= 2
         return way * good * _STEP
 
@@ -231,12 +238,10 @@ class Places:
             yield Fix(mends, None, self._moved(moves, *shifts))
 
 
-def _peaks(rated: Rated) -> Floats:
+def _peaks(outcomes: Outcomes) -> Floats:
     """(ends, 3). REBA, RULA and the compression, of those who get there."""
-    there = rated.outcomes["reached"]
-    return np.array(
-        [np.where(there, rated.outcomes[name], 0).max(axis=0) for name in ("reba", "rula", "compression_n")]
-    ).T
+    names = "reba", "rula", "compression_n"
+    return np.array([np.where(outcomes["reached"], outcomes[name], 0).max(axis=0) for name in names]).T
 
 
 def _strain(rated: Rated) -> float:

@@ -1,12 +1,13 @@
 """What some of a study's work would come to after a change: quickly, or by running it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from motioncore.ergonomics.people.person import Person
 from motioncore.ergonomics.study.design import Design
 from motioncore.ergonomics.study.fixes.changes import Change, changed
 from motioncore.ergonomics.study.job_rating import Mixed
@@ -35,6 +36,7 @@ class Trials:
         self.before = self.grades(rated)
         self._needs_cycles = len(rated) == 1 or not self.before.keys() <= _OF_THE_ENDS
         self._runs: dict[tuple[Change, ...], list[Rated]] = {(): list(rated)}
+        self._reaches: dict[tuple[object, ...], Outcomes] = {}
 
     def grades(self, rated: Sequence[Rated]) -> Grades:
         own = rated[0].grades if len(rated) == 1 else {}
@@ -57,7 +59,7 @@ class Trials:
         reaches, cycles = {work: list[Outcomes]() for work in works}, {work: Cycles() for work in works}
         for person in people:
             for work in works:
-                reaches[work].append(participants.reach(person, work.ends))
+                reaches[work].append(self._reach(changes, participants, person, work))
                 if len(work.ends) > 1 and person in study._workers and self._needs_cycles:
                     cycles[work][person.name] = participants.cycle(person, work)
         rated = [Rated(study, work, people, np.array(reaches[work]), cycles[work]) for work in works]
@@ -70,14 +72,33 @@ class Trials:
     ) -> Rated:
         """On final postures, with the accelerations that it had `like` that."""
         study, participants, (own,) = self._after(changes, [work] if work else None)
-        # A posture is taken to depend on no furniture but that which moves with its place.
+        old = work or self.rated[0].work
+        found = np.array([self._postures(changes, participants, self.people[row], own, old) for row in rows])
+        return self._estimate(study, own, found, rows, like, {})
+
+    def one_by_one(self, changes: Sequence[Change], screening: bool) -> Iterator[tuple[int, Outcomes]]:
+        """Each row's ends as `screen` or `run` will have them, so that a lost trial is left early."""
+        _, participants, (work,) = self._after(changes)
+        for row in dict.fromkeys([*self.panel, *range(0 if screening else len(self.people))]):
+            if screening:
+                yield row, self._postures(changes, participants, self.people[row], work, self.rated[0].work)
+            else:
+                yield row, self._reach(changes, participants, self.people[row], work)
+
+    def _reach(self, changes: Sequence[Change], among: Participants, person: Person, work: Work) -> Outcomes:
+        if (key := (*changes, person, work.kind, work.name)) not in self._reaches:
+            self._reaches[key] = among.reach(person, work.ends)
+        return self._reaches[key]
+
+    def _postures(
+        self, changes: Sequence[Change], among: Participants, person: Person, work: Work, old: Work
+    ) -> Outcomes:
+        """A posture is taken to depend on no furniture but that which moves with its place."""
         rises, found = {change.value for change in changes if change.of == "obstacle"}, []
-        for end, old in zip(own.ends, (work or self.rated[0].work).ends, strict=True):
-            along = rises & {round(float(end.point[2] - old.point[2]), 4)}
-            found.append(
-                [self._participants.posture(self.people[row], end, participants, *along) for row in rows]
-            )
-        return self._estimate(study, own, np.array(found).T, rows, like, {})
+        for end, before in zip(work.ends, old.ends, strict=True):
+            along = rises & {round(float(end.point[2] - before.point[2]), 4)}
+            found.append(self._participants.posture(person, end, among, *along))
+        return np.array(found)
 
     def rescore(self, posed: Sequence[Change], changes: Sequence[Change]) -> list[Rated]:
         """The panel's reaches after the first changes, with the loads and the times of the second."""
