@@ -38,6 +38,14 @@ cdef struct Work:
     double* spare
 
 
+cdef bint is_pressed(Solver solver) noexcept nogil:
+    cdef int k
+    for k in range(solver.program.near):
+        if solver.program.force[solver.program.near_rows[k]] > 0:
+            return True
+    return False
+
+
 @cython.final
 cdef class Pipeline:
     """A source with its verifier. It never changes, so threads may share it; each brings its own solvers.
@@ -179,10 +187,19 @@ cdef class Pipeline:
                 and self.cost(work, second, False) < 0.98 * self.cost(work, work.final, False)):
             memcpy(work.final, second, size * sizeof(double))
 
+    cdef int plant(self, Solver planter, Work* work, double* postures, double* figures) noexcept nogil:
+        """Holds the contacts in each frame. Returns the verifier's faults."""
+        cdef Py_ssize_t size = self.angles + 3, joints = self.linkage.joints, f
+        planter.run(self.limits, &work.plant, postures, work.out.rotations, NULL)
+        for f in range(self.frames):
+            self.linkage.shift(&postures[f * size], &self.limits.translations[f, 0, 0], &self.limits.world[f, 0, 0, 0],
+                               &work.out.translations[3 * joints * f])
+        return self.verifier.measure(&work.out, figures)
+
     cdef void adapt(self, Solver reacher, Solver planter, Work* work, double* postures,
                     double* figures) noexcept nogil:
         """One target. When the attempts run out, the figures are the source's own, and say so."""
-        cdef Py_ssize_t size = self.angles + 3, joints = self.linkage.joints, f
+        cdef Py_ssize_t size = self.angles + 3
         cdef int attempt, faults, repaired = 0
         memcpy(work.box, self.first_box, 2 * self.angles * sizeof(double))
         memcpy(work.budgets, self.budgets, self.channels * sizeof(double))
@@ -190,11 +207,12 @@ cdef class Pipeline:
             self.arrive(reacher, work)
             self.trajectories(work.final, work.budgets, work.move_times, work.wanted, work.out.channel,
                               work.out.workspace)
-            planter.run(self.limits, &work.plant, postures, work.out.rotations, NULL)
-            for f in range(self.frames):
-                self.linkage.shift(&postures[f * size], &self.limits.translations[f, 0, 0],
-                                   &self.limits.world[f, 0, 0, 0], &work.out.translations[3 * joints * f])
-            faults = self.verifier.measure(&work.out, figures)
+            # Most frames need only their contacts, unless the last one presses on another limit.
+            planter.lean = not (planter.capsules.rods or is_pressed(reacher))
+            faults = self.plant(planter, work, postures, figures)
+            if planter.lean:
+                planter.lean = False
+                faults = self.plant(planter, work, postures, figures) if faults else 0
             if faults:
                 self.tighten(work, &postures[(self.frames - 1) * size], faults, attempt)
                 # If the source has a fault of its own, no tightening towards it will help.

@@ -24,9 +24,10 @@ cdef class Rows:
     cdef double[:, ::1] points, ends, own, world, at, axes, moments, vectors, row_vectors, jacobian
     cdef double[::1] strengths, subtree_mass, scratch, packed, screw_memory, goals, goal_rotations
     cdef char[:, ::1] carries
-    cdef char[::1] needed, live, in_use, released
+    cdef char[::1] needed, pinned, live, in_use, released
     cdef Screw* screws
     cdef bint composed  # whether `rotations` have the slots that do not move already
+    cdef bint lean      # whether the pins are its only rows
     cdef bint bodiless  # whether the pairs may pass through each other
     # The frame at hand.
     cdef double* rotations

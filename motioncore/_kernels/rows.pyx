@@ -83,6 +83,7 @@ cdef class Rows:
             while j >= 0:
                 self.carries[k, j] = self.needed[j] = True
                 j = linkage.parents[j]
+        self.pinned = np.any(self.carries[:self.pins], axis=0).astype(np.int8)
         for k in range(linkage.slots):
             self.needed[linkage.slot[k].joint] = True
         for j in range(joints - 1, -1, -1):
@@ -144,7 +145,7 @@ cdef class Rows:
     cdef void pose(self, const double* x, bint whole) noexcept nogil:
         """Forward kinematics without the shift: of the `whole` body, or of what the variables move."""
         cdef const char* needed = &self.needed[0]
-        cdef const char* which = needed if whole else &self.live[0]
+        cdef const char* which = &self.live[0] if not whole else &self.pinned[0] if self.lean else needed
         cdef const int* parents = &self.linkage.parents[0]
         cdef const double* masses = &self.linkage.masses[0]
         cdef const double* own_moments = &self.linkage.moments[0, 0]
@@ -169,7 +170,7 @@ cdef class Rows:
                 place(&world[9 * parent], &at[3 * parent], &self.translations[3 * j], &at[3 * j])
                 multiply(&world[9 * parent], &self.rotations[9 * j], &world[9 * j])
         memset(moments, 0, 3 * joints * sizeof(double))
-        for j in range(joints - 1, -1, -1):
+        for j in range(-1 if self.lean else joints - 1, -1, -1):
             if needed[j]:
                 turn(&world[9 * j], &own_moments[3 * j], moment)
                 for i in range(3):
@@ -327,6 +328,8 @@ cdef class Rows:
         """A pin of limited strength that misses by more than `given_up` is asked only to stay."""
         self.program.near = 0
         self.pin_rows_at(&x[self.size - 3], given_up)
+        if self.lean:
+            return
         self.floor_rows(&x[self.size - 3])
         self.gap_rows()
         self.obstacle_rows(&x[self.size - 3])
