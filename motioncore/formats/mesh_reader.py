@@ -55,8 +55,17 @@ def read_mesh(path: Path, units: str | float = "m", up: str = "z") -> tuple[Floa
             corners = _by_trimesh(path, data, text)
         if not len(corners):
             raise MotioncoreError("it holds no triangles")
-        vertices, faces = np.unique(finite("the vertices", corners), axis=0, return_inverse=True)
+        vertices, faces = _distinct(finite("the vertices", corners))
     return layout_of_mesh(units, up).to_world(vertices), faces.reshape(-1, 3)
+
+
+def _distinct(points: Floats) -> tuple[Floats, Ints]:
+    """As `np.unique` of rows with its inverse, which takes several times as long."""
+    order = np.lexsort(points.T[::-1])
+    ordered, numbers = points[order], np.empty(len(points), int)
+    is_new = np.concatenate([[True], (ordered[1:] != ordered[:-1]).any(axis=1)])
+    numbers[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], numbers
 
 
 def layout_of_mesh(units: str | float, up: str) -> Layout:

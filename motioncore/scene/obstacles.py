@@ -1,7 +1,9 @@
 """Things that a body must not touch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache, reduce
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,6 +43,10 @@ class Obstacle:
     def __repr__(self) -> str:
         return f"<Obstacle {self.name!r} of {len(self.faces)} triangles>"
 
+    @cached_property
+    def _contents(self) -> tuple[bytes, bytes]:
+        return self.vertices.tobytes(), self.faces.tobytes()
+
     @classmethod
     def load(
         cls, path: AnyPath, units: str | float = "m", up: str = "z", name: str | None = None
@@ -59,15 +65,29 @@ class Obstacle:
         return Obstacle(self.name, turned + checked("the offset", offset, 3), self.faces)
 
 
+def _tree(contents: tuple[tuple[bytes, bytes], ...]) -> tuple[Floats, float, Mesh]:
+    each = [np.frombuffer(v).reshape(-1, 3).take(np.frombuffer(f, int), axis=0) for v, f in contents]
+    corners, owners = np.concatenate(each), np.repeat(np.arange(len(each)), [len(own) // 3 for own in each])
+    bounds = np.array([(own.min(), own.max()) for own in corners.T]).T
+    return bounds, reduce(np.minimum, corners[:, 2].reshape(-1, 3).T).max(), Mesh(corners, owners)
+
+
+# A plan asks again and again for the furniture with one thing or another, and a scanned room's tree takes
+# long to build. So the last few are kept for as long as their first obstacle is.
+_trees = WeakKeyDictionary[Obstacle, Callable[..., tuple[Floats, float, Mesh]]]()
+
+
 class Scenery:
-    """Obstacles together, ready for the solver."""
+    """Obstacles together, ready for the solver.
+
+    Attributes:
+        highest_face: The height over which no triangle lies whole.
+    """
 
     def __init__(self, obstacles: Sequence[Obstacle]) -> None:
-        self.names = [obstacle.name for obstacle in obstacles]
-        owners = np.repeat(np.arange(len(obstacles)), [len(obstacle.faces) for obstacle in obstacles])
-        self.obstacles, self.triangles = obstacles, np.concatenate([o.vertices[o.faces] for o in obstacles])
-        self.bounds = np.array([self.triangles.min(axis=(0, 1)), self.triangles.max(axis=(0, 1))])
-        self.mesh = Mesh(self.triangles, owners)
+        self.obstacles, self.names = obstacles, [obstacle.name for obstacle in obstacles]
+        tree = _trees.get(obstacles[0]) or _trees.setdefault(obstacles[0], lru_cache(maxsize=4)(_tree))
+        self.bounds, self.highest_face, self.mesh = tree(tuple(each._contents for each in obstacles))
 
     def deepest(self, points: Floats, outside: Floats) -> tuple[float, str]:
         """How far any of the points is inside, or 0; and in what. `outside` is a place known to be so."""

@@ -35,8 +35,16 @@ def _heights_at(corners: Floats, points: Floats) -> Floats:
 def _surfaces_at(points: Floats, obstacles: Sequence[Obstacle], floor: float) -> Floats:
     """The heights of the floor and of all that is over or under any of the points, among NaNs."""
     return np.concatenate(
-        [[floor], *(_heights_at(each.vertices[each.faces], points).ravel() for each in obstacles)]
+        [[floor], *(_heights_at(_near(each, points), points).ravel() for each in obstacles)]
     )
+
+
+def _near(obstacle: Obstacle, points: Floats) -> Floats:
+    """Its triangles, less those that lie wholly to one side of the points."""
+    places, plan = obstacle.vertices[:, :2], points[:, :2]
+    sides = np.hstack([places < plan.min(axis=0) - 1e-6, places > plan.max(axis=0) + 1e-6]) @ (1, 2, 4, 8)
+    a, b, c = sides[obstacle.faces.T]
+    return obstacle.vertices[obstacle.faces[a & b & c == 0]]
 
 
 def base_of(thing: Thing) -> Floats:

@@ -1,3 +1,5 @@
+import weakref
+
 import numpy as np
 import pytest
 import trimesh
@@ -7,6 +9,7 @@ import motioncore as mc
 from motioncore._kernels.meshes import Mesh
 from motioncore.body.body import anatomy_of
 from motioncore.mannequin import mannequin_mesh
+from motioncore.scene.obstacles import Scenery
 from tests.support import checks
 
 START, SKIN = mc.figure(fingers=False), mannequin_mesh()
@@ -206,3 +209,16 @@ def test_seated_knees_in_a_cabinet_are_not_reached_and_a_soft_seat_and_a_rug_are
         assert (_skin_depth(start, cabinet) > 0.01) != reached
         report = mc.Actor(start, obstacles=[*room, cabinet]).reach(start.at(0.2, 0.3, 0.95)).report
         assert report.reached == reached and (reached or "(Cabinet)" in report.reason)
+
+
+def test_sceneries_share_a_tree_only_if_they_are_alike_and_keep_no_obstacle_alive():
+    shape = trimesh.creation.box((1, 1, 1))
+    room = mc.Obstacle("room", shape.vertices, shape.faces)
+    first, alike, higher = (Scenery([room, room.moved((0, 0, up))]) for up in (2, 2, 3))
+    assert first.mesh is alike.mesh and (first.highest_face, higher.highest_face) == (2.5, 3.5)
+    assert higher.bounds.tolist() == [[-0.5, -0.5, -0.5], [0.5, 0.5, 3.5]]
+    over = np.full((1, 2, 3), (0.0, 0.0, 5.0))
+    assert [each.mesh.distances(over, 9.0)[0][0] for each in (first, higher)] == pytest.approx([2.5, 1.5])
+    kept = weakref.ref(room)
+    del room, first, alike, higher
+    assert kept() is None

@@ -10,7 +10,7 @@ import bpy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motioncore._arrays import Floats, Ints, checked, positive
+from motioncore._arrays import Floats, Ints, checked, finite, positive
 from motioncore._files import AnyPath
 from motioncore.blender.rigs.keying.actions import (
     Kept,
@@ -320,12 +320,8 @@ def write_over(
 
 
 def _points(points: ArrayLike) -> Floats:
-    try:
-        return checked("the point", points, 3)
-    except MotioncoreError:
-        if np.ndim(np.array(points, dtype=object)) != 2:
-            raise
-    return checked("the points", points, None, 3)
+    array = finite("the point", points)
+    return checked("the points", array, None, 3) if array.ndim == 2 else checked("the point", array, 3)
 
 
 def _frame(what: str, frame: float) -> float:

@@ -47,7 +47,7 @@ class Floor:
     @property
     def _has_beams(self) -> bool:
         lowest = self._ground.floor + self._lowest * self._stature
-        return self.scenery is not None and bool((self.scenery.triangles[..., 2].min(axis=1) > lowest).any())
+        return self.scenery is not None and bool(self.scenery.highest_face > lowest)
 
     def among(self, things: Sequence[Obstacle]) -> "Floor":
         """With these as well. The room that the furniture leaves is worked out once for all."""
