@@ -248,7 +248,7 @@ def touching(motion: Motion, thing: Thing, poses: Floats) -> dict[str, Floats]:
     body, shape, found = anatomy_of(motion), shape_of(thing), {}
     for side in SIDES:
         gripper = gripper_of(body, side)
-        wrists = motion.positions[:, gripper.hand.joint]
+        wrists = motion.positions[:, gripper.hand.joint, None]
         if not len(frames := np.flatnonzero(shape.gaps(poses, wrists) < gripper.hand.size)):
             continue
         pads = (balls := gripper.coarse).pads >= 0
