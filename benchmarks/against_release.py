@@ -48,36 +48,36 @@ class Worker:
         return np.array(self.process.stdout.readline().split(), float)
 
 
-def compare(workers, workload, cases, rounds, label, mark):
+def compare(workers, workload, cases, rounds, label, mark, between=lambda: None):
     """Returns the release's median seconds."""
-    runs = np.array(
-        [[[each.timed(workload, case) for each in workers] for case in cases] for _ in range(rounds)]
-    )
+
+    def turn(case):
+        between()
+        return [each.timed(workload, case) for each in workers]
+
+    runs = np.array([list(map(turn, cases)) for _ in range(rounds)])
     (before, now), reached = np.median(runs[..., 0].min(axis=0), axis=0), runs[0, ..., 1].sum(axis=0)
     note = f"{1e3 * now:.1f} ms and {1e3 * before:.1f}; {reached[1]:.0f} and {reached[0]:.0f} reached"
     tell(f"{label}, times as fast", before / now, mark, note=note)
     return before
 
 
-def drags(pick_and_place):
-    """A mug on a table two metres away is dragged, with a place for it on the shelf."""
+def rooms_and_drags(workers):
+    """Between the rooms a mug on a table two metres away is dragged, with a place for it on the shelf."""
     from benchmarks.grasp_speed import dragging  # bpy
 
-    with dragging(CASES) as updates:
-        drag = np.median(list(updates))
-    tell(
-        "A drag's updates in one of its pick-and-places",
-        pick_and_place / drag,
-        20,
-        note=f"{1e3 * drag:.1f} ms",
-    )
+    label, drags = "A pick-and-place in a furnished room", []
+    with dragging(len(PICKS)) as updates:
+        before = compare(workers, "room", PICKS, 1, label, 3, lambda: drags.append(next(updates)))
+    drag = np.median(drags)
+    tell("A drag's updates in one of its pick-and-places", before / drag, 20, note=f"{1e3 * drag:.1f} ms")
 
 
 def main():
     trees = released(), ROOT
     workers = list(map(Worker, trees))
     compare(workers, "walk_up", range(CASES), ROUNDS, "A walk-up", 3)
-    drags(compare(workers, "room", PICKS, 1, "A pick-and-place in a furnished room", 3))
+    rooms_and_drags(workers)
     for worker in workers:
         worker.process.communicate()
     finish()

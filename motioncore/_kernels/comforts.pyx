@@ -66,10 +66,12 @@ def arm_costs(const double[:, :, ::1] hands not None, const double[:, ::1] ways 
                     forearm[i] = slant * a[i] - aside * (cosines[s] * d[i] + sines[s] * o[i])
                 # Where the back of the hand would face with no pronation.
                 back_x, back_z = cosines[s] * o[0] - sines[s] * d[0], cosines[s] * o[2] - sines[s] * d[2]
-                cost = (cost_of(arctangent(forearm[2], forearm[1]), &likings[0, 0])
-                        + cost_of(arctangent(-sign * forearm[0], sqrt(forearm[1] ** 2 + forearm[2] ** 2)),
-                                  &likings[1, 0])
-                        + cost_of(arctangent(sign * back_x, back_z), &likings[2, 0])
-                        + cost_of(swivels[s], &likings[3, 0]))
+                cost = cost_of(swivels[s], &likings[3, 0])
+                if cost < least[p]:
+                    cost += cost_of(arctangent(-sign * forearm[0], sqrt(forearm[1] ** 2 + forearm[2] ** 2)),
+                                    &likings[1, 0])
+                if cost < least[p]:
+                    cost += (cost_of(arctangent(forearm[2], forearm[1]), &likings[0, 0])
+                             + cost_of(arctangent(sign * back_x, back_z), &likings[2, 0]))
                 least[p] = min(least[p], cost)
     return found

@@ -336,7 +336,7 @@ cdef class Mesh:
         cdef const double* last = &outside[0]  # a centre that is outside, with so much `room` round it
         cdef double room = 0.0, left
         cdef Py_ssize_t k
-        cdef int ray, alike
+        cdef int ray, alike, face = -1
         with nogil:
             for ray in range(6):
                 usual[ray] = self.winding(&outside[0], ray // 2, 2 * (ray % 2) - 1)
@@ -351,8 +351,8 @@ cdef class Mesh:
                     if alike > 1:
                         break
                 if alike > 1 or left > 0:
-                    last, room = p, self.nearest(p, p, radii[k] + AROUND, here, there, &owner[k])
-                    depth[k], owner[k] = max(radii[k] - room, 0.0), owner[k] if room < radii[k] else -1
+                    last, room = p, self.search(p, p, radii[k] + AROUND, here, there, &face)
+                    depth[k], owner[k] = max(radii[k] - room, 0.0), self.owners[face] if room < radii[k] else -1
                 else:
                     depth[k] = radii[k] + self.nearest(p, p, 1e6, here, there, &owner[k])
         return found

@@ -1,9 +1,11 @@
-"""Points strewn over triangles; and a few out of many: the farthest first, or one in each cell of a grid."""
+"""Points strewn over triangles, and their sections; and a few out of many: the farthest first, or one in each cell."""
 
 import numpy as np
 
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, NAN, sqrt
 from libc.stdint cimport int64_t, uint64_t
+
+from motioncore._kernels.geometry cimport dot
 
 
 def strewn(const double[:, :, ::1] corners not None, const double[::1] totals not None,
@@ -28,6 +30,46 @@ def strewn(const double[:, :, ::1] corners not None, const double[::1] totals no
             for i in range(3):
                 points[p, i] = (shares[p, 0] * corners[face, 0, i] + shares[p, 1] * corners[face, 1, i]
                                 + shares[p, 2] * corners[face, 2, i])
+    return found
+
+
+def sections(const double[:, ::1] points not None, const double[:, ::1] middles not None,
+             const double[:, :, ::1] axes not None, double radius, double third):
+    """Of the points within a `radius` of each middle, in the columns of its `axes`, and cut along the first of those.
+
+    Gives the (middles, 3, 2) extents across three sections, each a `third` long, or NaN for one with fewer than two
+    points; and how far the points go along it to the side where they end sooner.
+    """
+    cdef Py_ssize_t count = middles.shape[0], m, p, i, k
+    if not (points.shape[1] == middles.shape[1] == 3 and tuple(axes.shape)[:3] == (count, 3, 3) and third > 0):
+        raise ValueError("the middles and their axes do not fit the points")
+    found = np.empty((count, 3, 2)), np.empty(count)
+    cdef double[:, :, ::1] extents = found[0]
+    cdef double[::1] ends = found[1]
+    cdef double[4][3] low, high  # the last of all together
+    cdef int[4] counts
+    cdef double[3] off, own
+    with nogil:
+        for m in range(count):
+            for k in range(12):
+                low[k // 3][k % 3], high[k // 3][k % 3], counts[k // 3] = INFINITY, -INFINITY, 0
+            for p in range(points.shape[0]):
+                for i in range(3):
+                    off[i] = points[p, i] - middles[m, i]
+                if not dot(off, off) < radius * radius:
+                    continue
+                for i in range(3):
+                    own[i] = off[0] * axes[m, 0, i] + off[1] * axes[m, 1, i] + off[2] * axes[m, 2, i]
+                low[3][0], high[3][0] = min(low[3][0], own[0]), max(high[3][0], own[0])
+                if -1.5 < own[0] / third < 1.5:
+                    k = min(<Py_ssize_t>(own[0] / third + 1.5), 2)
+                    counts[k] += 1
+                    for i in range(1, 3):
+                        low[k][i], high[k][i] = min(low[k][i], own[i]), max(high[k][i], own[i])
+            ends[m] = min(-low[3][0], high[3][0])
+            for k in range(3):
+                for i in range(2):
+                    extents[m, k, i] = high[k][i + 1] - low[k][i + 1] if counts[k] > 1 else NAN
     return found
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motioncore._arrays import Flags, Floats, Ints
+from motioncore._kernels.sampling import sections
 from motioncore.body.anatomy import Anatomy
 from motioncore.body.hands import hand_of
 from motioncore.planning.grasping.gripper import ADULT_HAND
@@ -136,16 +137,10 @@ class Affordances:
         squares = (middles**2).sum(axis=1)[:, None] + (points**2).sum(axis=1) - 2 * middles @ points.T
         # A bar runs the way that none of its surface faces.
         facing = (squares < _GRASPED**2) @ (normals[:, :, None] * normals[:, None]).reshape(-1, 9)
-        axes, (found, thicknesses) = np.linalg.eigh(facing.reshape(-1, 3, 3))[1], np.zeros((2, len(middles)))
-        for k, near in enumerate(squares < _GRASPED**2 + _ROUND_IT**2):
-            own = (points[near] - middles[k]) @ axes[k]
-            thirds = np.rint(1.5 * own[:, 0] / _GRASPED)
-            sections = [own[thirds == third, 1:] for third in (-1, 0, 1)]
-            if min(map(len, sections)) > 1:
-                sizes = np.array([section.max(axis=0) - section.min(axis=0) for section in sections])
-                breadth = np.sort(sizes.max(axis=1)) @ _FLANKED
-                end, thicknesses[k] = min(-own[:, 0].min(), own[:, 0].max()), sizes.min()
-                found[k] = np.interp(breadth, _BREADTHS, (1, 0)) * np.interp(end, _ENDS, (0, 1))
+        axes = np.ascontiguousarray(np.linalg.eigh(facing.reshape(-1, 3, 3))[1])
+        sizes, ends = sections(points, middles, axes, np.hypot(_GRASPED, _ROUND_IT), _GRASPED / 1.5)
+        breadths, thicknesses = np.sort(sizes.max(axis=2)) @ _FLANKED, np.nan_to_num(sizes.min(axis=(1, 2)))
+        found = np.nan_to_num(np.interp(breadths, _BREADTHS, (1, 0)) * np.interp(ends, _ENDS, (0, 1)))
         # The thickest bar is the handle, even if it is flat.
         thickest = np.clip((thicknesses * found).max(initial=0.0), *_THICK)
         found *= np.interp(thicknesses, (_BLADE, thickest), (0, 1))

@@ -86,8 +86,11 @@ class Ranking:
 
     def discomfort(self, side: str, poses: Floats, kind: str) -> Floats:
         """Of the arm, at all the places where it has the thing."""
-        own = np.array([discomfort(self._body, side, site, poses) for site in self._sites])
-        costs = np.where(own.max(axis=0) < _HARDLY, own.mean(axis=0), np.inf)
+        costs, left = np.zeros(len(poses)), np.arange(len(poses))
+        for site in self._sites:
+            own = discomfort(self._body, side, site, poses.take(left, 0))
+            costs[left] += np.where(own < _HARDLY, own / len(self._sites), np.inf)
+            left = left[own < _HARDLY]
         if kind == "palms" and not self._sites[0].recorded:  # at worst the arms carry it lower
             site = before_the_belly(self._body, self._thing, self._sites[0])
             costs += _ON_THE_WAY * np.tanh(discomfort(self._body, side, site, poses) / _HARDLY)
