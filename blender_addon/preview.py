@@ -1,7 +1,7 @@
 """The live preview: it solves again when a target or a setting has changed."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from operator import attrgetter
 from typing import Any
@@ -26,6 +26,7 @@ from .settings import WITH_A_THING, SourceOptions, TakeOptions, steps_of
 from .shown import Shown, board, sentence
 from .versions import is_outdated, stamp, upgrade
 
+_RESTING = 0.5  # seconds after which a drag is over
 # The settings that a Shot is made from.
 _read_setup = attrgetter(
     *SourceOptions.__annotations__,
@@ -41,7 +42,7 @@ class _Kept:
 
     shot: Shot | TakeEdit | None = None
     setup: object = None
-    moves: object = None
+    moves: Any = None
     place: object = None
     frame = 0
     busy = False
@@ -55,6 +56,17 @@ def schedule() -> None:
     """Frames cannot be visited inside a depsgraph handler, and a timer also merges a burst of changes."""
     if not bpy.app.timers.is_registered(refresh):
         bpy.app.timers.register(refresh)
+
+
+def settle() -> None:
+    """A thing that has come to rest is shown as the Take button will have it."""
+    _Kept.moves = None
+    refresh()
+
+
+def _cancel(timer: Callable[[], None]) -> None:
+    if bpy.app.timers.is_registered(timer):
+        bpy.app.timers.unregister(timer)
 
 
 @contextmanager
@@ -138,6 +150,7 @@ def _update(choices: Choices) -> None:
     is_new = _Kept.shot is None or moved or _Kept.setup != _setup_key(choices)
     if key == _Kept.moves and not is_new:
         return
+    is_dragged = task == "TAKE" and not is_new and _Kept.moves is not None and _Kept.moves[0] == asked
     with as_seen(armature) if is_new or animated else nullcontext():
         if is_new:
             forget()
@@ -148,6 +161,11 @@ def _update(choices: Choices) -> None:
             _show_take(choices, _Kept.shot)
         elif _Kept.shot:
             _Kept.shot.forget_tracks()
+            if task == "TAKE":
+                _Kept.shot.keep_grips(is_dragged)
+            if is_dragged:
+                _cancel(settle)
+                bpy.app.timers.register(settle, first_interval=_RESTING)
             is_sketched = task == "TAKE" and choices.preview_mode == "ARRIVAL"
             (_show_grasp if is_sketched else _show_movement)(choices, _Kept.shot)
     _Kept.moves = key
@@ -320,8 +338,8 @@ def register() -> None:
 def unregister() -> None:
     for event, handler in _HANDLERS.items():
         getattr(bpy.app.handlers, event).remove(handler)
-    if bpy.app.timers.is_registered(refresh):
-        bpy.app.timers.unregister(refresh)
+    _cancel(refresh)
+    _cancel(settle)
     if hasattr(bpy.data, "scenes"):  # Blender hides its data while it starts or reloads add-ons
         stop()
     board.clear()

@@ -7,6 +7,7 @@ bpy = pytest.importorskip("bpy")
 
 from mathutils import Quaternion  # noqa: E402
 
+from blender_addon import preview  # noqa: E402
 from blender_addon.freshness import staleness  # noqa: E402
 from blender_addon.shown import board  # noqa: E402
 from motioncore.blender.rigs.keying.splices import fingerprint  # noqa: E402
@@ -144,6 +145,31 @@ def test_the_preview_plays_a_take_up_to_its_put_down(room, task):  # noqa: F811
         assert np.linalg.norm(hand - middle, axis=1).min() < 0.2
     ops.preview()
     assert all_keys() == before
+
+
+def test_a_dragged_thing_keeps_its_grip_and_at_rest_is_shown_as_it_will_be_taken(room):  # noqa: F811
+    def in_the_hand():
+        result = board.reach.result
+        (thing,), frame = result.things.values(), result.report.arrivals[0]
+        wrists = result.motion.positions[
+            frame, [result.motion.body.roles[f"{s}_wrist"] for s in ("left", "right")]
+        ]
+        assert result.report.reached
+        return min(wrists - thing.poses[frame, :3, 3], key=np.linalg.norm)
+
+    room.task, room.preview_mode = "TAKE", "PLAY"
+    ops.preview()
+    first = in_the_hand()
+    room.thing.location.x += 0.3
+    settle()
+    assert in_the_hand() == pytest.approx(first, abs=1e-4)
+    assert bpy.app.timers.is_registered(preview.settle)
+    preview.settle()
+    shown = board.reach.result.motion.positions
+    assert in_the_hand() != pytest.approx(first, abs=1e-3)
+    ops.preview()
+    ops.preview()
+    assert (board.reach.result.motion.positions == shown).all()
 
 
 def test_a_bone_that_is_keyed_already_is_kept_if_it_is_selected(settings):

@@ -135,7 +135,7 @@ class Handler:
         if stance:
             place, facing = raised(np.array([stance[0], cmath.rect(1, stance[1])]), 0.0)
             self._like = replace(self._like, stand_at=place, facing=facing)
-        self._uses = uses
+        self._uses, self._is_aside = uses, stance is not None
         self.shunned: list[Key] = []
         self.sites = Sites(now, self.thing, self.end, self._like)
 
@@ -205,13 +205,20 @@ class Handler:
         yield from both if not kind else ()
 
     def all_ends(self) -> Iterator[Ends]:
-        for chooser, hold in self.holds():
-            last = chooser.sites[-1].pose
-            end = self.end and self.thing.moved(last[:3, 3], last[:3, :3])
-            if ends := self._ends(hold, end, chooser.sites[0].heading, chooser.sites[-1].heading):
-                yield ends
+        before, now = (not self._is_aside and self.now.body.dragged) or ({}, {})
+        for ends in filter(None, self._tried(before.get(shape_of(self.thing)))):
+            now[shape_of(self.thing)] = ends
+            yield ends
 
-    def ends_like(self, other: Ends) -> Ends | None:
+    def _tried(self, last: Ends | None) -> Iterator[Ends | None]:
+        if last and (last.end is None) == (self.end is None):
+            yield self._ends_like(last)
+        for chooser, hold in self.holds():
+            pose = chooser.sites[-1].pose
+            end = self.end and self.thing.moved(pose[:3, 3], pose[:3, :3])
+            yield self._ends(hold, end, chooser.sites[0].heading, chooser.sites[-1].heading)
+
+    def _ends_like(self, other: Ends) -> Ends | None:
         """With its hold, and facing about as it does. The posture at a place that has not moved is kept."""
         first, last = other.taking.stand.heading, (other.putting or other.taking).stand.heading
         if not (self.end and other.end and np.allclose(self.end.pose, other.end.pose)):

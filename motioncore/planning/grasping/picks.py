@@ -80,10 +80,9 @@ def grips_for(walker: Walker, grasp: Grasp) -> list[Grip]:
     return [ends.hold.as_grip() for ends in islice(handler.all_ends(), _OFFERED)]
 
 
-def postures_for(walker: Walker, grasp: Grasp, kept: Ends | None) -> Ends | None:
-    """Those of the best grip, or of one that is `kept` if it still has any."""
-    handler = handler_of(start_of(walker, [grasp.thing]), *parts_of(grasp))
-    return (kept and handler.ends_like(kept)) or next(handler.all_ends(), None)
+def postures_for(walker: Walker, grasp: Grasp) -> Ends | None:
+    """Those of the best grip."""
+    return next(handler_of(start_of(walker, [grasp.thing]), *parts_of(grasp)).all_ends(), None)
 
 
 def _check_place(now: Situation, end: Thing, scenery: Scenery | None) -> None:

@@ -37,6 +37,7 @@ from motioncore.reference.style import Style
 from motioncore.reference.swings import contacts_at
 from motioncore.scene.ground import Ground
 from motioncore.scene.obstacles import Obstacle, Scenery
+from motioncore.scene.things import Shape
 from motioncore.skeleton.vectors import UP, rotation
 
 FURTHEST_WALK = 10.0  #: metres
@@ -63,6 +64,8 @@ class Walker:
         slowness: How much longer everything takes for what it carries.
         leans: Whether its pelvis rolls on its seat.
         margin: The least metres by which its weight is inside flat feet.
+        dragged: While a user drags, by each thing's shape: how the last update took it, which is tried
+            first; and how this one does.
     """
 
     def __init__(
@@ -79,6 +82,7 @@ class Walker:
         performer = self.performer = predictor.performer
         self.predictor, self.manner, self.body, self.slowness = predictor, manner, performer.body, 1.0
         self.margin, self.leans = 0.0, False
+        self.dragged: tuple[Mapping[Shape, Any], dict[Shape, Any]] | None = None
         obstacles = performer.scenery.obstacles if performer.scenery else ()
         ground = Ground(obstacles, performer.stance.origin[2], self.body.stature, wanted)
         self.soles, self.seated = Soles(self.body, ground), performer.stance.seated

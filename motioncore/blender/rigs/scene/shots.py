@@ -35,11 +35,9 @@ from motioncore.planning.actor import Actor, predictor_of, walker_of
 from motioncore.planning.adapt import adapt
 from motioncore.planning.grasping.carrying import closed_on
 from motioncore.planning.grasping.grip import Grip, Hold
-from motioncore.planning.grasping.handler import Ends
 from motioncore.planning.grasping.picks import grips_for, postures_for
 from motioncore.planning.poses import Pose
 from motioncore.reference.fingers import with_hands_at_ease
-from motioncore.scene.things import shape_of
 from motioncore.skeleton.timing import frames_of_motion
 from motioncore.takes.layering import layered
 from motioncore.takes.take import Take
@@ -91,7 +89,6 @@ class Shot(Staging):
         self._posed_by = action.name if is_users and not self._clip else None
         self._actor = self._actor_from(past if past and not self._clip else self.start)
         self.seated = predictor_of(self._actor).performer.stance.seated
-        self._sketched: tuple[object, Ends] | None = None
 
     def _at_the_start(self) -> AbstractContextManager[Any]:
         is_there = self.frame == bpy.context.scene.frame_current
@@ -239,17 +236,15 @@ class Shot(Staging):
         grasp = replace(taking.grasp(self.rig, self._obstacles), grip=taking.grip, hand=taking.hand)
         return grips_for(walker_of(self._actor), grasp)
 
+    def keep_grips(self, keeps: bool) -> None:
+        """Whether the next solve has the last one's grips while they do: a drag is then quick and steady."""
+        walker = walker_of(self._actor)
+        walker.dragged = walker.dragged[1] if keeps and walker.dragged else {}, {}
+
     def sketch(self, taking: Taking) -> Sketch | None:
-        """With the last one's grip while that does, so that a drag is quick. None without postures."""
-        grasp = taking.grasp(self.rig, self._obstacles)
-        kept = (
-            self._sketched[1]
-            if self._sketched and self._sketched[0] == (taking, shape_of(grasp.thing))
-            else None
-        )
-        if (ends := postures_for(walker_of(self._actor), grasp, kept)) is None:
+        """None without postures."""
+        if (ends := postures_for(walker_of(self._actor), taking.grasp(self.rig, self._obstacles))) is None:
             return None
-        self._sketched = (taking, shape_of(grasp.thing)), ends
         taken, put = (key and closed_on(key.arrival.pose, ends.hold) for key in (ends.taking, ends.putting))
         assert taken is not None
         return Sketch(taken, put, ends.hold)
