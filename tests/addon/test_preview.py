@@ -48,6 +48,19 @@ def test_play_keeps_its_first_frame_and_reach_keeps_what_was_shown(settings):
     assert np.abs(heads(settings.armature, ["hand.R", "head"], range(1, 50)) - shown).max() < 0.1 * MM
 
 
+def test_a_preview_that_ends_with_the_body_turned_round_leaves_no_keys(settings):
+    settings.preview_mode, settings.feet = "PLAY", "FREE"
+    ops.preview()
+    for place in ((-0.3, 2.0, 1.1), (0.6, 2.0, 1.1)):
+        settings.target.location = place
+        event_loop()
+        bpy.context.scene.frame_set(len(board.reach.result.motion))
+    hips = settings.armature.pose.bones["hips"]
+    hips.rotation_quaternion = -hips.rotation_quaternion
+    ops.preview()
+    assert not bpy.data.actions
+
+
 def test_playback_hides_no_drag_and_calls_for_no_solving_itself(settings):
     scene, settings.preview_mode = bpy.context.scene, "GHOST"
     for frame, x in ((1, 0), (50, 1)):

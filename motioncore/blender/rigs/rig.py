@@ -98,6 +98,7 @@ class Rig:
             raise MotioncoreError(f"the armature {armature.name!r}: {error}") from None
         self.armature = armature
         self._poser = Poser(self._anatomy, armature, generated)
+        self._previewed: tuple[Channels, Floats] = {}, np.empty(0)
         self._reader = Reader(self._anatomy, generated)
 
     @property
@@ -176,6 +177,7 @@ class Rig:
         action = action or bpy.data.actions.new("Reach Preview")
         fill(action, self.armature, channels, times)
         assign(ExitStack(), self.armature, action)
+        self._previewed = channels, times
         return action
 
     def write(

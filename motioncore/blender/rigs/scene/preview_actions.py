@@ -6,15 +6,14 @@ from typing import Any
 import bpy
 import numpy as np
 
-from motioncore.blender.rigs.keying.actions import assign, playing_strips
+from motioncore.blender.rigs.keying.actions import assign, fill, playing_strips
 from motioncore.blender.rigs.keying.splices import add_changed_keys
 from motioncore.blender.rigs.reading.bones import CHANNELS, SavedPose
 from motioncore.blender.rigs.rig import Rig
 from motioncore.body.motion import Motion
-from motioncore.errors import MotioncoreError
 
 _BEFORE, _PLAYS = "motioncore_preview", "motioncore_plays"
-_shown: list[tuple[int, Rig, Motion, int]] = []  # what the last action was filled with
+_shown: list[tuple[int, Any, Any]] = []  # what the last action was filled with
 
 
 def is_preview(action: Any) -> bool:
@@ -30,7 +29,7 @@ def show_preview(rig: Rig, motion: Motion, start: int) -> None:
         before = _state(rig)
         action = rig.preview(motion, start=start)
         action[_BEFORE] = before
-    action[_PLAYS], _shown[:] = True, [(action.session_uid, rig, motion, start)]
+    action[_PLAYS], _shown[:] = True, [(action.session_uid, *rig._previewed)]
 
 
 def hold_preview(rig: Rig, motion: Motion, index: int) -> None:
@@ -75,12 +74,12 @@ def _keys_set_meanwhile(armature: Any, action: Any) -> Any:
     """As an action, or None."""
     own, filled = bpy.data.actions.new(f"{armature.name}Action"), None
     if _PLAYS in action:
-        try:
-            _, rig, motion, start = next(each for each in _shown if each[0] == action.session_uid)
-            filled = rig.preview(motion, action.copy(), start=start)
-        except (StopIteration, MotioncoreError):  # after an undo there is no telling its keys from ours
+        # They are not worked out again: a quaternion's sign would follow the pose that is now shown.
+        shown = [each[1:] for each in _shown if each[0] == action.session_uid]
+        if not shown:  # after an undo there is no telling its keys from ours
             bpy.data.actions.remove(own)
             return None
+        fill(filled := action.copy(), armature, *shown[0])
     count = add_changed_keys(own, armature, action, filled)
     bpy.data.batch_remove([each for each in (filled, None if count else own) if each])
     return own if count else None
