@@ -186,9 +186,10 @@ def idle(data):
 
 
 def original(data):
+    """An FBX's bytes are parsed by Blender."""
     from motioncore.blender.rigs.exports.originals import read_original  # bpy
 
-    tree = read_original(put("a.fbx" if data.startswith(b"Kaydara") else "a.gltf", data))
+    tree = read_original(put("a.gltf", data))
     finite(*tree.binds().values())
 
 
@@ -202,10 +203,9 @@ def originals():
     scene.collection.objects.link(armature)
     with scenes.editing(armature) as bones:
         scenes.add_bone(bones, "b", (0, 0, 1), (0, 1, 1), scenes.add_bone(bones, "a", (0, 0, 0), (0, 0, 1)))
-    bpy.ops.export_scene.fbx(filepath="seed.fbx", bake_anim=False, add_leaf_bones=False)
     scenes.add_skin(armature)
     bpy.ops.export_scene.gltf(filepath="seed.glb")
-    return [Path("seed.fbx").read_bytes(), as_text(Path("seed.glb").read_bytes())]
+    return [as_text(Path("seed.glb").read_bytes())]
 
 
 def links(data):

@@ -32,6 +32,8 @@ _DAMAGE = (
     OSError,
     ValueError,
     ArithmeticError,
+    MemoryError,  # Blender's parser believes the counts in an FBX
+    RecursionError,
     LookupError,
     TypeError,
     AttributeError,
