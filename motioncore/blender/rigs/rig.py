@@ -19,6 +19,7 @@ from motioncore.blender.rigs.keying.actions import (
     change,
     fill,
     held_object,
+    moving_curves_alone,
     played_frames,
     playing_strips,
     thin,
@@ -261,7 +262,9 @@ class Rig:
                     meant = with_frames(motion, motion.rotations[frames], motion.translations[frames])
                     return self._reader.read(armature, times[frames].tolist(), place, meant)
 
-                played = with_frames(motion, *self._reader.read(armature, times.tolist(), place, motion))
+                with moving_curves_alone(armature):
+                    arrays = self._reader.read(armature, times.tolist(), place, motion)
+                played = with_frames(motion, *arrays)
                 if tolerance:
                     joints = self._poser.joints()
                     played = reduce_keys(play, played, channels, joints, place.size, result, tolerance)

@@ -12,7 +12,7 @@ import bpy
 import numpy as np
 
 from motioncore._arrays import Floats
-from motioncore.blender.rigs.keying.actions import change
+from motioncore.blender.rigs.keying.actions import change, moving_curves_alone
 from motioncore.blender.rigs.reading.bones import (
     bones_alone,
     metres_per_unit,
@@ -20,7 +20,6 @@ from motioncore.blender.rigs.reading.bones import (
     visiting,
 )
 from motioncore.blender.rigs.reading.playback import playback
-from motioncore.blender.rigs.scene.objects import is_animated
 from motioncore.formats.node_trees import Node, NodeTree, inverse, lengthened, parts_of, scales_of
 from motioncore.skeleton.vectors import rigid, rotation
 
@@ -63,25 +62,31 @@ def fill_clips(
                 undo.enter_context(bones_alone(armature))
             for k, strip in enumerate(strips):
                 change(undo, strip, mute=k != own)
+            for armature in armatures:
+                undo.enter_context(moving_curves_alone(armature))
             played = _played(sources.values(), spans[own])
         clip.times = clip.times[0] + scene_frame_time() * np.arange(len(spans[own]))
         worlds: dict[Node, Floats] = {}
         for node in tree.downwards():
             above = worlds[node.parent] if node.parent else np.eye(4)[None]
             if node not in sources:
-                worlds[node] = above @ node.own
+                fixed = clip.tracks.get(node, node.own[None])[:1]
+                worlds[node] = above @ fixed
+                if node in clip.tracks:
+                    clip.tracks[node] = np.broadcast_to(fixed, (len(clip.times), 4, 4))
                 continue
             thing, bone = sources[node]
             world = played[thing, ""] @ played[thing, bone] if bone else played[thing, ""]
             turn = axes.get("BONE" if bone else thing.type, axes[""])
             worlds[node] = Y_UP @ lengthened(world, metres_per_unit()) @ turn
-            if len(track := _track(above, worlds[node])) > 1 or node in clip.tracks:
+            track = _track(above, worlds[node])
+            if node in clip.tracks or np.abs(track - node.own).max() > _NOISE * np.abs(node.own).max():
                 clip.tracks[node] = np.broadcast_to(track, (len(clip.times), 4, 4))
 
 
 def _sources(tree: NodeTree) -> dict[Node, _Source]:
-    """By name; a bone and an object may have the same. A skin has no keys, as its bones place it."""
-    objects, found = {each.name: each for each in bpy.context.scene.objects}, dict[Node, _Source]()
+    """By name; a bone and an object may have the same. A skin needs no keys, as its bones place it."""
+    objects, found = {each.name: each for each in bpy.context.scene.objects}, dict[Any, _Source]()
     for node in tree.downwards():
         above = found[node.parent][0] if node.parent in found else None
         is_named = above and above.type == "ARMATURE" and node.name in above.data.bones
@@ -89,18 +94,27 @@ def _sources(tree: NodeTree) -> dict[Node, _Source]:
             found[node] = above, node.name
         elif node.name in objects and not (node.is_skin or node.is_bone):
             found[node] = objects[node.name], ""
-    return found
+    return {
+        node: own for node, own in found.items() if own[0].pose or not _rides(own[0], found.get(node.parent))
+    }
+
+
+def _rides(thing: Any, holder: _Source | None) -> bool:
+    """Whether it is fixed to what holds it in the file."""
+    parent = thing.parent and (thing.parent, thing.parent_bone if thing.parent_type == "BONE" else "")
+    is_rigid = thing.parent_type in ("OBJECT", "BONE") and not (thing.parent and thing.parent.type == "CURVE")
+    return (
+        is_rigid and parent == holder and not (thing.animation_data or thing.constraints or thing.rigid_body)
+    )
 
 
 def _played(sources: Iterable[_Source], frames: range) -> dict[_Source, Floats]:
-    """(frames, 4, 4), or one for what stands still.
+    """(frames, 4, 4).
 
     An object's in the world, and a bone's in its armature.
     """
-    things = {thing for thing, _ in sources}
-    moving = [each for each in things if each.pose or each.parent or each.constraints or is_animated(each)]
-    played = {(thing, ""): np.array([thing.matrix_world]) for thing in things}
-    for thing, (worlds, table) in zip(moving, playback(moving, frames), strict=True):
+    things, played = list({thing for thing, _ in sources}), {}
+    for thing, (worlds, table) in zip(things, playback(things, frames), strict=True):
         played[thing, ""] = worlds
         for number, bone in enumerate(thing.pose.bones if thing.pose else ()):
             played[thing, bone.name] = table[:, number].reshape(-1, 4, 4).swapaxes(1, 2)

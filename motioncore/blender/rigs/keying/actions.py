@@ -1,7 +1,7 @@
 """Keys in bulk, and how an action is given to an object, from Blender 4.2 to 5."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from math import dist, isnan
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from motioncore._arrays import Floats, Ints
 from motioncore.blender.rigs.keying.cubics import handles_of
 from motioncore.blender.rigs.keying.poser import Channels
-from motioncore.blender.rigs.reading.bones import CHANNELS
+from motioncore.blender.rigs.reading.bones import CHANNELS, go_to
 
 _SLOTTED = bpy.app.version >= (4, 4)
 FREE = 0  #: the handle type, as foreach_set takes it
@@ -177,6 +177,26 @@ def playing_strips(armature: Any) -> list[Any]:
     data = armature.animation_data
     tracks = data.nla_tracks if data and data.use_nla else ()
     return [strip for track in tracks if not track.mute for strip in track.strips]
+
+
+@contextmanager
+def moving_curves_alone(armature: Any) -> Iterator[None]:
+    """Meanwhile curves of one key hold their values unplayed.
+
+    Blender looks up each curve's path in each frame.
+    """
+    data = armature.animation_data
+    with ExitStack() as undo:
+        if (
+            data
+            and data.action
+            and not (data.action.library or data.use_tweak_mode or playing_strips(armature))
+        ):
+            go_to(bpy.context.scene.frame_current + bpy.context.scene.frame_subframe)
+            for curve in own_curves(data):
+                if len(curve.keyframe_points) == 1 and not curve.modifiers:
+                    change(undo, curve, mute=True)
+        yield
 
 
 def change(undo: ExitStack, owner: Any, **settings: Any) -> None:
