@@ -10,7 +10,6 @@ import multiprocessing
 import os
 import resource
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -64,9 +63,7 @@ def reach_over(file):
 def grasp_in(file):
     """After the recording the figure stands on, or it would come back through the thing."""
     once = mc.retarget(resampled(mc.load(data.shared(TAKE)), 1 / RATE), mc.figure()).motion
-    end = lengthened(
-        once.cut(len(once) - RATE // 2, len(once) - 1), int(file.stem.lstrip("L")) - len(once) + RATE // 2
-    )
+    end = lengthened(once.cut(len(once) - RATE // 2, len(once) - 1), int(file.stem) - len(once) + RATE // 2)
     parts = once.cut(0, len(once) - RATE // 2 - 1), end
     take = with_frames(
         once,
@@ -82,29 +79,26 @@ def reaches_and_an_idle(file):
     assert mc.Actor(take, idle=take).reach(take.at(0.3, 0.4, 1.3)).report.reached
 
 
-def _on_the_character(file):
+def retarget_to_gltf(file):
+    run("retarget", data.shared(CHARACTER), "--clip", file, "--whole", "--out", file.with_suffix(".glb"))
+
+
+def the_add_on(file):
+    """Find Grabs, a moved handle, Key Take with its usual tolerance, and Export Shot as FBX."""
     import bpy
 
-    from motioncore.blender import Rig, files
+    import blender_addon
+    from motioncore.blender import files
 
-    files.open_scene(data.shared(CHARACTER)).render.fps = RATE
-    rig = Rig(files.find_armature(None))
-    result = mc.retarget(mc.load(file), rig.rest())
-    bpy.context.scene.frame_end = len(result.motion)
-    return files, rig, result
-
-
-def key_and_export(file):
-    files, rig, result = _on_the_character(file)
-    written = rig.write(result, start=1)
-    assert written.report.reached, written.report.reason
-    for suffix in (".glb", ".fbx", ".vrma"):
-        files.save_scene(file.with_suffix(suffix), rig, [written.action])
-
-
-def key_with_few_keys(file):
-    _, rig, result = _on_the_character(file)
-    assert rig.write(result, start=1, tolerance=0.003).report.reached
+    scene, buttons = files.open_scene(data.shared(CHARACTER)), bpy.ops.motioncore
+    blender_addon.register()
+    scene.render.fps, scene.frame_end, settings = RATE, int(file.stem), scene.motioncore
+    settings.armature, settings.take_source, settings.take_file = files.find_armature(None), "FILE", str(file)
+    buttons.find_grabs()
+    settings.grabs[0].handle.location.z += 0.003
+    buttons.key_take()
+    assert settings.reached, settings.report
+    buttons.export_shot(filepath=str(file.with_suffix(".fbx")))
 
 
 WORK = (
@@ -116,14 +110,15 @@ WORK = (
     reach_over,
     grasp_in,
     reaches_and_an_idle,
-    key_and_export,
-    key_with_few_keys,
+    retarget_to_gltf,
+    the_add_on,
 )
 
 
 def _measure(work, file, answer):
     work(file)
-    answer.send((time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3))
+    used = [resource.getrusage(whose) for whose in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    answer.send((sum(own.ru_utime + own.ru_stime for own in used), max(own.ru_maxrss for own in used) / 1e3))
     os._exit(0)  # bpy may hang at exit
 
 
