@@ -155,6 +155,8 @@ def _export_glb(path: Path, name: str, spans: Sequence[range], strips: Sequence[
             export_anim_single_armature=False,
             export_anim_slide_to_zero=True,
             export_frame_step=step,
+            export_morph_animation=step
+            == 1,  # keys of a still shape would overrule the face that a game sets
         )
     file = Gltf.read(path)
     if (metres_per_unit(), render.fps_base) != (1, 1):
