@@ -119,10 +119,12 @@ class Leaf(Shape):
         return Mesh(self.corners, np.zeros(len(self.faces), int))
 
     def gaps(self, pose: Floats, points: Floats) -> Floats:
-        own = (points - pose[..., None, :3, 3]) @ pose[..., :3, :3]
+        poses = pose.reshape(-1, 4, 4)
+        own = points.reshape(len(poses), points.size // 3 // max(len(poses), 1), 3)
+        own = (own - poses[:, None, :3, 3]) @ poses[:, :3, :3]
         flat, far = np.ascontiguousarray(own).reshape(-1, 3), 1e3
         depths = self._mesh.depths(flat, np.full(len(flat), far), self.bounds[1] + 1.0)[0]
-        return far - depths.reshape(own.shape[:-1])
+        return far - depths.reshape(points.shape[:-1])
 
 
 class Track(NamedTuple):
