@@ -1,8 +1,10 @@
 """The legs' inverse kinematics in closed form. It works on rotations, so it has no gimbal lock."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from motioncore._arrays import Floats
+from motioncore._arrays import Floats, Ints
 from motioncore._kernels import legs
 from motioncore._kernels.hips import sinking
 from motioncore.body.anatomy import Anatomy
@@ -46,15 +48,25 @@ def with_feet_at(motion: Motion, places: Floats, turns: Floats) -> Motion:
 
 def with_toes_bent(motion: Motion, bends: Floats) -> Motion:
     """Up by (frames, 2) radians more."""
-    body, rotations = anatomy_of(motion), motion.rotations.copy()
-    for foot, side in enumerate(SIDES):
-        for toe in body.treads[side].toes:
-            ankle, above = body.reference.rotations[
-                0, [body.roles[f"{side}_ankle"], body.skeleton.parents[toe]]
-            ]
-            axis = above.T @ ankle @ body.feet[side].frame[:, 0]
-            rotations[:, toe] = rotation(np.outer(bends[:, foot], axis)) @ rotations[:, toe]
+    rotations, (toes, feet, axes) = motion.rotations.copy(), _toe_hinges(anatomy_of(motion))
+    rotations[:, toes] = rotation(bends.take(feet, 1)[..., None] * axes) @ rotations.take(toes, 1)
     return with_frames(motion, rotations, motion.translations)
+
+
+@lru_cache(maxsize=32)
+def _toe_hinges(body: Anatomy) -> tuple[Ints, Ints, Floats]:
+    """The toes' joints, their feet, and their axes in their parents'."""
+    own, rest = (
+        [(toe, foot) for foot, side in enumerate(SIDES) for toe in body.treads[side].toes],
+        body.reference.rotations[0],
+    )
+    across = [rest[body.roles[f"{side}_ankle"]] @ body.feet[side].frame[:, 0] for side in SIDES]
+    toes, feet = np.array(own, int).reshape(-1, 2).T
+    return (
+        toes,
+        feet,
+        np.reshape([across[foot] @ rest[body.skeleton.parents[toe]] for toe, foot in own], (-1, 3)),
+    )
 
 
 def overstretch(hips: Floats, ankles: Floats, longest: Floats | float) -> Floats:

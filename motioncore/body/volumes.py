@@ -64,9 +64,9 @@ class Volumes:
         )
         return ends.reshape(len(motion), -1, 2, 3)
 
-    def distances(self, motion: Motion) -> Floats:
+    def distances(self, motion: Motion, frames: Ints | slice = slice(None)) -> Floats:
         """(frames, pairs), between the rods."""
-        return kinematics.rod_distances(self.placed(motion), self.pairs)
+        return kinematics.rod_distances(self.placed(motion)[frames], self.pairs)
 
 
 def _scaled(forward: float, radius: float, front: float, back: float) -> tuple[float, float]:

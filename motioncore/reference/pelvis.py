@@ -85,7 +85,9 @@ def over_the_feet(
 def _heel_rises(motion: Motion, tracks: FootTracks) -> Floats | None:
     """What takes the strain off an ankle that would bend too far; None if none does."""
     body, width = anatomy_of(motion), 0.08 / motion.frame_time
-    bends = motion.angles[:, [body.channels.index(f"{side}_ankle.flexion") for side in SIDES]]
+    bends = motion.angles.take([body.channels.index(f"{side}_ankle.flexion") for side in SIDES], 1)
+    if bends.max() < _ANKLE_GIVES:
+        return None
     beyond = np.maximum(bends - np.maximum(bends[[0, -1]].max(axis=0), _ANKLE_GIVES), 0.0) * ~tracks.aloft
     if beyond.max() < math.radians(1):
         return None

@@ -103,7 +103,7 @@ def schedule_of(
     sets_off = end - scale * reaching if swings and usual - reaching > _JOINING else 0.0
     recovered = ease(times / (min(end, scale * recovering) if sets_off else end))
     settled = max([sets_off + 0.3 * (end - sets_off), *(each.lands for each in swings)])
-    lifted = np.tile(ease((times - settled) / (end - settled)), (2, 1)).T
+    lifted = ease((times - settled) / (end - settled))[:, None].repeat(2, axis=1)
     if not swings:
         lifted[:, np.greater(present.stand.heels, present.resting)] = recovered[:, None]
     arms = [shares := np.clip((times - sets_off) / (end - sets_off), 0, 1), recovered]

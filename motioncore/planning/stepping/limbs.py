@@ -32,7 +32,8 @@ def limbs_apart(limits: Limits, soles: Soles, aloft: Flags) -> Rule:
     """Fingers may stay as near as they start, and legs as they are while both feet are down."""
     volumes, legs, capsules = _volumes(limits.clearance.model, soles)
     gaps = np.minimum(volumes.gaps, volumes.distances(frame_of(limits.motion, 0))[0])
-    standing = legs.distances(limits.motion)[~aloft.any(axis=1)].min(axis=0, initial=np.inf)
+    down = np.flatnonzero(~(aloft[:, 0] | aloft[:, 1]))
+    standing = legs.distances(limits.motion, down).min(axis=0, initial=np.inf)
     gaps[: len(standing)] = np.minimum(gaps[: len(standing)], standing)
     return Rule(Apart(capsules, gaps, 0, len(aloft) - 1), Fault(Why.BODY), 5.0)
 

@@ -68,15 +68,16 @@ def over_the_floor(
 
 def _with_ankles_loose(motion: Motion, tracks: FootTracks, ranges: Ranges) -> tuple[Motion, FootTracks]:
     """A foot in the air turns no further than its ankle lets it, and its toes come up by what it hangs."""
-    angles, body = motion.angles, anatomy_of(motion)
-    ankles = np.array([body.where(f"{side}_ankle") for side in SIDES])
-    loose, within = tracks.aloft @ ankles, np.clip(angles, ranges.lower, ranges.upper)
+    body = anatomy_of(motion)
+    channels = np.flatnonzero(body.where("*_ankle"))
+    own, lower, upper = motion.angles.take(channels, 1), ranges.lower[channels], ranges.upper[channels]
+    if not (strain := np.maximum(np.maximum(lower - own, own - upper), 0.0)).any():
+        return motion, tracks
+    loose, width = tracks.aloft.take(body.where("right_ankle")[channels], 1), _LIFTING / motion.frame_time
     # What it is strained by on the floor fades in the air, or the solve would meet a corner.
-    if (strain := np.abs(angles - within) * (ankles.any(axis=0) & ~loose)).any():
-        width = _LIFTING / motion.frame_time
-        strain = smooth(running_max(strain, round(3 * width)), width)
-        within = np.clip(angles, ranges.lower - strain, ranges.upper + strain)
-    within = np.where(loose, within, angles)
+    strain = smooth(running_max(strain * ~loose, round(3 * width)), width)
+    angles, within = motion.angles, motion.angles.copy()
+    within[:, channels] = np.where(loose, np.clip(own, lower - strain, upper + strain), own)
     if (within == angles).all():
         return motion, tracks
     more = np.maximum(angles - within, 0.0)[:, [body.channels.index(f"{s}_ankle.flexion") for s in SIDES]]
@@ -138,7 +139,8 @@ def _skids(ground: Ground, motion: Motion, side: str, height: float) -> Floats:
     )
     lowest = (points[..., 2] - ground.rises(points)).min(axis=1) - ground.floor
     touches = (lowest < height) & (lowest > -2 * height)  # a sole far under the ground is only a guess at one
-    return np.abs(np.diff(level(points), axis=0)).min(axis=1) * (touches[1:] & touches[:-1])
+    places = level(points)
+    return np.abs(places[1:] - places[:-1]).min(axis=1) * (touches[1:] & touches[:-1])
 
 
 def stubs(ground: Ground, motion: Motion) -> Finding:
