@@ -24,6 +24,7 @@ from motioncore.skeleton.vectors import ease, sample
 
 _SMOOTHING = 0.06  # seconds
 _TRAILING, _LEADING, _ABOUT = 0.22, 0.2, 1.0  # seconds: by which, and within which of a beat
+_ROUNDING = 0.3, 1.5  # of a porch's seconds from its beat, between which a hand rounds the edge
 _STILL = 0.15  # seconds: in less there is no time to settle
 
 
@@ -102,6 +103,10 @@ def _slides(legs: Sequence[Leg]) -> Iterator[tuple[int, Floats]]:
                 first, last = sorted(max(frame + way * round(seconds / frame_time), 0) for seconds in span)
                 change[:-3] = wrapped(change[:-3])
                 yield first, np.outer(ease(np.linspace(0, 1, max(last - first + 1, 2))), way * change)
+            if porch.rounding is not None:
+                ends = (frame + way * round(share * porch.seconds / frame_time) for share in _ROUNDING)
+                first, last = sorted(min(max(end, 0), legs[-1].held_until) for end in ends)
+                yield first, np.outer(np.sin(np.linspace(0, np.pi, last - first + 1)) ** 2, porch.rounding)
 
 
 def _sips(legs: Sequence[Leg]) -> Iterator[tuple[int, Floats]]:

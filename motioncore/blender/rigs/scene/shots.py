@@ -156,11 +156,7 @@ class Shot(Staging):
             )
         result = self._performed(cues, back)
         timed = self._timed(cues, result.report.arrivals)
-        if timed != list(cues):
-            result = self._acted(timed, back)
-            if any(fault.why is Why.SHORT_OF_TIME for fault in faults_of(result)):  # by a slower choice
-                result = self._acted(timed := self._timed(cues, result.report.arrivals), back)
-            result = self._accepted(result)
+        result = result if timed == list(cues) else self._performed(timed, back)
         if not poses or not result.report.reached:
             return result
         last = self.frame + len(result.motion) - 1
@@ -186,16 +182,10 @@ class Shot(Staging):
         return round(getattr(cue.beat, "hold", 0.0) / self.start.frame_time)
 
     def _performed(self, cues: Sequence[Cue], back: bool, poses: Sequence[Pose] = ()) -> Result:
-        return self._accepted(self._acted(cues, back, poses))
-
-    def _acted(self, cues: Sequence[Cue], back: bool, poses: Sequence[Pose] = ()) -> Result:
+        """What the user must change is an error, so that nothing is keyed."""
         with self._at_the_start():
             beats = list(self._beats(cues, self._obstacles))
-        return self._actor.perform(beats, back=back, poses=poses)
-
-    def _accepted(self, result: Result) -> Result:
-        """What the user must change is an error, so that nothing is keyed."""
-        rate = 1 / self.start.frame_time
+        result, rate = self._actor.perform(beats, back=back, poses=poses), 1 / self.start.frame_time
         for fault in faults_of(result):
             if fault.why is Why.POSE:
                 causes = "; ".join(dict.fromkeys(own.phrase() for own in faults_of(result)[1:]))
