@@ -39,7 +39,8 @@ def reference_of(start: Present, stops: Sequence[Stop]) -> Reference:
     legs, pose = legs_of(start, stops), start.pose
     frames = legs[-1].held_until + 1
     _limits.at_most(_limits.SOLVED_FRAMES, frames, "frames in the action", "make it in parts")
-    if len(legs) == 1 and len(legs[0].motion) == frames and not legs[0].stop.porches[0]:
+    rise = start.soles.rise(pose)
+    if len(legs) == 1 and len(legs[0].motion) == frames and not (rise or legs[0].stop.porches[0]):
         return Reference(legs[0].motion, legs[0].motion.angles, legs[0].tracks, legs)
     postures = _added(
         [*((leg.first, _postures(leg.motion)) for leg in legs), *_slides(legs), *_sips(legs)], frames
@@ -48,6 +49,9 @@ def reference_of(start: Present, stops: Sequence[Stop]) -> Reference:
         _added([(leg.first, getattr(leg.tracks, name)) for leg in legs], frames)
         for name in ("places", "pitches", "bends")
     )
+    if rise:  # a movement with steps is laid out from the floor's level
+        higher = pose.positions[0, pose.body.roles["pelvis"], 2] - postures[0, -1]
+        postures[:, -1], places[..., 2] = postures[:, -1] + higher, places[..., 2] + higher
     angles = postures[:, :-3]
     turns, aloft = np.tile(legs[0].tracks.turns[0], (frames, 1, 1, 1)), np.zeros((frames, 2), bool)
     for leg, rests_from in zip(legs, [0, *(leg.arrival for leg in legs)], strict=False):

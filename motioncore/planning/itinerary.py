@@ -1,7 +1,7 @@
 """Chooses a way to do each beat, and another where the solve finds no motion for it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -47,8 +47,9 @@ def perform(
 
     Poses change no choice, since they were made on the frames that those give.
     """
-    walker = with_seats(walker, beats)
-    walker = walker.climbing_to([finite("the place", beat.place) for beat in beats if isinstance(beat, Go)])
+    places = [finite("the place", beat.place) for beat in beats if isinstance(beat, Go)]
+    walker = walker.descending_to(_places_of(beats), min([0.0, *(z for place in places for z in place[2:])]))
+    walker = with_seats(walker, beats).climbing_to(places)
     posed = frames_of_poses(poses, walker.start.pose.frame_time)
 
     def arrivals(own: Sequence[Beat]) -> list[float]:
@@ -219,6 +220,17 @@ class Itinerary:
         self._sound = {j: own for j, own in self._sound.items() if j <= k}
         self._plan_on()
         return True
+
+
+def _places_of(beats: Sequence[Beat]) -> Iterator[Floats]:
+    for beat in beats:
+        if isinstance(beat, Step):
+            yield from (goal.target for goal in goals_of(beat, "wrist", math.inf))
+        if isinstance(beat, Pick | Grasp | Open):
+            yield beat.thing.pose[:3, 3]
+        if isinstance(beat, Go | Put | Grasp | Sit):
+            place = beat.seat if isinstance(beat, Sit) else beat.place
+            yield from () if place is None else [np.asarray(place, float)]
 
 
 def _place_of(now: Situation, beat: Beat | None = None) -> Floats | None:

@@ -15,6 +15,7 @@ from motioncore.skeleton.vectors import UP, unit
 RISER, GOING = 0.135, 0.115  #: the most that a step may rise, and the least depth of its tread
 _WIDTH, _LANDING = 0.17, 0.35  # the least of a tread; and the depth from which it is none
 _FLUSH, _GAP, _HEADROOM = 0.004, 0.05, 0.6  # of one level; between two treads; and over one
+_KERB = 0.04
 _SPACING, _MOST_POINTS, _PIECE = 0.025, 400, 0.08
 _AROUND = np.array([(np.cos(angle), np.sin(angle), 0.0) for angle in np.arange(8) * np.pi / 4])
 
@@ -104,6 +105,29 @@ def _lie_on(points: Floats, tread: Tread, stature: float) -> Flags:
         Scenery([top_of(tread)]).mesh.heights(places, tread.height - stature, tread.height + stature)
         > tread.height - stature
     )
+
+
+def kerbs_round(obstacles: Sequence[Obstacle], place: Floats, stature: float) -> list[Obstacle]:
+    """Low walls along the edges of the level that a place lies on; none if it lies on no obstacle."""
+    height, near = float(place[2]), 3 * _FLUSH * stature
+    levels = (own for each in obstacles for own in _levels(each, stature) if abs(own[2] - height) < near)
+    if not (treads := [Tread(*own, np.zeros((0, 3)), 0.0) for own in levels]):
+        return []
+    tops = Scenery([*map(top_of, treads)]).mesh
+
+    def heights(points: Floats) -> Floats:
+        places = np.ascontiguousarray(points[..., :2]).reshape(-1, 2)
+        return tops.heights(places, height - stature, height + near).reshape(points.shape[:-1])
+
+    if heights(place + _GAP * stature * _AROUND).max() < height - near:
+        return []
+    kerbs = []
+    for brink in filter(None, (brinks_of(tread, heights, stature) for tread in treads)):
+        tall = height + _KERB * stature * (brink.vertices[:, 2:] > height - near)
+        kerbs.append(
+            Obstacle(f"the edge of {brink.name}", np.hstack([brink.vertices[:, :2], tall]), brink.faces)
+        )
+    return kerbs
 
 
 def top_of(tread: Tread) -> Obstacle:

@@ -52,3 +52,12 @@ def test_a_seat_at_an_empty_is_previewed(room):
     settle()
     posed = room.armature.evaluated_get(bpy.context.evaluated_depsgraph_get()).pose
     assert posed.bones["thigh.L"].head[2] == pytest.approx(0.53, abs=0.02)
+
+
+def test_a_character_that_stands_on_a_dais_steps_down_from_it(room):
+    solid(box("Dais", (-3.8, -0.8, 0), (-2.2, 0.8, 0.18)))
+    room.armature.location, room.target = (-3, 0, 0.18), empty("Bell", (-3, -2.2, 1.2))
+    bpy.context.view_layer.update()
+    ops.reach()
+    first, last = heads(room.armature, ["foot.L"], [room.beats[0].first, room.beats[0].last])[:, 0, 2]
+    assert room.reached and first - last == pytest.approx(0.18, abs=0.01)

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 from motioncore import _limits
 from motioncore._arrays import Floats
 from motioncore.body.anatomy import size_of
+from motioncore.body.legs import shifted
 from motioncore.body.motion import Motion, with_postures
 from motioncore.body.roles import OTHER_SIDE
 from motioncore.mom.goals import Goal, track
@@ -37,6 +38,7 @@ from motioncore.reference.style import Style
 from motioncore.reference.swings import contacts_at
 from motioncore.scene.ground import Ground
 from motioncore.scene.obstacles import Obstacle, Scenery
+from motioncore.scene.stairs import kerbs_round
 from motioncore.scene.things import Shape
 from motioncore.skeleton.vectors import UP, rotation
 
@@ -44,6 +46,7 @@ FURTHEST_WALK = 10.0  #: metres
 _PROPPING_UNDER = 0.25  # statures of a target's height
 _WELL_INSIDE = 0.03  # statures: a body that takes or puts a thing must be able to turn back from there
 ON_IT = 0.05  #: statures within which a place is on a surface
+_RAISED = 0.015  # statures of a floor over another
 _SLOWING = 1.6  # of the time, for a load as heavy as the body
 
 
@@ -84,14 +87,40 @@ class Walker:
         self.margin, self.leans = 0.0, False
         self.dragged: tuple[Mapping[Shape, Any], dict[Shape, Any]] | None = None
         obstacles = performer.scenery.obstacles if performer.scenery else ()
-        ground = Ground(obstacles, performer.stance.origin[2], self.body.stature, wanted)
+        self._wanted, origin = wanted, performer.stance.origin
+        ground = Ground(obstacles, origin[2], self.body.stature, wanted)
         self.soles, self.seated = Soles(self.body, ground), performer.stance.seated
         self.start = Present.of(start, frame, self.soles, manner.free)
         if manner.free and frame == 0 and performer.limits.balance.margins[0] < 0:
             self.start = self.start._replace(guessed=True)  # nobody stands so, unless on the move
         self.idle, self.start = idle, idle.standing(self.start)
         self.carriage = Carriage(performer.start, performer.limits, self.start, self.soles, manner.gait)
-        self.floor = Floor(ground.walls, self.soles, self.body.stature)
+        kerbs = kerbs_round(obstacles, origin, self.body.stature) if self._is_over(self._lowest) else []
+        self.floor = Floor([*ground.walls, *kerbs], self.soles, self.body.stature)
+
+    @property
+    def _lowest(self) -> float:
+        return min(self.body.floor, 0.0)
+
+    def _is_over(self, level: float) -> bool:
+        """Whether it could walk off whatever it stands on."""
+        performer, is_free = self.performer, self.manner.free and not self.seated
+        return bool(is_free and performer.scenery and self.soles.floor > level + _RAISED * self.body.stature)
+
+    def descending_to(self, places: Iterable[Floats], level: float) -> "Walker":
+        """One whose floor is lower, if any place lies off the level of the start, and ground leads down."""
+        if not self._is_over(level := min(level, self._lowest)):
+            return self
+        assert self.performer.scenery is not None
+        near, spots = _RAISED * self.body.stature, np.array([place[:2] for place in places]).reshape(-1, 2)
+        low, mesh = self.soles.floor - near, self.performer.scenery.mesh
+        if (mesh.heights(spots, low, low + 2 * near) > low).all():
+            return self
+        (predictor, *others), origin = self._arguments, self.performer.stance.origin
+        pose = shifted(self.performer.start, (level - origin[2]) * UP[None])
+        other = Walker(predictor.from_pose(pose), *others, [*self._wanted, origin])
+        is_on_it = abs(other.floor.height_under(origin) - origin[2]) < near
+        return other if is_on_it else self
 
     def over(self, place: Floats) -> bool:
         """Whether a place that is given with its height lies over the ground, and not on it."""
@@ -100,12 +129,12 @@ class Walker:
     def furnished(self, more: Sequence[Obstacle]) -> "Walker":
         own, scenery = copy(self.predictor), self.performer.scenery
         own.performer = self.performer.among(Scenery([*(scenery.obstacles if scenery else ()), *more]))
-        return Walker(own, *self._arguments[1:])
+        return Walker(own, *self._arguments[1:], self._wanted)
 
     def climbing_to(self, places: Sequence[Floats]) -> "Walker":
         """One for whom a stool or a step under any of them is ground. Another goes round such things."""
         wanted = [place for place in places if self.over(place)]
-        return Walker(*self._arguments, wanted) if wanted else self
+        return Walker(*self._arguments, [*self._wanted, *wanted]) if wanted else self
 
     @property
     def tempo(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from motioncore._arrays import Floats
 from motioncore.body.grounding import sunk_skin
 from motioncore.body.motion import Motion
+from motioncore.body.roles import SIDES
 from motioncore.body.stance import Stance
 from motioncore.mom.faults import MISS_M, ORIENTATION_MISS_DEG
 from motioncore.mom.report import FOOT_SLIDE_M, Report, Result, measured_on
@@ -47,7 +48,12 @@ def verify(result: Result, played: Motion, armature: Any, tolerance: float) -> R
         or report.foot_slide_m > max(FOOT_SLIDE_M, meant.foot_slide_m + MISS_M)
         or (report.orientation_miss_deg or 0) > (meant.orientation_miss_deg or 0) + ORIENTATION_MISS_DEG
     )
-    floor = min(played.body.floor, Stance.of(played, seated=False).origin[2])
+    ankles = result.motion.positions[:, [played.body.roles[f"{side}_ankle"] for side in SIDES], 2]
+    stances = (
+        Stance.of(played, seated=False),
+        Stance.of(result.motion, int(ankles.max(axis=1).argmin()), False),
+    )
+    floor = min(played.body.floor, *(stance.origin[2] for stance in stances))  # it may have gone downstairs
     if meant.reached and (sunk := sunk_skin(played, floor)):
         return replace(report, reached=False, stopped_by=("floor",), reason=f"As Blender plays it, {sunk}.")
     if meant.reached and (sunk := sunk_skin(played, floor, own_excused=False)):
