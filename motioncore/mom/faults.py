@@ -53,6 +53,7 @@ class Why(Enum):
     WALLED_IN = "obstacle", "it is walled in: no place to stand leads to it{named}"
     SHORT_OF_TIME = "time", "it cannot be done by {name} s; it takes about {amount:.1f} s"
     NOT_IN_TIME = "search", "no motion found that takes {amount:g} s; leave the duration open"
+    RUNS = "balance", "the body starts at a run, of {amount:.1f} m/s; start where it walks or stands"
     NO_STANCE = "search", "no motion found from the stances that are allowed"
     CROWDED = "search", "no motion found among the obstacles{named}"
     # With a seat.

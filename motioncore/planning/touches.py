@@ -30,6 +30,7 @@ from motioncore.scene.stairs import GOING, RISER
 
 _FURTHEST_PLANTED, _HIGHEST = 0.7, 1.15  # statures
 _MOST_KEYS, _MOST_SOLVED, _MOST_AT_A_PLACE = 40, 4, 2
+_FROUDE = 0.5  # speed squared over gravity and the leg, above which people run
 _KNEELING = 1.25  # times as long
 
 
@@ -223,7 +224,7 @@ def cause_of(now: Situation, walker: Walker, aim: Aim, wishes: Wishes, has_stanc
     floor, present, point = walker.floor, now.present, aim.point
     if point[2] < floor.height_under(point):
         return Fault(Why.FLOOR)
-    if fault := starts_inside(now):
+    if fault := starts_inside(now) or (_running(now) if has_stance else None):
         return fault
     if floor.scenery and not has_stance:
         if wishes.stand_at is not None:
@@ -249,6 +250,11 @@ def starts_inside(now: Situation) -> Fault | None:
     performer = now.body.performer
     _, room, name = performer.limits.among(performer.scenery).clearance.room(now.body.start.pose)
     return Fault(Why.STARTS_INSIDE, name or "") if room < -GIVE else None
+
+
+def _running(now: Situation) -> Fault | None:
+    speed = abs(now.present.velocity)
+    return Fault(Why.RUNS, amount=speed) if speed**2 > _FROUDE * 9.81 * now.body.soles.leg else None
 
 
 def barrier(walker: Walker, start: complex, end: complex, otherwise: Why) -> Fault:
@@ -286,7 +292,7 @@ def walks(now: Situation, go: Go, failures: Sequence[Fault]) -> Options:
             )
         ]
     if failures or walker.floor.scenery is None:
-        yield staying(now, *failures[:1] or [Fault(Why.FORBIDDEN_STEPS)])
+        yield staying(now, _running(now) or next(iter(failures), Fault(Why.FORBIDDEN_STEPS)))
     elif not has_room:
         yield staying(now, Fault(Why.NO_ROOM, walker.floor.between(place, walker.floor.at(place, 0.0))))
     else:

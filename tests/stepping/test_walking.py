@@ -11,7 +11,7 @@ import motioncore as mc
 from motioncore import ergonomics
 from motioncore._kernels import routes
 from motioncore.body.legs import shifted
-from motioncore.body.motion import repeat_frame
+from motioncore.body.motion import frames_of, repeat_frame
 from motioncore.planning.actor import walker_of
 from motioncore.planning.stepping.shoes import scuffs
 from motioncore.reference.swings import tracks_in
@@ -211,3 +211,12 @@ def test_a_foot_in_the_air_that_grazes_the_floor_is_a_fault(over, skids):
     glide = shifted(still, np.linspace((0, 0, 0), (0.009, 0, 0), 4))
     tracks = tracks_in(still, walker_of(free()).soles)._replace(aloft=np.ones((4, 2), bool))
     assert bool(scuffs(Ground([], 0.0, 1.75), tracks, glide).faults) == skids
+
+
+def test_a_start_at_a_run_is_named_as_the_cause():
+    quick = frames_of(mc.Actor(mc.figure()).perform([mc.Go([0, -8, 0])]).motion, slice(0, None, 3))
+    actor, ahead = mc.Actor(quick, frame=30), quick.positions[30, 0, 1] - 3
+    speed = np.linalg.norm(quick.positions[30, 0] - quick.positions[27, 0]) / (3 * quick.frame_time)
+    for beat in (mc.Step([0, ahead, 1.2]), mc.Go([0, ahead, 0])):
+        report = actor.perform([beat]).report
+        assert not report.reached and f"starts at a run, of {int(speed)}." in report.reason

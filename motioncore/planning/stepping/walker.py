@@ -116,9 +116,9 @@ class Walker:
         low, mesh = self.soles.floor - near, self.performer.scenery.mesh
         if (mesh.heights(spots, low, low + 2 * near) > low).all():
             return self
-        (predictor, *others), origin = self._arguments, self.performer.stance.origin
+        origin = self.performer.stance.origin
         pose = shifted(self.performer.start, (level - origin[2]) * UP[None])
-        other = Walker(predictor.from_pose(pose), *others, [*self._wanted, origin])
+        other = Walker(self.predictor.from_pose(pose), *self._arguments[1:], [*self._wanted, origin])
         is_on_it = abs(other.floor.height_under(origin) - origin[2]) < near
         return other if is_on_it else self
 
