@@ -5,7 +5,15 @@ import sys
 from pathlib import Path
 
 SUPPORT = {"__main__", "peers", "timing", "workloads"}
-BY_NAME_ONLY = {"grasp_scenes", "hand_overs", "pick_ups", "rebuilt_characters", "sets", "study_properties"}
+BY_NAME_ONLY = {
+    "grasp_scenes",
+    "hand_overs",
+    "long_takes",
+    "pick_ups",
+    "rebuilt_characters",
+    "sets",
+    "study_properties",
+}
 MOMENTUM = Path(__file__).parents[1] / ".venv-momentum/bin/python"  # `make benchmarks` sets it up
 
 names = sys.argv[1:] or sorted(

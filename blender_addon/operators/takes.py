@@ -37,12 +37,12 @@ def _remove_handle(scene: Any, index: int) -> None:
     scene.motioncore.grabs.remove(index)
 
 
-def _remember(context: Any, edit: TakeEdit) -> None:
+def _remember(context: Any, armature: Any) -> None:
     """Keying makes another action active, and the next edit must start from this one again."""
-    settings, armature = context.scene.motioncore, edit.rig.armature
+    settings = context.scene.motioncore
     settings.armature = armature
     if settings.take_source == "OWN" and settings.take_action is None:
-        settings.take_action = armature.animation_data.action
+        settings.take_action = getattr(armature.animation_data, "action", None)
 
 
 class FindGrabs(OnCharacter, Operator):
@@ -53,7 +53,7 @@ class FindGrabs(OnCharacter, Operator):
     def run(self, context: Any, choices: Choices) -> None:
         edit = choices.take_edit()
         grabs = edit.grabs()
-        _remember(context, edit)
+        _remember(context, edit.rig.armature)
         while context.scene.motioncore.grabs:
             _remove_handle(context.scene, 0)
         for grab in grabs:
@@ -77,7 +77,7 @@ class AddGrab(OnCharacter, Operator):
         if any(handle.frame == frame for handle in choices.handles()):
             raise mc.MotioncoreError(f"frame {frame} has a handle already")
         grab = edit.grab_at(frame, None)
-        _remember(context, edit)
+        _remember(context, edit.rig.armature)
         _add_handle(context, edit, grab)
 
 
@@ -105,7 +105,7 @@ class KeyTake(OnCharacter, Operator):
     avoid_set: flag("Avoid the Set", "Without Obstacles, it must go into nothing that is shown", True)
 
     def run(self, context: Any, choices: Choices) -> None:
-        _remember(context, choices.take_edit())
+        _remember(context, choices.character())
         self.action_name = self.name or "Take"
         self.key(context, choices, "EDIT")
 
