@@ -71,6 +71,9 @@ def test_a_cycle_s_report_is_of_its_own_frames():
 
 def test_a_carton_leaves_a_cage_without_a_jerk():
     study = Study.load(data.shared("../cases/studies/carton_jerk.toml"))
+    back = box("back", [(-0.41, 1.11, 0.15), (0.41, 1.13, 1.8)])  # or the worker walks round to that side
+    cage = replace(study.workstation, obstacles=[*study.workstation.obstacles, back])
+    study = replace(study, workstation=cage)
     result, (facts,) = (
         study.replay(study.people[0], study.job.moves[0])[0],
         study.run().job["moves"][0]["people"],
