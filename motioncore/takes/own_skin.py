@@ -43,7 +43,7 @@ def out_of_its_skin(motion: Motion) -> Motion:
     limits = Limits.around(swung, Stance.of(swung, seated=False)).keeping(clearance)
     free = body.adaptable & body.where("*_clavicle", "*_shoulder", "*_elbow", "neck*", "head")
     led = eased_into(limits.with_margins(np.full(len(motion), -1e9)), inside | shifts.any(axis=(1, 2)), free)
-    return _without_jolts(led, motion)
+    return off_the_floor(_without_jolts(led, motion), body.floor)
 
 
 def _without_jolts(led: Motion, motion: Motion) -> Motion:
@@ -63,8 +63,7 @@ def _without_jolts(led: Motion, motion: Motion) -> Motion:
         return led
     shares = np.clip(smooth(1.0 * running_max(jolts, round(3 * width)), width), 0.0, 1.0)[:, None]
     change = wrapped(led.angles - motion.angles)
-    spread = with_postures(motion, postures_of(led.angles + shares * (smooth(change, width) - change)))
-    return off_the_floor(spread, motion.body.floor)
+    return with_postures(motion, postures_of(led.angles + shares * (smooth(change, width) - change)))
 
 
 def in_its_skin(motion: Motion) -> Fault | None:
