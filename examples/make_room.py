@@ -105,12 +105,17 @@ def add_things():
     add("Book", (-1.95, 0.4, 0.55), ("Blue", block(0.13, 0.035, 0, 0.2)))
 
 
+def node_of(owner, kind):
+    if bpy.app.version < (5, 0):  # later ones always use nodes, and warn of this
+        owner.use_nodes = True
+    return next(node for node in owner.node_tree.nodes if node.type == kind)
+
+
 def save_room(path):
     bpy.ops.wm.read_factory_settings(use_empty=True)
     scene = bpy.context.scene
     for name, colour in COLOURS.items():
-        (material := bpy.data.materials.new(name)).use_nodes = True
-        shader = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
+        shader = node_of(material := bpy.data.materials.new(name), "BSDF_PRINCIPLED")
         shader.inputs["Base Color"].default_value = material.diffuse_color = (*colour, 1)
     add_furniture()
     add_things()
@@ -118,10 +123,8 @@ def save_room(path):
         scene.collection.objects.link(lamp := bpy.data.objects.new(name, bpy.data.lights.new(name, kind)))
         lamp.data.energy, lamp.data.shadow_soft_size = energy, 0.3
         lamp.location, lamp.rotation_euler = place, (0.8, 0, 0.8)
-    scene.world = bpy.data.worlds.new("Sky")
-    scene.world.use_nodes, scene.view_settings.view_transform = True, "Standard"
-    sky = next(node for node in scene.world.node_tree.nodes if node.type == "BACKGROUND")
-    sky.inputs["Color"].default_value = (0.35, 0.38, 0.42, 1)
+    scene.world, scene.view_settings.view_transform = bpy.data.worlds.new("Sky"), "Standard"
+    node_of(scene.world, "BACKGROUND").inputs["Color"].default_value = (0.35, 0.38, 0.42, 1)
     bpy.ops.wm.save_as_mainfile(filepath=str(Path(path).resolve()))
 
 

@@ -10,7 +10,7 @@ import motioncore as mc  # noqa: E402
 from motioncore.blender import Rig, add_reach, files  # noqa: E402
 from motioncore.body.body import anatomy_of  # noqa: E402
 from tests.blender import rebuilds  # noqa: E402
-from tests.blender.can import faults_of, skin_in, take_the_can  # noqa: E402
+from tests.blender.can import PLACE, faults_of, skin_in, take_the_can  # noqa: E402
 from tests.blender.rebuilds import PARTS, SIDES, built, changed, drawn  # noqa: E402
 from tests.blender.scenes import span  # noqa: E402
 from tests.support.data import shared  # noqa: E402
@@ -91,7 +91,11 @@ def test_cupped_hands_without_finger_bones_take_a_wide_tin_between_them():
         for knuckle in body.fingers[side]:
             body.merge(knuckle)
     report = take_the_can(built(body), scale=(3.5, 2.4, 1))
-    assert faults_of(report).keys() <= {"grip", "reason"} and report.reached, report.reason
+    assert report.reached, report.reason
+    skin = skin_in([1 + report.arrivals[1]])[0]
+    assert bpy.data.objects["Can"].matrix_world.translation[:] == pytest.approx(PLACE, abs=0.002)
+    radii = np.linalg.norm((skin - PLACE)[np.abs(skin[:, 2] - PLACE[2]) < 0.06, :2] / (0.105, 0.072), axis=1)
+    assert radii.min() == pytest.approx(1, abs=0.05)  # the skin is on the tin's side
 
 
 @pytest.mark.parametrize("path", MIXAMO)
