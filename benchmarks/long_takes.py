@@ -115,6 +115,10 @@ WORK = (
 )
 
 
+def _write(file):
+    lengthened(resampled(mc.load(data.shared(TAKE)), 1 / RATE), int(file.stem)).save(file)
+
+
 def _measure(work, file, answer):
     work(file)
     used = [resource.getrusage(whose) for whose in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
@@ -135,11 +139,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="of the work; by default all")
     parser.add_argument("--frames", type=int, default=600 * RATE)
-    options, take = parser.parse_args(), resampled(mc.load(data.shared(TAKE)), 1 / RATE)
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder, f"{frames}.bvh") for frames in (options.frames // 10, options.frames)]
         for file in files:
-            lengthened(take, int(file.stem)).save(file)
+            cost(_write, file)  # not here, since a process inherits its parent's peak of memory
         for work in (each for each in WORK if each.__name__ in options.names or not options.names):
             short, long = (cost(work, file) for file in files)
             for what, ratio, own in zip(
