@@ -194,7 +194,12 @@ Obstacles = Annotated[
     ),
 ]
 Clear = Annotated[
-    bool, Option("--clear", help="With a clip, also keep the arms out of the body.", rich_help_panel=_LIMITS)
+    bool | None,
+    Option(
+        "--clear/--no-clear",
+        help="With a clip, keep the arms out of the body, as by default.",
+        rich_help_panel=_LIMITS,
+    ),
 ]
 Feet = Annotated[
     Literal[_options.Feet, "paper"] | None,

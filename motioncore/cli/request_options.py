@@ -36,7 +36,7 @@ class RequestOptions:
     weights: o.Weights = None
     ranges: o.Ranges = None
     obstacles: o.Obstacles = None
-    clear: o.Clear = False
+    clear: o.Clear = None
     feet: o.Feet = None
     stand_at: o.StandAt = None
     facing: o.Facing = None

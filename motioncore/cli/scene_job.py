@@ -138,7 +138,7 @@ class _Keyed:
         scenery = _scenery(rig, request, job.collection)
         if source and not past and has_skin(start) and request.feet != "paper":
             source = cleared(transfer(source, start, hand=request.one_hand, frame_time=start.frame_time))
-            result = replace(request, clear=True).solve(source, None, rig.from_world, scenery)
+            result = request.solve(source, None, rig.from_world, scenery)
         else:
             result = request.solve(source, start, rig.from_world, scenery)
         motion, hand = result.motion, request.one_hand or (source.hand if source else "right")

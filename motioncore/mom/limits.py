@@ -207,6 +207,11 @@ class Limits:
         return kept
 
     @cached_property
+    def clear(self) -> "Limits":
+        """With the arms kept out of the body, as far as the motion keeps them."""
+        return self.keeping(Clearance.holding(self.motion, self.stance.origin[2], clear=True))
+
+    @cached_property
     def without_arms(self) -> "Limits":
         """With the arms free to pass through obstacles."""
         return self.keeping(self.clearance.without_arms())

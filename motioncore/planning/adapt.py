@@ -11,7 +11,6 @@ from motioncore.body.body import anatomy_of
 from motioncore.body.reach import Reach, stance_of
 from motioncore.body.roles import OTHER_SIDE
 from motioncore.errors import MotioncoreError, require_choice
-from motioncore.mom.clearance import Clearance
 from motioncore.mom.contacts import ONE_FOOT, PLANTED, standing_or_seated
 from motioncore.mom.goals import Goal, track
 from motioncore.mom.intrusions import held_inside, unless
@@ -19,7 +18,7 @@ from motioncore.mom.landing import land
 from motioncore.mom.limits import Limits
 from motioncore.mom.plan import Plan
 from motioncore.mom.ranges import range_table, weight_vector
-from motioncore.mom.report import Result
+from motioncore.mom.report import Result, failed, faults_of
 from motioncore.mom.source import Source
 from motioncore.scene.obstacles import Obstacle, Scenery
 from motioncore.skeleton.vectors import as_rotation
@@ -38,7 +37,7 @@ def adapt(
     ranges: Mapping[str, tuple[float, float]] | None = None,
     balance_margin: float | None = None,
     obstacles: Sequence[Obstacle] | None = None,
-    clear: bool = False,
+    clear: bool | None = None,
     feet: str = "planted",
     move_times: bool = True,
     thresholds: Thresholds = PAPER_THRESHOLDS,
@@ -53,7 +52,8 @@ def adapt(
         ranges: Radians (lowest, highest) in place of the default ranges, keyed in the same way.
         balance_margin: Metres that the centre of mass keeps from the edge of the feet; 0.02 for an adult.
         obstacles: What the body must not touch. If it would, the hand is steered round them.
-        clear: Whether the arms are likewise kept out of the body itself, as they always are with obstacles.
+        clear: Whether the arms are likewise kept out of the body itself. By default they are, but for
+            the "paper" feet; and with obstacles always.
         feet: "planted" holds both in every frame. "paper" rescales the legs and holds the left foot.
         move_times: Whether Eq. 7 also moves the segment boundaries in time.
         thresholds: When an angle counts as moving; see `Thresholds`.
@@ -62,15 +62,32 @@ def adapt(
     goals = goals_for(reach, checked("the target", target, 3), as_rotation(orientation))
     stiffness, scenery = weight_vector(anatomy_of(reach.motion), weights), Scenery.of(obstacles)
     result = land(Plan(source, goals, stiffness, bool(move_times)))
-    if not (clear or scenery):
+    if not keeps_clear(bool(scenery) or clear, feet):
         return result
-    if feet != "planted":
+    result = cleared(result, source, goals, stiffness, scenery)
+    return unless(result, held_inside(result.motion, scenery, reach.seated)) if scenery else result
+
+
+def keeps_clear(clear: bool | None, feet: str) -> bool:
+    if clear and feet != "planted":
         raise MotioncoreError("obstacles and clear need planted feet")
+    return feet == "planted" if clear is None else bool(clear)
+
+
+def cleared(
+    result: Result, source: Source, goals: Sequence[Goal], weights: Floats, scenery: Scenery | None = None
+) -> Result:
+    """Only an obstacle is an excuse to be less smooth than the source."""
+    limits = source.limits.clear.among(scenery)
+    if not (scenery or limits.clearance.touches(result.motion)):
+        return result
     from motioncore.planning.steering import keep_clear  # large, and a plain reach starts sooner without it
 
-    limits = source.limits.keeping(Clearance.holding(reach.motion, stance_of(reach).origin[2], clear=True))
-    result = keep_clear(result, limits.among(scenery), goals, stiffness)
-    return unless(result, held_inside(result.motion, scenery, reach.seated))
+    if scenery:
+        return keep_clear(result, limits, goals, weights)
+    steered = keep_clear(result, limits, goals, weights, smooth_as=source)
+    # Of a target that could not be had even through the body, that is the cause.
+    return steered if steered.report.reached or result.report.reached else failed(steered, *faults_of(result))
 
 
 def goals_for(reach: Reach, target: Floats, orientation: Floats | None = None) -> list[Goal]:

@@ -102,17 +102,23 @@ def led_to(
     if plain is None or not (plain.report.reached or is_legal(direct.source)):
         source = _made_legal(direct, goals, weights)
         if source is None or _is_blocked(limits, source.motion):
-            return _steered(limits, direct.reference, goals, weights, longer)
+            return _steered(limits, led_round(limits, direct.reference, goals, weights, longer))
         plain = land(Plan(source, goals, weights, move_times))
     return keep_clear(plain, limits, goals, weights, longer)
 
 
 def keep_clear(
-    result: Result, limits: Limits, goals: Sequence[Goal], weights: Floats, longer: Longer | None = None
+    result: Result,
+    limits: Limits,
+    goals: Sequence[Goal],
+    weights: Floats,
+    longer: Longer | None = None,
+    smooth_as: Source | None = None,
 ) -> Result:
     """A result that was landed without regard to obstacles: steered, or as it is with its clearance."""
     if _is_blocked(limits, result.motion):
-        return _steered(limits, postures_in(limits, result.motion), goals, weights, longer)
+        way = postures_in(limits, result.motion)
+        return _steered(limits, led_round(limits, way, goals, weights, longer, smooth_as))
     if not limits.clearance.scenery:
         return result
     _, room, name = limits.clearance.room(frame_of(result.motion, 0))
@@ -152,21 +158,32 @@ def _is_blocked(limits: Limits, motion: Motion) -> bool:
     return limits.clearance.touches(motion) and not limits.clearance.touches(frame_of(motion, 0))
 
 
-def _steered(
-    limits: Limits, reference: Floats, goals: Sequence[Goal], weights: Floats, longer: Longer | None
-) -> Result:
-    result = led_round(limits, reference, goals, weights, longer)
+def _steered(limits: Limits, result: Result) -> Result:
     return labelled(result, technique="steered", structure_kept=False, notes=(*limits.notes, _STEERED))
 
 
 def led_round(
-    limits: Limits, reference: Floats, goals: Sequence[Goal], weights: Floats, longer: Longer | None = None
+    limits: Limits,
+    reference: Floats,
+    goals: Sequence[Goal],
+    weights: Floats,
+    longer: Longer | None = None,
+    smooth_as: Source | None = None,
 ) -> Result:
-    """A legal motion that ends as near the goals as any that is found. `weights` are Eq. 6's."""
+    """A legal motion that ends as near the goals as any that is found. `weights` are Eq. 6's.
+
+    With `smooth_as`, a way round that turns more sharply than that source allows is none.
+    """
     direct, result = Timeline(limits, reference, weights, goals), None
     if (final := _arrival(direct)) is not None:
         timeline = _way_round(limits, _ending_in(direct, final), goals, longer)
         result = verify(timeline, settled(timeline))
+    if (
+        result
+        and smooth_as
+        and (sharpest_turns(result.motion.positions, smooth_as.stride) > smooth_as.allowed_turns).any()
+    ):
+        result = None
     if result is None or not keeps_limits(timeline, result):
         timeline = _cut_short(direct)
         result = verify(timeline, settled(replace(timeline, goals=(), as_given=(True, False))))

@@ -141,7 +141,9 @@ def test_a_seat_holds_the_pelvis_and_the_legs():
 def test_any_target_gets_a_legal_motion_and_a_true_report(step):
     reach = source()
     result = mc.adapt(reach, reach.target + step)
-    checks.assert_keeps_constraints(reach.motion, result.motion.rotations, result.motion.translations)
+    checks.assert_keeps_constraints(
+        reach.motion, result.motion.rotations, result.motion.translations, result.report
+    )
     assert np.abs(checks.feet(result.motion) - checks.feet(reach.motion)).max() < 0.002
     assert np.abs(result.motion.positions[0] - reach.motion.positions[0]).max() < 1e-4
     assert result.report.reached == (

@@ -16,9 +16,9 @@ NAMES = data.clip_names()
 
 
 @cache
-def results(name):
+def results(name, clear=None):
     reach = data.reach(name)
-    return [(target, mc.adapt(reach, target)) for target in data.six_targets(reach)]
+    return [(target, mc.adapt(reach, target, clear=clear)) for target in data.six_targets(reach)]
 
 
 def assert_sound(name, target, result, folder):
@@ -27,7 +27,8 @@ def assert_sound(name, target, result, folder):
     figures = judge.adapted(data.clip(name), judge.read_bvh(folder / "out.bvh"), data.in_file_units(target))
     assert not judge.faults(figures), figures
     assert figures["miss_cm"] == pytest.approx(100 * result.report.miss_m, abs=1e-3)
-    checks.assert_keeps_constraints(data.reach(name).motion, rotations, translations)
+    assert result.report.structure_kept != (result.report.technique == "steered")
+    checks.assert_keeps_constraints(data.reach(name).motion, rotations, translations, result.report)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -41,7 +42,10 @@ def test_its_own_end_point_gives_the_recording_back(name, tmp_path):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_reached_is_sound_and_refused_is_still_legal(name, tmp_path):
-    for target, result in results(name):
+    for target, result in [
+        *results(name, False),
+        *(each for each in results(name) if each[1].report.technique),
+    ]:
         report = result.report
         assert (
             report.reached == (report.miss_m <= 0.001) == (report.reason is None) == (not report.stopped_by)
@@ -52,9 +56,30 @@ def test_reached_is_sound_and_refused_is_still_legal(name, tmp_path):
             result if report.reached else labelled(result, miss_m=0.0),
             tmp_path,
         )
-        assert report.miss_m < 0.25  # nearer than the recording's 30 cm
+        assert report.miss_m < 0.25 or report.technique  # nearer than the recording's 30 cm
         if target[2] < 0:
             assert report.stopped_by == ("floor",)
+
+
+def test_no_forearm_goes_through_a_leg_unless_that_is_asked_for():
+    def gap(motion):
+        """In statures, between the bones."""
+        at = {role: motion.positions[:, joint] for role, joint in motion.body.roles.items()}
+        bones = [
+            (f"{side}_{a}", f"{side}_{b}")
+            for side in ("left", "right")
+            for a, b in (("hip", "knee"), ("knee", "ankle"))
+        ]
+        legs = np.vstack([np.linspace(at[a], at[b], 15) for a, b in bones])
+        arm = np.linspace(at["right_elbow"], at["right_wrist"], 10)
+        return np.linalg.norm(legs[:, None] - arm, axis=3).min() / motion.body.stature
+
+    plain, clear = (
+        min(gap(result.motion) for name in NAMES for _, result in results(name, own) if result.report.reached)
+        for own in (False, None)
+    )
+    print(plain, clear)
+    assert plain < 0.02 and clear > 0.035
 
 
 def test_most_targets_are_reached():
@@ -66,7 +91,7 @@ def test_as_good_as_slsqp():
     pairs = [
         (result.report, reference.slsqp(analyse(data.reach(name)), data.reach(name), target))
         for name in NAMES
-        for target, result in results(name)
+        for target, result in results(name, clear=False)
     ]
     solved = [(report, cost) for report, cost in pairs if cost is not None]
     ratios = [report.cost / cost for report, cost in solved if report.reached]
@@ -90,7 +115,7 @@ def test_a_neighbour_reaches_each_end_point(name, tmp_path):
 @pytest.mark.parametrize("name", data.clip_names("garza")[::9])
 def test_the_legs_are_where_slsqp_puts_them_in_every_frame(name):
     reach = data.reach(name)
-    result = mc.adapt(reach, data.six_targets(reach)[2])
+    result = mc.adapt(reach, data.six_targets(reach)[2], clear=False)
     theirs = reference.slsqp_planted(analyse(reach), result.motion.angles[-1])
     assert (
         np.degrees(

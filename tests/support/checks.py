@@ -23,8 +23,12 @@ def assert_in_range(body, angles, source_angles):
         assert angles[:, index].max() <= max(high, source_angles[:, index].max()) + 1e-6, name
 
 
-def assert_keeps_constraints(source, rotations, translations):
-    """Range, balance, strings, and the angles that pass through."""
+def assert_keeps_constraints(source, rotations, translations, report=None):
+    """Range, balance, strings, and the angles that pass through.
+
+    A `report` of a steered arm excuses the strings; and if it stopped short, the times of those angles.
+    """
+    steered = report is not None and report.technique == "steered"
     body = source.body
     angles, recorded = reference.angles_of(body, rotations), reference.angles_of(body, source.rotations)
     assert_in_range(body, angles, recorded)
@@ -32,9 +36,16 @@ def assert_keeps_constraints(source, rotations, translations):
     assert (margins >= np.minimum(source.balance_margins, 0.02) - 2e-4).all()
     for index, name in enumerate(body.channels):
         if name not in body.ranges:
-            assert np.abs(angles[:, index] - recorded[:, index]).max() < 1e-6, name
+            if steered and not report.reached:
+                assert (
+                    np.ptp(np.append(angles[:, index], recorded[:, index]))
+                    < np.ptp(recorded[:, index]) + 1e-3
+                ), name
+            else:
+                assert np.abs(angles[:, index] - recorded[:, index]).max() < 1e-6, name
         elif (
-            not name.split(".")[0].endswith(LEGS) and np.abs(angles[:, index] - recorded[:, index]).max() > 0
+            not (steered or name.split(".")[0].endswith(LEGS))
+            and np.abs(angles[:, index] - recorded[:, index]).max() > 0
         ):
             strings = [reference.smsr(table[:, index], source.frame_time)[0] for table in (angles, recorded)]
             assert strings[0] == strings[1], name

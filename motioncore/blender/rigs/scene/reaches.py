@@ -15,7 +15,7 @@ from motioncore.blender.rigs.keying.actions import playing_strips
 from motioncore.blender.rigs.keying.layers import Beneath
 from motioncore.blender.rigs.reading.bones import scene_frame_time, visiting
 from motioncore.blender.rigs.rig import Rig, Written, write_over
-from motioncore.blender.rigs.scene.clear_poses import arms_cleared, at_ease, cleared, has_skin
+from motioncore.blender.rigs.scene.clear_poses import arms_cleared, at_ease, cleared
 from motioncore.blender.rigs.scene.objects import obstacles_of, the_set
 from motioncore.body.grounding import on_its_soles
 from motioncore.body.motion import Motion, with_frames
@@ -125,7 +125,7 @@ def _from_standing(
         source = source.motion.reach(frames, source.hand, effector or "", seated=source.seated)
     own = cleared(transfer(source, with_hands_at_ease(posture), hand=hand, frame_time=posture.frame_time))
     if feet in (None, "planted"):
-        return adapt(own, goal, obstacles=scenery, clear=has_skin(own.motion))
+        return adapt(own, goal, obstacles=scenery)
     actor = Actor(own.motion, own, effector=own.effector, seated=own.seated, obstacles=scenery, feet=feet)
     return actor.reach(goal, own.hand)
 

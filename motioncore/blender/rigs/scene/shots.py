@@ -12,7 +12,7 @@ from motioncore.blender.rigs.keying.activations import key_activations
 from motioncore.blender.rigs.keying.layers import Beneath
 from motioncore.blender.rigs.reading.bones import visiting
 from motioncore.blender.rigs.rig import Rig, Written, write_over
-from motioncore.blender.rigs.scene.clear_poses import cleared, has_skin
+from motioncore.blender.rigs.scene.clear_poses import cleared
 from motioncore.blender.rigs.scene.cues import Cue, Move, Setup
 from motioncore.blender.rigs.scene.grasps import Taking
 from motioncore.blender.rigs.scene.kept_poses import KeptPose
@@ -277,6 +277,5 @@ class Shot(Staging):
             goal.target,
             orientation=goal.orientation,
             obstacles=self._obstacles,
-            clear=has_skin(clip.motion),
         )
         return join([(result, step.hold)], None)
