@@ -140,6 +140,8 @@ def _ways_out(
     gaps = floor.distances(tips + min(_TIPS * stature, max(rise, 0.0)) * UP, tips + rise * UP, _TIPS)[0].min(
         axis=1
     )
+    if is_free[0] and gaps[0] >= 0.99 * floor.distances(tips[0], tips[0], _TIPS)[0].min() > 0:
+        return ways[0], False, rise  # beside a wall they come no nearer than they end
     way = ways[(is_free & (gaps >= 0.99 * gaps[is_free].max())).argmax()]
     if rise < 0 and way.any():
         both = np.array([way, way + _ARC * np.linalg.norm(way, axis=1, keepdims=True) * UP])
