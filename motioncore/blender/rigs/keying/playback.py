@@ -30,10 +30,8 @@ def strays_of(played: Motion, meant: Motion) -> Floats:
 
 
 def limits_broken(report: Report) -> set[str]:
-    """By frames that Blender plays. A string is no limit of a body, and `structure_kept` tells of it."""
-    return (
-        set(report.stopped_by) - {"structure"} - ({"range"} if report.range_margin_deg > -_ROUNDED else set())
-    )
+    """By frames that Blender plays."""
+    return set(report.stopped_by) - ({"range"} if report.range_margin_deg > -_ROUNDED else set())
 
 
 def verify(result: Result, played: Motion, armature: Any, tolerance: float) -> Report:

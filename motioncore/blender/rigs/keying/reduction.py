@@ -27,6 +27,7 @@ _CLOSE = 0.8 * MISS_M  # that a hand may stray where it rests, or takes or puts 
 _FUNNEL = 0.03  # metres more for each that it is from that thing's place
 _RESTING = 1.0  # seconds to each side of an arrival
 _TIGHTER = (1.0, 0.5, 0.4)  # of what was allowed before, until the keys do all that a key on every frame does
+_OF_ANGLES = {"range", "structure"}
 _STILL = 1e-6
 #: Keys some bones anew, and gives the rotations and translations that Blender then has in some frames.
 _Play = Callable[[Kept, Ints], tuple[Floats, Floats]]
@@ -69,7 +70,9 @@ def reduce_keys(
     def breaks(own: Sequence[int]) -> bool:
         turns = full.rotations.copy()
         turns[:, own] = played.rotations[:, own]
-        return "range" in _broken(measured_on(result, with_frames(full, turns, full.translations)), dense)
+        return bool(
+            _broken(measured_on(result, with_frames(full, turns, full.translations)), dense) & _OF_ANGLES
+        )
 
     for share in _TIGHTER:
         allowed *= share
@@ -77,7 +80,7 @@ def reduce_keys(
         if _misses(report, dense):
             _rest_the_hands(allowed, full, result.report.arrivals)
             played, report = thinned()
-        if "range" in _broken(report, dense):  # a joint may lie on its limit, where no tolerance will do
+        if _broken(report, dense) & _OF_ANGLES:  # a joint may lie on its limit, where no tolerance will do
             exact.update(_culprits(sorted(set(joints.values()) - exact), breaks))
             played, report = thinned()
         slides = report.foot_slide_m > max(FOOT_SLIDE_M / 2, dense.foot_slide_m + _SLIDING)
