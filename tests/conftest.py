@@ -11,7 +11,15 @@ settings.load_profile("seeded")
 QUICK_FOLDERS = ("body", "formats", "kernels", "mannequin", "trajectories")
 #: These try our own numerics on one character after another. A second version of Blender needs one case
 #: of each, since test_a_character_reaches reads, keys and writes every character there too.
-BODY_SWEEPS = ("test_other_rigs_walk_kneel_and_come_back", "test_planted_feet_stay_planted_on_a_rig")
+BODY_SWEEPS = (
+    "test_other_rigs_walk_kneel_and_come_back",
+    "test_planted_feet_stay_planted_on_a_rig",
+    "test_a_box_goes_from_the_floor_to_a_table",
+    "test_a_mixamo_character_takes_the_can_in_one_hand",
+    "test_a_rebuilt_character_takes_the_can_in_one_hand",
+    "test_other_bones_in_the_same_body_are_measured_the_same",
+    "test_other_bones_in_the_same_body_walk_the_same_and_take_the_can_alike",
+)
 
 
 def pytest_addoption(parser):
