@@ -26,7 +26,7 @@ def carried_angles(source: Motion, body: Anatomy, mirror: bool) -> Floats:
     # From the world, because a joint above the pelvis may carry part of its turn.
     axes = source.world_rotations[:, own.roles["pelvis"]] @ own.frames["pelvis"]
     heading = np.unwrap(np.arctan2(axes[:, 1, 0], axes[:, 0, 0]))
-    tilts = -np.arcsin(np.clip(axes[:, 2, 0], -1, 1)), -np.arctan2(axes[:, 2, 1], axes[:, 2, 2])
+    tilts = -np.arcsin(np.clip(axes[:, 2, 0], -1, 1)), -np.arctan2(*axes[:, 2, 1:].T.copy())
     angles[:, pelvis : pelvis + 3] = np.column_stack([heading - heading[0], *tilts])
     return angles @ channel_map(own.channels, body.channels, mirror)
 

@@ -176,7 +176,7 @@ def _headings(motion: Motion) -> Floats:
     body = anatomy_of(motion)
     chest = [role for role in body.roles if role.startswith(("pelvis", "spine"))][-1]
     rights = motion.world_rotations[:, body.roles[chest]] @ body.frames[chest] @ RIGHT
-    return np.arctan2(rights[:, 1], rights[:, 0])
+    return np.arctan2(rights[:, 1].copy(), rights[:, 0])
 
 
 def _end_of(movement: Movement) -> float:

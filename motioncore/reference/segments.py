@@ -57,11 +57,12 @@ def signals_of(motion: Motion, headings: Floats) -> Floats:
     lines = [hips[:, 1] - hips[:, 0], shoulders[:, 1] - shoulders[:, 0], head[..., 0]]
     lines += [arm[..., 0] for arm in arms]
     rights = unit(np.stack(lines, axis=1))
-    turns, rolls = np.angle(1j * level(rights) * facing), np.arcsin(rights[..., 2])
+    # Of a last column NumPy rounds these otherwise when the result happens to lie just behind it in memory.
+    turns, rolls = np.angle(1j * level(rights) * facing), np.arcsin(rights[..., 2].copy())
     ups = np.stack([pelvis[..., 2], (shoulders - hips).sum(axis=1), head[..., 2]], axis=1)
     ups = unit(np.hstack([ups, shoulders - elbows]))
     tilts = level(ups) * facing
-    leans, sides = np.arctan2(tilts.real, ups[..., 2]), np.arcsin(tilts.imag)
+    leans, sides = np.arctan2(tilts.real, ups[..., 2].copy()), np.arcsin(tilts.imag)
     joints = [
         [motion.angles @ (body.adaptable & body.where(*names)) for names in _hinges(side)] for side in SIDES
     ]

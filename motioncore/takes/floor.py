@@ -50,7 +50,7 @@ def pressed_toes(motion: Motion, gaps: Floats) -> Floats:
     """(frames, 2). Radians by which the floor bends the toes of feet that are `gaps` over it."""
     body = anatomy_of(motion)
     axes = [motion.world_rotations[:, body.roles[f"{s}_ankle"], 2] @ body.feet[s].frame for s in SIDES]
-    pitches = np.column_stack([np.arctan2(-own[:, 1], own[:, 2]) for own in axes])
+    pitches = np.column_stack([np.arctan2(-own[:, 1], own[:, 2].copy()) for own in axes])
     shares = ease(1 - gaps / (_TOES_LEAVE * body.stature)) * ease((_ON_THE_INSTEP - pitches) / _TURNING_OVER)
     return shares * np.clip(pitches, 0.0, _MOST_BENT)
 
